@@ -1,0 +1,91 @@
+VERSION := 0.1.0
+
+PREFIX ?= /usr/local
+CFLAGS ?= -O2 -g
+BUILD ?= build
+PKG_CONFIG ?= pkg-config
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow
+BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DTC_VERSION='"$(VERSION)"' -Ipreload
+STRIPE_PACKAGES := libcurl libmicrohttpd libcrypto
+HAVE_STRIPE := $(shell $(PKG_CONFIG) --exists $(STRIPE_PACKAGES) 2>/dev/null && echo yes)
+
+cflags_of = $(shell $(PKG_CONFIG) --cflags $(1) 2>/dev/null)
+libs_of = $(shell $(PKG_CONFIG) --libs $(1))
+sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources_in,$(1)))
+
+CONTROL_FLAGS := $(BASE_FLAGS) -Icontrol $(call cflags_of,jansson libconfig) \
+	$(call cflags_of,$(STRIPE_PACKAGES))
+TEST_FLAGS := $(CONTROL_FLAGS) -Itests -I$(BUILD)/include -DTC_SOURCE_DIR='"$(CURDIR)"' \
+	$(call cflags_of,check)
+
+LIBRARY := $(BUILD)/lib/libtestclock.so
+PROGRAMS := $(if $(wildcard control/cli/tcctl.c),$(BUILD)/bin/tcctl) \
+	$(if $(and $(HAVE_STRIPE),$(wildcard control/stripe/main.c)),$(BUILD)/bin/tcctl-stripe)
+
+.PHONY: all test test-programs lint strict install uninstall clean
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: $(PROGRAMS)
+
+# The programs. Each takes what it uses from one archive, so --as-needed decides what it links.
+
+MAINS := $(BUILD)/obj/control/cli/tcctl.o $(BUILD)/obj/control/stripe/main.o
+CONTROL := $(BUILD)/obj/control.a
+CONTROL_DIRS := preload/clock control/text control/client control/daemon control/cli \
+	$(if $(HAVE_STRIPE),control/stripe)
+CONTROL_LIBS = -Wl,--as-needed $(call libs_of,jansson libconfig) \
+	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) -lm -pthread
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+$(BUILD)/obj/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS)))
+	rm -f $@ && $(AR) qcs $@ $^
+
+$(BUILD)/bin/tcctl: $(BUILD)/obj/control/cli/tcctl.o $(CONTROL)
+$(BUILD)/bin/tcctl-stripe: $(BUILD)/obj/control/stripe/main.o $(CONTROL)
+$(BUILD)/bin/%:
+	@mkdir -p $(@D)
+	$(LINK) -Wl,--export-dynamic-symbol=testclock_stay_on_real_time $(CONTROL_LIBS)
+
+# The tests. KIND/NAME_test.c is a Check program; other files beside it are shared by that kind,
+# and each file in tests/programs is a program for tests to run.
+
+TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
+TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
+shared_by = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(1)*.c)))
+
+$(BUILD)/obj/tests/%.o: tests/%.c
+	@mkdir -p $(@D)
+	$(CC) $(TEST_FLAGS) -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/tests/programs/%: $(BUILD)/obj/tests/programs/%.o
+	@mkdir -p $(@D)
+	$(LINK) -pthread
+
+.SECONDEXPANSION:
+$(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) \
+		$(call objects_in,tests/support) $(CONTROL)
+	@mkdir -p $(@D)
+	$(LINK) $(CONTROL_LIBS) $(call libs_of,check)
+
+test-programs: all $(TESTS) $(TEST_PROGRAMS)
+
+test: test-programs
+	@scripts/run-tests $(TESTS)
+
+lint: strict
+	scripts/lint $(TEST_FLAGS)
+
+strict:
+	$(MAKE) BUILD=$(BUILD)/strict WARNINGS='$(WARNINGS) -Werror' all
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,35 @@
+/* client.h - one connection to a clock's control socket. docs/protocol.md has the messages. */
+#ifndef TC_CLIENT_H
+#define TC_CLIENT_H
+
+#include <jansson.h>
+#include <stdio.h>
+
+#include "text/problem.h"
+
+#define TC_PROTOCOL_VERSION 1
+
+struct tc_client {
+	int fd;
+	FILE *replies;
+};
+
+/* Returns 0 or -errno: those of tc_place_open(), and -ECONNREFUSED if the clock's directory is
+ * there but no daemon is. Refuses, with -EPERM, a daemon that is not the directory's owner. */
+int tc_client_open(struct tc_client *client, const char *name);
+void tc_client_close(struct tc_client *client);
+
+/* Sends a request and takes its reference. `fd`, unless it is -1, goes along with it. */
+int tc_client_send(struct tc_client *client, json_t *request, int fd, struct tc_problem *problem);
+
+typedef void tc_event_fn(json_t *event, void *context);
+
+/* Reads up to the next reply, showing events to on_event if there is one. Returns the reply if
+ * it is "ok", else NULL with a problem. */
+json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void *context,
+			  struct tc_problem *problem);
+
+/* Sends, then receives, ignoring events. */
+json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_problem *problem);
+
+#endif

@@ -1,0 +1,34 @@
+/* settings.h - what a clock is created with. */
+#ifndef TC_SETTINGS_H
+#define TC_SETTINGS_H
+
+#include <jansson.h>
+
+#include "clock/instant.h"
+
+enum tc_mode { TC_MODE_FROZEN, TC_MODE_RUNNING, TC_MODE_AUTO };
+
+#define TC_RATE_MIN 1e-6
+#define TC_RATE_MAX 1e9
+
+struct tc_settings {
+	tc_time at; /* wall time */
+	enum tc_mode mode;
+	double rate;	    /* while running */
+	tc_time until;	    /* the wall time at which auto mode stops, or TC_NEVER */
+	tc_time grace;	    /* TC_NEVER is "all" */
+	tc_time settle;	    /* real time */
+	tc_time warn_after; /* real time; zero is off */
+	bool share, file_times, live_tls;
+	/* The clock is released when the process that creates it exits, exec notwithstanding, and
+	 * removed once the descendants of that process are gone too. */
+	bool is_private;
+	json_t *stripe; /* the first value of the status's "stripe" object, or NULL */
+};
+
+/* All but `at`. */
+#define TC_DEFAULT_SETTINGS    \
+	((struct tc_settings){ \
+		.rate = 1, .until = TC_NEVER, .grace = { 1, 0 }, .warn_after = { 10, 0 } })
+
+#endif

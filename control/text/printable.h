@@ -1,0 +1,11 @@
+/* printable.h - keeps a stranger's text from acting on a terminal or breaking JSON. */
+#ifndef TC_PRINTABLE_H
+#define TC_PRINTABLE_H
+
+#include <stddef.h>
+
+/* Copies text to out, writing \xNN for each byte of a control character or of invalid UTF-8.
+ * Stops at a whole character if out is too small. Returns out. */
+char *tc_printable(const char *text, char *out, size_t size);
+
+#endif

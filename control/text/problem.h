@@ -1,0 +1,23 @@
+/* problem.h - an error on its way up to whoever reports it. */
+#ifndef TC_PROBLEM_H
+#define TC_PROBLEM_H
+
+/* The values are tcctl's exit statuses. */
+enum tc_outcome {
+	TC_DONE = 0,
+	TC_FAILED = 1,
+	TC_BAD_INPUT = 2,
+	TC_TIMED_OUT = 124,
+};
+
+struct tc_problem {
+	enum tc_outcome outcome;
+	char text[1024]; /* one line of valid UTF-8 with no control characters */
+};
+
+/* Fills in the problem and returns -1, so that a caller can `return tc_problem_set(...)`.
+ * The arguments may hold any bytes, and may point into problem->text. */
+__attribute__((format(printf, 3, 4))) int
+tc_problem_set(struct tc_problem *problem, enum tc_outcome outcome, const char *format, ...);
+
+#endif

@@ -1,0 +1,61 @@
+# Sourced by the scripts that set a machine up: the Debian packages each job needs.
+# shellcheck disable=SC2034 # the lists are used by the scripts that source this
+
+build_packages=(gcc make libc6-dev pkg-config libjansson-dev libconfig-dev)
+stripe_packages=(libcurl4-openssl-dev libmicrohttpd-dev libssl-dev)
+lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)
+test_packages=(
+	check tzdata util-linux procps binutils curl openssl
+	perl python3 python3-pytest nodejs default-jdk-headless ruby php-cli erlang-base g++ rustc
+	redis-server postgresql nginx-light libpython3.11-testsuite
+	faketime libjemalloc2 clang libclang-rt-dev golang-go
+)
+
+# Installs those of the named packages that are missing, saying which. Without apt or the right to
+# use it, it says what is missing and carries on, so that the build or a skipped test can tell more.
+install_packages() {
+	local package missing=() as_root=()
+
+	if ! command -v apt-get >/dev/null; then
+		name_missing_tools
+		return
+	fi
+	for package in "$@"; do
+		[ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+			missing+=("$package")
+	done
+	[ ${#missing[@]} -gt 0 ] || return 0
+
+	if [ "$(id -u)" -ne 0 ]; then
+		if ! command -v sudo >/dev/null; then
+			echo "Missing, and only root can install them: ${missing[*]}" >&2
+			return
+		fi
+		as_root=(sudo)
+	fi
+	"${as_root[@]}" apt-get update -qq
+	local available=()
+	for package in "${missing[@]}"; do
+		if [[ $(LC_ALL=C apt-cache policy "$package") == *Candidate:\ [0-9]* ]]; then
+			available+=("$package")
+		else
+			echo "This release has no package $package" >&2
+		fi
+	done
+	[ ${#available[@]} -gt 0 ] || return 0
+	echo "Installing: ${available[*]}"
+	"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends "${available[@]}" >/dev/null
+}
+
+name_missing_tools() {
+	local name missing=()
+
+	for name in cc make pkg-config; do
+		command -v "$name" >/dev/null || missing+=("$name")
+	done
+	for name in jansson libconfig check libcurl libmicrohttpd libcrypto; do
+		pkg-config --exists "$name" 2>/dev/null || missing+=("$name (with its headers)")
+	done
+	[ ${#missing[@]} -eq 0 ] || printf 'Missing, to install yourself: %s\n' "${missing[@]}" >&2
+}

@@ -1,0 +1,64 @@
+/* harness.h - what every test program shares. A test file defines test_cases(); main() is here.
+ *
+ * Each test runs in a process of its own, under a real-time limit, in an empty directory that is
+ * also its $HOME. It has a $TESTCLOCK_DIR of its own and the built programs first on its $PATH.
+ * $BUILD is the build tree, $SOURCE the checkout, and $LIB the library. Its jobs are killed
+ * when it ends, and its clocks deleted when the program does. Strings returned here are never
+ * freed.
+ */
+#ifndef TC_HARNESS_H
+#define TC_HARNESS_H
+
+#include <check.h>
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <sys/types.h>
+
+#include "clock/instant.h"
+
+#define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
+
+/* Adds this file's tests. The limit is 60 s a test unless it calls tcase_set_timeout(). */
+void test_cases(TCase *tests);
+
+#define add_table_test(tests, test, table) tcase_add_loop_test(tests, test, 0, TC_LENGTH(table))
+
+#define assert_contains(text, part) assert_contains_at(__FILE__, __LINE__, text, part)
+void assert_contains_at(const char *file, int line, const char *text, const char *part);
+
+PRINTF_LIKE(1) char *text_of(const char *format, ...);
+void write_file(const char *path, const char *text);
+
+struct result {
+	int status;	 /* the exit status, or minus the signal that killed it */
+	char *out, *err; /* without the last newline */
+};
+
+/* Runs a bash command line to its end. */
+PRINTF_LIKE(1) struct result sh(const char *format, ...);
+/* The same, asserting that it succeeds. Returns its output, as text or parsed. */
+PRINTF_LIKE(1) char *sh_ok(const char *format, ...);
+PRINTF_LIKE(1) json_t *sh_json(const char *format, ...);
+/* Repeats a command until it succeeds, for a state that sends no event. */
+PRINTF_LIKE(1) void sh_until(const char *format, ...);
+
+/* A command line in the background. Begin it with "exec" if pid is to be the program's. */
+struct job {
+	pid_t pid;
+	int in, out; /* pipes to its standard input, and from its standard output */
+};
+
+PRINTF_LIKE(1) struct job job_start(const char *format, ...);
+/* Blocks for its next line of output, and asserts that there is one. */
+char *job_line(struct job *job);
+/* Whether it has written anything, or closed its output, by now. */
+bool job_has_output(struct job *job);
+void job_say(struct job *job, const char *line);
+/* Closes its input, waits for it, and returns its status as sh() does. */
+int job_finish(struct job *job);
+
+/* Ends the test as a visible skip unless the command succeeds. In CI it fails instead. */
+void require(const char *what, const char *command);
+
+#endif
