@@ -1,0 +1,264 @@
+/* Each call starts `tcctl-stripe bridge` with a socket for its standard input, and talks to it as
+ * to a clock's daemon: one request, some events, one reply. */
+#include "cli/stripe_bridge.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+
+#include "clock/place.h"
+#include "clock/sys.h"
+#include "daemon/launch.h"
+#include "stripe/files.h"
+#include "text/moment.h"
+
+#define PROGRAM "tcctl-stripe"
+
+static const int stop_signals[] = { SIGINT, SIGTERM };
+static volatile sig_atomic_t child;
+
+static int find_program(char path[PATH_MAX], struct tc_problem *problem)
+{
+	ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - sizeof(PROGRAM));
+	char *slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
+
+	if (!slash)
+		return tc_problem_set(problem, TC_FAILED,
+				      "cannot find " PROGRAM ", because /proc is not mounted");
+	memcpy(slash + 1, PROGRAM, sizeof(PROGRAM));
+	if (access(path, X_OK) < 0)
+		return tc_problem_set(problem, TC_FAILED,
+				      "Stripe mode is not installed: there is no %s; build again "
+				      "with the headers of libcurl, libmicrohttpd and libcrypto",
+				      path);
+	return 0;
+}
+
+static int become(const char *path, char **argv, json_t *config, struct tc_problem *problem)
+{
+	char *text = json_dumps(config, JSON_COMPACT);
+
+	setenv(TC_STRIPE_CONFIG_VARIABLE, text ? text : "{}", 1);
+	free(text);
+	execv(path, argv);
+	return tc_problem_set(problem, TC_FAILED, "cannot run %s: %s", path, strerror(errno));
+}
+
+int tc_bridge_command(char **args, json_t *config, struct tc_problem *problem)
+{
+	char path[PATH_MAX];
+	size_t count = 0;
+
+	if (find_program(path, problem) < 0)
+		return -1;
+	while (args[count])
+		count++;
+
+	char *argv[count + 2];
+	argv[0] = path;
+	memcpy(argv + 1, args, (count + 1) * sizeof(*args));
+	return become(path, argv, config, problem);
+}
+
+static _Noreturn void serve(char *path, int socket_fd, json_t *config)
+{
+	struct tc_problem problem;
+
+	/* As with a daemon, a move ends with the command that asked for it. */
+	prctl(PR_SET_PDEATHSIG, SIGTERM);
+	dup2(socket_fd, STDIN_FILENO);
+	fcntl(STDIN_FILENO, F_SETFD, 0);
+	unsetenv("TESTCLOCK");
+	become(path, (char *[]){ path, "bridge", NULL }, config, &problem);
+	fprintf(stderr, "tcctl: %s\n", problem.text);
+	_exit(EXIT_FAILURE);
+}
+
+static int start(struct tc_client *client, json_t *config, struct tc_problem *problem)
+{
+	char path[PATH_MAX];
+	int ends[2];
+
+	*client = (struct tc_client){ .fd = -1 };
+	if (find_program(path, problem) < 0)
+		return -1;
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0) {
+		*client = (struct tc_client){ ends[0], fdopen(ends[0], "r") };
+		child = client->replies ? fork() : -1;
+		if (child == 0)
+			serve(path, ends[1], config);
+		close(ends[1]);
+		if (child > 0)
+			return 0;
+	}
+	tc_problem_set(problem, TC_FAILED, "cannot start %s: %s", path, strerror(errno));
+	tc_client_close(client);
+	return -1;
+}
+
+static void pass_on(int number)
+{
+	int saved = errno;
+
+	kill(child, number);
+	errno = saved;
+}
+
+/* Takes the request's reference. */
+static json_t *ask(json_t *request, json_t *config, tc_event_fn *on_event, void *context,
+		   struct tc_problem *problem)
+{
+	const struct sigaction passing = { .sa_handler = pass_on, .sa_flags = SA_RESTART };
+	struct sigaction before[TC_LENGTH(stop_signals)];
+	struct tc_client client;
+	json_t *reply = NULL;
+	int status = 0;
+
+	if (start(&client, config, problem) < 0) {
+		json_decref(request);
+		return NULL;
+	}
+	for (size_t i = 0; i < TC_LENGTH(stop_signals); i++)
+		sigaction(stop_signals[i], &passing, &before[i]);
+	if (tc_client_send(&client, request, -1, problem) == 0)
+		reply = tc_client_receive(&client, on_event, context, problem);
+	for (size_t i = 0; i < TC_LENGTH(stop_signals); i++)
+		sigaction(stop_signals[i], &before[i], NULL);
+
+	tc_client_close(&client);
+	TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
+	if (!reply && status != 0)
+		tc_problem_set(problem, TC_FAILED, PROGRAM " ended before it answered (%s)",
+			       WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it failed");
+	return reply;
+}
+
+/* For the requests whose reply only says that they worked. */
+static int tell(json_t *request, json_t *config, struct tc_problem *problem)
+{
+	json_t *reply = ask(request, config, NULL, NULL, problem);
+
+	json_decref(reply);
+	return reply ? 0 : -1;
+}
+
+static json_t *request_for(const char *op, const char *name)
+{
+	return json_pack("{s:s,s:s}", "op", op, "name", name);
+}
+
+static int check_settings(bool is_new, bool at_given, const struct tc_settings *settings,
+			  struct tc_problem *problem)
+{
+	if (settings->mode != TC_MODE_FROZEN)
+		return tc_problem_set(problem, TC_BAD_INPUT,
+				      "Stripe's clocks are frozen between advances, so --stripe "
+				      "cannot go with %s; leave it out and use 'tcctl advance'",
+				      settings->mode == TC_MODE_AUTO ? "--auto" : "--rate");
+	if (at_given && !is_new)
+		return tc_problem_set(problem, TC_BAD_INPUT,
+				      "an existing Stripe clock has its own time; leave out --at, "
+				      "or use --stripe new");
+	if (at_given && settings->at.nsec != 0)
+		return tc_problem_set(problem, TC_BAD_INPUT,
+				      "Stripe counts whole seconds, and %s has a fraction; try %s",
+				      tc_moment_format(settings->at).text,
+				      tc_moment_format(tc_seconds(settings->at.sec)).text);
+	return 0;
+}
+
+static int launch(const char *name, const struct tc_settings *settings, json_t *config,
+		  struct tc_problem *problem)
+{
+	struct tc_problem ignored;
+	struct tc_client client;
+
+	if (tc_launch_create(name, settings, problem) < 0)
+		return -1;
+	if (tell(request_for("mirror", name), config, problem) == 0)
+		return 0;
+
+	/* Without its mirror the clock would only seem to follow Stripe. */
+	if (tc_client_open(&client, name) == 0) {
+		json_decref(tc_client_call(&client, json_pack("{s:s}", "op", "delete"), &ignored));
+		tc_client_close(&client);
+	}
+	return -1;
+}
+
+int tc_bridge_create(const char *name, const char *id, bool at_given, struct tc_settings *settings,
+		     json_t *config, struct tc_problem *problem)
+{
+	bool is_new = strcmp(id, "new") == 0;
+	struct tc_problem ignored;
+
+	if (check_settings(is_new, at_given, settings, problem) < 0)
+		return -1;
+
+	json_int_t at = at_given ? settings->at.sec : tc_real_time(CLOCK_REALTIME).sec;
+	json_t *reply =
+		ask(is_new ? json_pack("{s:s,s:s,s:I}", "op", "create", "name", name, "at", at)
+			   : json_pack("{s:s,s:s}", "op", "adopt", "id", id),
+		    config, NULL, NULL, problem);
+	if (!reply)
+		return -1;
+
+	json_t *stripe = json_object_get(reply, "stripe");
+	settings->at = tc_seconds(json_integer_value(json_object_get(stripe, "frozen_time")));
+	settings->live_tls = true;
+	settings->stripe = stripe;
+	int rc = launch(name, settings, config, problem);
+	settings->stripe = NULL;
+	if (rc < 0 && is_new)
+		tell(json_pack("{s:s,s:O}", "op", "discard", "id", json_object_get(stripe, "id")),
+		     config, &ignored);
+	json_decref(reply);
+	return rc;
+}
+
+json_t *tc_bridge_move(const char *name, json_t *request, json_t *config, tc_event_fn *on_event,
+		       void *context, struct tc_problem *problem)
+{
+	return ask(json_pack("{s:s,s:s,s:o}", "op", "move", "name", name, "request", request),
+		   config, on_event, context, problem);
+}
+
+int tc_bridge_delete(const char *name, json_t *status, json_t *config, struct tc_problem *problem)
+{
+	if (!json_is_true(json_object_get(json_object_get(status, "stripe"), "owned")))
+		return 0;
+	return tell(request_for("delete", name), config, problem);
+}
+
+static bool needs_mirror(const char *name)
+{
+	struct tc_file_facts facts;
+	int dir = tc_place_open(name);
+
+	if (dir < 0)
+		return false;
+
+	/* Another user's clock must not decide where our key is sent. */
+	bool needed = tc_sys_describe(dir, "", &facts) == 0 && facts.owner == geteuid() &&
+		      !tc_stripe_lock_is_held(dir, TC_STRIPE_DIR "/" TC_MIRROR_LOCK);
+	close(dir);
+	return needed;
+}
+
+void tc_bridge_revive(const char *name, json_t *status, json_t *config)
+{
+	json_t *stripe = json_object_get(status, "stripe");
+	struct tc_problem problem;
+
+	if (!needs_mirror(name) || tell(request_for("mirror", name), config, &problem) == 0)
+		return;
+	tc_problem_set(&problem, TC_FAILED, "clock '%s' has stopped following Stripe: %s", name,
+		       problem.text);
+	fprintf(stderr, "tcctl: %s\n", problem.text);
+	json_object_set_new(stripe, "status", json_string("unknown"));
+	json_object_set_new(stripe, "error", json_string(problem.text));
+}
