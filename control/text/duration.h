@@ -25,11 +25,14 @@ int tc_duration_parse(const char *text, struct tc_duration *out, struct tc_probl
 /* The same where there is no date to count from: months and years are refused. */
 int tc_span_parse(const char *text, tc_time *out, struct tc_problem *problem);
 
-/* wall + duration, months first, in UTC. Fails if that is past the year 9999. */
+/* wall + duration, months first, in UTC. Fails if that is outside the years 1 to 9999. */
 int tc_duration_add(tc_time wall, struct tc_duration duration, tc_time *out,
 		    struct tc_problem *problem);
 
 /* "0s", "250ms", "1d2h30m": exact, and tc_span_parse() reads it back. */
 struct tc_text tc_span_format(tc_time span);
+
+/* What follows the whole seconds: ".25", or nothing. */
+struct tc_text tc_fraction_format(int64_t nanos);
 
 #endif
