@@ -18,7 +18,7 @@ objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources_in,$(1)))
 CONTROL_FLAGS := $(BASE_FLAGS) -Icontrol $(call cflags_of,jansson libconfig) \
 	$(call cflags_of,$(STRIPE_PACKAGES))
 TEST_FLAGS := $(CONTROL_FLAGS) -Itests -I$(BUILD)/include -DTC_SOURCE_DIR='"$(CURDIR)"' \
-	$(call cflags_of,check)
+	$(call cflags_of,check) $(if $(HAVE_STRIPE),-DTC_HAVE_STRIPE)
 
 LIBRARY := $(BUILD)/lib/libtestclock.so
 PROGRAMS := $(if $(wildcard control/cli/tcctl.c),$(BUILD)/bin/tcctl) \

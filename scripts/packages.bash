@@ -10,6 +10,8 @@ test_packages=(
 	redis-server postgresql nginx-light libpython3.11-testsuite
 	faketime libjemalloc2 clang libclang-rt-dev golang-go
 )
+# Some builds of nodejs bring their own npm, and conflict with Debian's.
+command -v npm >/dev/null || test_packages+=(npm)
 
 # Installs those of the named packages that are missing, saying which. Without apt or the right to
 # use it, it says what is missing and carries on, so that the build or a skipped test can tell more.
