@@ -8,6 +8,10 @@ enum tc_outcome {
 	TC_FAILED = 1,
 	TC_BAD_INPUT = 2,
 	TC_TIMED_OUT = 124,
+	/* A wrapper leaves the low ones to its program. */
+	TC_WRAPPER_FAILED = 125,
+	TC_CANNOT_EXECUTE = 126,
+	TC_NOT_FOUND = 127,
 };
 
 struct tc_problem {
