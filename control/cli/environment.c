@@ -1,0 +1,141 @@
+#include "cli/environment.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "clock/instant.h"
+#include "clock/place.h"
+
+#define LIBRARY "libtestclock.so"
+#define IN_TREE "/lib/" LIBRARY
+
+int tc_environment_find_library(char path[PATH_MAX], struct tc_problem *problem)
+{
+	ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - sizeof(IN_TREE));
+	char *end = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
+
+	if (!end)
+		return tc_problem_set(problem, TC_FAILED,
+				      "cannot find " LIBRARY ", because /proc is not mounted");
+	end = memrchr(path, '/', (size_t)(end - path));
+	memcpy(end ? end : path, IN_TREE, sizeof(IN_TREE));
+	if (access(path, R_OK) < 0)
+		return tc_problem_set(
+			problem, TC_FAILED,
+			"cannot read %s: %s; it belongs in the lib directory beside this "
+			"program's bin, where 'make install' puts it",
+			path, strerror(errno));
+	/* The loader has no way to quote what separates its lists. */
+	if (strchr(path, ':') || (strchr(path, ' ') && strchr(path, ';')))
+		return tc_problem_set(
+			problem, TC_FAILED,
+			"the loader cannot preload %s, because of the '%c' in its path; move "
+			"testclock to a directory without one",
+			path, strchr(path, ':') ? ':' : ';');
+	return 0;
+}
+
+/* Puts an item at the front of a variable's colon list, unless it is there already. */
+static void prepend(const char *variable, const char *item)
+{
+	const char *old = getenv(variable);
+	size_t length = strlen(item);
+	char *joined;
+
+	if (!old || !*old) {
+		setenv(variable, item, 1);
+	} else if (strncmp(old, item, length) != 0 || (old[length] && old[length] != ':')) {
+		if (asprintf(&joined, "%s:%s", item, old) < 0)
+			abort();
+		setenv(variable, joined, 1);
+		free(joined);
+	}
+}
+
+void tc_environment_unload(void)
+{
+	const char *old = getenv("LD_PRELOAD");
+
+	if (!old)
+		return;
+
+	char entries[strlen(old) + 1], kept[sizeof(entries)], *rest = entries, *end = kept;
+	memcpy(entries, old, sizeof(entries));
+	for (const char *entry; (entry = strsep(&rest, ": "));)
+		if (*entry && strcmp(basename(entry), LIBRARY) != 0)
+			end = stpcpy(stpcpy(end, end == kept ? "" : ":"), entry);
+	if (end == kept)
+		unsetenv("LD_PRELOAD");
+	else
+		setenv("LD_PRELOAD", kept, 1);
+}
+
+void tc_environment_preload(const char *library)
+{
+	char directory[PATH_MAX];
+
+	tc_environment_unload();
+	/* A space ends an entry of LD_PRELOAD, but not one of the search path. */
+	if (strchr(library, ' ')) {
+		snprintf(directory, sizeof(directory), "%.*s",
+			 (int)(strlen(library) - sizeof(LIBRARY)), library);
+		prepend("LD_LIBRARY_PATH", directory);
+		library = LIBRARY;
+	}
+	prepend("LD_PRELOAD", library);
+	/* gcc's ASan otherwise insists on being the first library. */
+	prepend("ASAN_OPTIONS", "verify_asan_link_order=0");
+}
+
+int tc_environment_anchor_clocks(struct tc_problem *problem)
+{
+	const char *root = getenv("TESTCLOCK_DIR");
+	char here[PATH_MAX], absolute[2 * PATH_MAX];
+
+	if (!root || !*root || *root == '/')
+		return 0;
+	if (!getcwd(here, sizeof(here)))
+		return tc_problem_set(
+			problem, TC_FAILED,
+			"TESTCLOCK_DIR is relative, and the current directory cannot be "
+			"found: %s",
+			strerror(errno));
+	snprintf(absolute, sizeof(absolute), "%s/%s", here, root);
+	setenv("TESTCLOCK_DIR", absolute, 1);
+	return 0;
+}
+
+void tc_environment_select(const char *clock)
+{
+	char root[PATH_MAX];
+
+	setenv("TESTCLOCK", clock, 1);
+	if (tc_place_root(root) == 0)
+		setenv("TESTCLOCK_DIR", root, 1);
+}
+
+static bool sets_a_clock(const char *assignment)
+{
+	static const char *const starts[] = {
+		"TESTCLOCK=", "FAKETIME=", "FAKETIME_", "DONT_FAKE_MONOTONIC=", "NO_FAKE_STAT=",
+	};
+
+	for (size_t i = 0; i < TC_LENGTH(starts); i++)
+		if (strncmp(assignment, starts[i], strlen(starts[i])) == 0)
+			return true;
+	return false;
+}
+
+void tc_environment_go_live(void)
+{
+	tc_environment_unload();
+
+	char **kept = environ;
+	for (char **entry = environ; *entry; entry++)
+		if (!sets_a_clock(*entry))
+			*kept++ = *entry;
+	*kept = NULL;
+}

@@ -1,0 +1,27 @@
+/* environment.h - the variables that put a program on a clock. Uses libc alone.
+ * Each function changes this process's environment, for the programs it starts. */
+#ifndef TC_ENVIRONMENT_H
+#define TC_ENVIRONMENT_H
+
+#include <limits.h>
+
+#include "text/problem.h"
+
+/* Finds ../lib/libtestclock.so from this program's directory, and checks that the loader could
+ * be told of it. Returns 0, or -1 with a problem. */
+int tc_environment_find_library(char path[PATH_MAX], struct tc_problem *problem);
+
+/* Puts that library first in LD_PRELOAD, in place of any other copy, and lets ASan accept it. */
+void tc_environment_preload(const char *library);
+void tc_environment_unload(void);
+
+/* Makes a relative TESTCLOCK_DIR absolute. Returns 0, or -1 with a problem. */
+int tc_environment_anchor_clocks(struct tc_problem *problem);
+
+/* Sets TESTCLOCK, and TESTCLOCK_DIR too, since the default one changes with the user. */
+void tc_environment_select(const char *clock);
+
+/* Removes the library, the clock and every faketime setting. */
+void tc_environment_go_live(void);
+
+#endif

@@ -1,0 +1,24 @@
+/* inspect.h - whether a command can follow a clock, through #! lines and env. Uses libc alone. */
+#ifndef TC_INSPECT_H
+#define TC_INSPECT_H
+
+#include <limits.h>
+#include <stdbool.h>
+
+#include "cli/binary.h"
+#include "text/problem.h"
+
+struct tc_verdict {
+	enum tc_obstacle obstacle;
+	char binary[PATH_MAX]; /* what would run in the end */
+	bool left_real;	       /* TESTCLOCK_REAL names it, or a script on the way to it */
+};
+
+/* `path` is where argv[0] was found. */
+void tc_inspect(const char *path, char **argv, struct tc_verdict *verdict);
+
+/* Words the obstacle that a command met as a problem, and returns -1. */
+int tc_inspect_explain(const char *command, const struct tc_verdict *verdict,
+		       struct tc_problem *problem);
+
+#endif
