@@ -1,0 +1,211 @@
+#include "cli/arguments.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "text/nearest.h"
+#include "text/scan.h"
+
+#define refuse(call, ...) tc_problem_set(&(call)->problem, TC_BAD_INPUT, __VA_ARGS__)
+
+static uint64_t allowed(const struct tc_call *call)
+{
+	uint64_t own = call->command ? call->command->options : UINT64_MAX;
+
+	return own | TC_BIT(TC_OPT_HELP) | TC_BIT(TC_OPT_VERSION);
+}
+
+/* -30d is a time. */
+static bool is_option(const char *word)
+{
+	return word[0] == '-' && word[1] && !tc_scan_is_digit(word[1]) && word[1] != '.';
+}
+
+/* Returns the option that a word names, or TC_OPTIONS. Sets *value if the word holds one too. */
+static enum tc_option_id identify(const char *word, const char **value)
+{
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++) {
+		const struct tc_option *option = &tc_options[id];
+		size_t length = strlen(option->name);
+		bool is_short = option->letter && word[1] == option->letter;
+
+		if (!is_short && (word[1] != '-' || strncmp(word + 2, option->name, length) != 0))
+			continue;
+
+		const char *rest = word + 2 + (is_short ? 0 : length);
+		if (*rest && *rest != '=' && !(is_short && option->value_name))
+			continue;
+		*value = *rest ? rest + (*rest == '=') : NULL;
+		return id;
+	}
+	return TC_OPTIONS;
+}
+
+static int refuse_option(struct tc_call *call, const char *word)
+{
+	const char *command = call->command ? call->command->name : "";
+	char name[64];
+	struct tc_nearest nearest = { .typed = name };
+
+	/* Without its value, which could be a secret. */
+	snprintf(name, sizeof(name), "%.*s", (int)strcspn(word, "="), word);
+	nearest.typed += strspn(name, "-");
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
+		if (allowed(call) & TC_BIT(id))
+			tc_nearest_offer(&nearest, tc_options[id].name);
+	if (tc_nearest_is_close(&nearest))
+		return refuse(call, "unknown option '%s'; did you mean --%s?", name, nearest.best);
+	return refuse(call, "unknown option '%s'; see 'tcctl %s%s--help'", name, command,
+		      *command ? " " : "");
+}
+
+static int set_option(struct tc_call *call, enum tc_option_id id, const char *value)
+{
+	const char *earlier = call->options.of[id];
+
+	if (earlier && strcmp(earlier, value) != 0)
+		return refuse(call,
+			      "--%s is given as both " TC_QUOTED " and " TC_QUOTED "; keep one",
+			      tc_options[id].name, earlier, value);
+	call->options.of[id] = value;
+	return 0;
+}
+
+/* Returns how many words it took, or -1. */
+static int take_option(struct tc_call *call, char **words)
+{
+	const char *value;
+	enum tc_option_id id = identify(words[0], &value);
+
+	if (id == TC_OPTIONS)
+		return refuse_option(call, words[0]);
+
+	const struct tc_option *option = &tc_options[id];
+	if (value || !option->value_name)
+		return set_option(call, id, value ? value : "true") < 0 ? -1 : 1;
+	if (!words[1] || strncmp(words[1], "--", 2) == 0)
+		return refuse(call, "%s needs a value, as in %s %s", words[0], words[0],
+			      option->value_name);
+	return set_option(call, id, words[1]) < 0 ? -1 : 2;
+}
+
+static int take_operand(struct tc_call *call, const char *word)
+{
+	const struct tc_command *command = call->command;
+	const char *clock = call->options.of[TC_OPT_CLOCK];
+	char *earlier = call->operand;
+
+	if (command->operands == TC_TAKES_NOTHING)
+		return refuse(
+			call, "'%s' takes no operand, but got " TC_QUOTED "%s", command->name, word,
+			command->options & TC_BIT(TC_OPT_CLOCK) ? "; to name a clock, use -c NAME"
+								: "");
+	if (command->operands == TC_TAKES_NAME && clock && strcmp(clock, word) != 0)
+		return refuse(call, "'%s' takes one clock, but got " TC_QUOTED " and " TC_QUOTED,
+			      command->name, clock, word);
+	if (command->operands == TC_TAKES_NAME)
+		return set_option(call, TC_OPT_CLOCK, word);
+
+	if (asprintf(&call->operand, "%s%s%s", earlier ? earlier : "", earlier ? " " : "", word) <
+	    0)
+		abort();
+	free(earlier);
+	return 0;
+}
+
+static int take_words(struct tc_call *call, char **words)
+{
+	bool options_ended = false;
+
+	for (int taken; *words; words += taken) {
+		taken = 1;
+		if (!options_ended && strcmp(*words, "--") == 0) {
+			options_ended = true;
+		} else if (!options_ended && is_option(*words)) {
+			taken = take_option(call, words);
+		} else if (call->command->operands == TC_TAKES_PROGRAM) {
+			call->program = words;
+			break;
+		} else if (take_operand(call, *words) < 0) {
+			return -1;
+		}
+		if (taken < 0)
+			return -1;
+	}
+	return 0;
+}
+
+/* Passes on the words after the command's name, and then those before it, less --config. */
+static int take_the_rest(struct tc_call *call, char **words, size_t command_at)
+{
+	size_t count = 0, passed = 0;
+
+	while (words[count])
+		count++;
+	call->options = (struct tc_values){ 0 };
+	call->program = calloc(count + 1, sizeof(*call->program));
+	if (!call->program)
+		abort();
+	for (size_t i = 1; i < count;) {
+		char **word = words + (command_at + i) % count;
+		const char *value;
+		int taken = 1;
+
+		if (is_option(*word) && identify(*word, &value) == TC_OPT_CONFIG)
+			taken = take_option(call, word);
+		else
+			call->program[passed++] = *word;
+		if (taken < 0)
+			return -1;
+		i += (size_t)taken;
+	}
+	return 0;
+}
+
+static int check_options(struct tc_call *call)
+{
+	const char *command = call->command->name;
+	enum tc_option_id stranger = tc_values_first_of(&call->options, ~allowed(call));
+	const enum tc_option_id *pair = tc_values_conflict(&call->options);
+
+	if (stranger != TC_OPTIONS)
+		return refuse(call, "'%s' does not take --%s; see 'tcctl %s --help'", command,
+			      tc_options[stranger].name, command);
+	if (pair)
+		return refuse(call, "--%s and --%s contradict each other; keep one",
+			      tc_options[pair[0]].name, tc_options[pair[1]].name);
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++) {
+		const char *value = call->options.of[id];
+
+		if (!value || tc_value_check(tc_options[id].kind, value, &call->problem) == 0)
+			continue;
+		if (id == TC_OPT_CLOCK)
+			return -1;
+		return refuse(call, "--%s: %s", tc_options[id].name, call->problem.text);
+	}
+	return 0;
+}
+
+int tc_arguments_parse(char **words, struct tc_call *call)
+{
+	size_t at = 0;
+
+	while (words[at] && is_option(words[at])) {
+		int taken = take_option(call, words + at);
+
+		if (taken < 0)
+			return -1;
+		at += (size_t)taken;
+	}
+	if (!words[at])
+		return 0;
+	call->command = tc_command_find(words[at], &call->problem);
+	if (!call->command)
+		return -1;
+	if (call->command->operands == TC_TAKES_THE_REST)
+		return take_the_rest(call, words, at);
+	if (take_words(call, words + at + 1) < 0)
+		return -1;
+	return tc_call_has(call, TC_OPT_HELP) ? 0 : check_options(call);
+}

@@ -1,0 +1,130 @@
+#include "cli/create.h"
+
+#include <strings.h>
+#include <unistd.h>
+
+#include "cli/session.h"
+#include "cli/show.h"
+#include "cli/stripe_bridge.h"
+#include "clock/sys.h"
+#include "daemon/launch.h"
+#include "text/moment.h"
+#include "text/rate.h"
+
+static void lay_over(struct tc_values *lower, struct tc_values upper)
+{
+	/* These are one choice, so whoever makes it overrules all three. */
+	if (upper.of[TC_OPT_RATE] || tc_values_has(&upper, TC_OPT_AUTO) ||
+	    tc_values_has(&upper, TC_OPT_FROZEN))
+		lower->of[TC_OPT_RATE] = lower->of[TC_OPT_AUTO] = lower->of[TC_OPT_FROZEN] = NULL;
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
+		if (upper.of[id])
+			lower->of[id] = upper.of[id];
+}
+
+static struct tc_values gather(const struct tc_call *call, const char *name)
+{
+	struct tc_values values = tc_config_options(&call->config, NULL);
+	const struct tc_values layers[] = { tc_config_options(&call->config, name), call->options };
+
+	for (size_t i = 0; i < TC_LENGTH(layers); i++) {
+		const char *stripe = layers[i].of[TC_OPT_STRIPE];
+
+		/* Stripe's clocks are frozen, and one that exists has its time already. */
+		if (stripe)
+			values.of[TC_OPT_RATE] = values.of[TC_OPT_AUTO] = NULL;
+		if (stripe && strcasecmp(stripe, "new") != 0)
+			values.of[TC_OPT_AT] = NULL;
+		lay_over(&values, layers[i]);
+	}
+	return values;
+}
+
+static int read_span(const char *text, tc_time *span, struct tc_problem *problem)
+{
+	if (text && strcasecmp(text, "all") == 0)
+		*span = TC_NEVER;
+	else if (text)
+		return tc_span_parse(text, span, problem);
+	return 0;
+}
+
+static int read_mode(const struct tc_values *values, struct tc_settings *settings,
+		     struct tc_problem *problem)
+{
+	const char *rate = values->of[TC_OPT_RATE], *until = values->of[TC_OPT_UNTIL];
+
+	if (rate) {
+		settings->mode = TC_MODE_RUNNING;
+		return tc_rate_parse(rate, &settings->rate, problem);
+	}
+	if (!tc_values_has(values, TC_OPT_AUTO))
+		return 0;
+	settings->mode = TC_MODE_AUTO;
+	if (until && tc_moment_parse(until, settings->at, &settings->until, problem) < 0)
+		return -1;
+	if (tc_before(settings->until, settings->at))
+		return tc_problem_set(
+			problem, TC_BAD_INPUT,
+			"--until '%s' is before the clock's start, %s; try --until +30d", until,
+			tc_moment_format(settings->at).text);
+	return 0;
+}
+
+static int read_settings(const struct tc_values *values, struct tc_settings *settings,
+			 struct tc_problem *problem)
+{
+	const char *at = values->of[TC_OPT_AT];
+
+	settings->at = tc_real_time(CLOCK_REALTIME);
+	settings->share = tc_values_has(values, TC_OPT_SHARE);
+	settings->file_times = tc_values_has(values, TC_OPT_FILE_TIMES);
+	settings->live_tls = tc_values_has(values, TC_OPT_LIVE_TLS);
+	/* Stripe has no fractions, and nobody who writes +30d means one. */
+	if (values->of[TC_OPT_STRIPE])
+		settings->at.nsec = 0;
+	if ((at && tc_moment_parse(at, settings->at, &settings->at, problem) < 0) ||
+	    read_span(values->of[TC_OPT_GRACE], &settings->grace, problem) < 0 ||
+	    read_span(values->of[TC_OPT_SETTLE], &settings->settle, problem) < 0 ||
+	    read_span(values->of[TC_OPT_WARN_AFTER], &settings->warn_after, problem) < 0)
+		return -1;
+	return read_mode(values, settings, problem);
+}
+
+void tc_create_unique_name(const char *prefix, char name[TC_NAME_MAX + 1])
+{
+	/* A pid alone repeats: after exec, and in containers that share the directory. */
+	snprintf(name, TC_NAME_MAX + 1, "%s-%d-%08x", prefix, getpid(),
+		 (unsigned)tc_to_nanos(tc_real_time(CLOCK_REALTIME)));
+}
+
+int tc_create_clock(struct tc_call *call, const char *name, bool is_private)
+{
+	struct tc_values values = gather(call, name);
+	struct tc_settings settings = TC_DEFAULT_SETTINGS;
+
+	settings.is_private = is_private;
+	if (read_settings(&values, &settings, &call->problem) < 0)
+		return -1;
+	if (tc_call_has(call, TC_OPT_UNTIL) && settings.mode != TC_MODE_AUTO)
+		return tc_problem_set(&call->problem, TC_BAD_INPUT,
+				      "--until says where --auto stops; add --auto");
+	if (values.of[TC_OPT_STRIPE])
+		return tc_bridge_create(name, values.of[TC_OPT_STRIPE], values.of[TC_OPT_AT],
+					&settings, tc_config_stripe(&call->config), &call->problem);
+	return tc_launch_create(name, &settings, &call->problem);
+}
+
+int tc_cmd_create(struct tc_call *call)
+{
+	const char *name = tc_call_clock(call);
+	struct tc_session session;
+
+	if (tc_value_check(TC_VALUE_NAME, name, &call->problem) < 0 ||
+	    tc_create_clock(call, name, false) < 0 ||
+	    tc_session_open(&session, call, name, "status") != TC_REACHED)
+		return -1;
+	tc_show_clock(call, session.clock);
+	tc_session_close(&session);
+	return 0;
+}

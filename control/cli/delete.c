@@ -1,0 +1,130 @@
+/* delete.c - delete and cleanup. */
+#include "cli/list.h"
+#include "cli/session.h"
+#include "cli/show.h"
+#include "cli/stripe_bridge.h"
+#include "clock/sys.h"
+#include "daemon/launch.h"
+#include "text/duration.h"
+
+static int delete_at_stripe(struct tc_call *call, const char *name, json_t *status)
+{
+	struct tc_problem *problem = &call->problem;
+
+	if (tc_bridge_delete(name, status, tc_config_stripe(&call->config), problem) == 0)
+		return 0;
+	if (!tc_call_has(call, TC_OPT_FORCE))
+		return tc_problem_set(problem, problem->outcome,
+				      "%s; clock '%s' was kept, and --force deletes it anyway",
+				      problem->text, name);
+	tc_problem_set(problem, TC_FAILED, "warning: Stripe's clock was not deleted: %s",
+		       problem->text);
+	tc_show_problem(problem);
+	return 0;
+}
+
+/* Returns TC_REACHED once the clock is gone. */
+static enum tc_reach delete_clock(struct tc_call *call, const char *name)
+{
+	struct tc_session session;
+	enum tc_reach reach = tc_session_open(&session, call, name, "status");
+	json_t *reply = NULL;
+
+	if (reach == TC_BEYOND_REVIVAL && tc_launch_discard(name, &call->problem) == 0)
+		return TC_REACHED;
+	if (reach != TC_REACHED)
+		return reach;
+	if (!tc_session_follows_stripe(&session) ||
+	    delete_at_stripe(call, name, session.clock) == 0)
+		reply = tc_client_call(&session.client, json_pack("{s:s}", "op", "delete"),
+				       &call->problem);
+	reach = reply ? TC_REACHED : TC_UNREACHABLE;
+	json_decref(reply);
+	tc_session_close(&session);
+	return reach;
+}
+
+int tc_cmd_delete(struct tc_call *call)
+{
+	const char *name = tc_call_clock(call);
+
+	if (delete_clock(call, name) != TC_REACHED)
+		return -1;
+
+	json_t *result = json_pack("{s:s,s:b}", "name", name, "deleted", true);
+	if (tc_call_has(call, TC_OPT_JSON))
+		tc_show_json(result);
+	else
+		printf("%s: deleted\n", name);
+	json_decref(result);
+	return 0;
+}
+
+static json_t *find_old(struct tc_call *call)
+{
+	const char *age = call->options.of[TC_OPT_OLDER_THAN],
+		   *prefix = call->options.of[TC_OPT_PREFIX];
+	tc_time span;
+
+	if (tc_span_parse(age ? age : "1h", &span, &call->problem) < 0)
+		return NULL;
+
+	json_t *clocks = tc_list_gather(call, prefix ? prefix : "");
+	double limit = tc_to_double(tc_sub(tc_real_time(CLOCK_REALTIME), span));
+	for (size_t i = json_array_size(clocks); i-- > 0;)
+		if (json_number_value(json_object_get(json_array_get(clocks, i), "created")) >
+		    limit)
+			json_array_remove(clocks, i);
+	return clocks;
+}
+
+static void delete_each(struct tc_call *call, json_t *clocks, json_t *deleted, json_t *failed)
+{
+	json_t *clock;
+	size_t i;
+
+	json_array_foreach(clocks, i, clock) {
+		const char *name = json_string_value(json_object_get(clock, "name"));
+		enum tc_reach reach = delete_clock(call, name);
+
+		if (reach == TC_REACHED || reach == TC_NO_SUCH_CLOCK) {
+			json_array_append_new(deleted, json_string(name));
+		} else {
+			json_array_append_new(failed, json_pack("{s:s,s:s}", "name", name, "error",
+								call->problem.text));
+			tc_show_problem(&call->problem);
+		}
+	}
+}
+
+int tc_cmd_cleanup(struct tc_call *call)
+{
+	json_t *matched = find_old(call);
+
+	if (!matched)
+		return -1;
+
+	json_t *deleted = json_array(), *failed = json_array();
+	json_t *result = json_pack("{s:o,s:o,s:o}", "matched", matched, "deleted", deleted,
+				   "failed", failed);
+	if (tc_call_has(call, TC_OPT_DELETE))
+		delete_each(call, matched, deleted, failed);
+
+	size_t matches = json_array_size(matched), failures = json_array_size(failed);
+	if (tc_call_has(call, TC_OPT_JSON)) {
+		tc_show_json(result);
+	} else {
+		tc_list_print(matched);
+		if (tc_call_has(call, TC_OPT_DELETE))
+			printf("%zu matched, %zu deleted, %zu failed\n", matches,
+			       matches - failures, failures);
+		else
+			printf("%zu matched%s\n", matches,
+			       matches ? "; add --delete to delete" : "");
+	}
+	json_decref(result);
+	if (failures)
+		return tc_problem_set(&call->problem, TC_FAILED, "%s could not be deleted",
+				      tc_shown_count((json_int_t)failures, "clock").text);
+	return 0;
+}

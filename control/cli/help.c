@@ -1,0 +1,77 @@
+#include "cli/help.h"
+
+#include <string.h>
+
+static const char examples[] =
+	"Examples:\n"
+	"  tcctl run --at 2030-01-01 -- date -u   A private clock, gone with the command\n"
+	"  tcctl run --auto -- ./retry-test       An hour of back-off takes milliseconds\n"
+	"  tcctl create shop --at 2030-01-01      A named clock...\n"
+	"  tcctl run -c shop -- ./server &        ...a program on it...\n"
+	"  tcctl advance -c shop 30d              ...and a month of its timers, in order\n";
+
+static const char times[] =
+	"TIME: 2030-01-01, '2030-01-01 12:00 Europe/Paris', 2030-01-01T12:00:00+06:00,\n"
+	"      '31 Jan 2030', @1893456000, now, +30d, -1h. Without a zone it is UTC.\n";
+
+static const char durations[] =
+	"DURATION, D: 90 (seconds), 250ms, 1h30m, 1.5h, 30d, 2w, '1 hour', PT5M.\n"
+	"      Moving a clock also takes the calendar's 1mo and 1y.\n";
+
+static void print_overview(FILE *out)
+{
+	fputs("Usage: tcctl COMMAND [OPTIONS]\n\n"
+	      "Runs unmodified programs on a virtual clock, and moves it.\n\nCommands:\n",
+	      out);
+	for (const struct tc_command *command = tc_commands; command->name; command++)
+		fprintf(out, "  %s %-*s %s\n", command->name, 16 - (int)strlen(command->name),
+			command->usage, command->summary);
+	fprintf(out, "\n%s\n%s%s\n", examples, times, durations);
+	fputs("Exit status: 0 done, 1 failed, 2 wrong usage or input, 124 timed out.\n"
+	      "'tcctl COMMAND --help' lists its options, and 'tcctl --version' the version.\n",
+	      out);
+}
+
+static void print_option(const struct tc_option *option, FILE *out)
+{
+	if (option->letter)
+		fprintf(out, "  -%c, ", option->letter);
+	else
+		fputs("      ", out);
+	fprintf(out, "--%s %-*s %s\n", option->name, 12 - (int)strlen(option->name),
+		option->value_name ? option->value_name : "", option->summary);
+}
+
+static void print_command(const struct tc_command *command, FILE *out)
+{
+	fprintf(out, "Usage: tcctl %s [OPTIONS]%s%s\n\n%s.\n\nOptions:\n", command->name,
+		*command->usage ? " " : "", command->usage, command->summary);
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
+		if (command->options & TC_BIT(id) || id == TC_OPT_HELP)
+			print_option(&tc_options[id], out);
+	if (command->options & (TC_BIT(TC_OPT_AT) | TC_BIT(TC_OPT_JUMP)))
+		fprintf(out, "\n%s%s", times, durations);
+	if (command->wraps)
+		fputs("\nExit status: CMD's own; 125 if tcctl fails, 126 if CMD cannot be run, 127 "
+		      "if\n"
+		      "it is not found.\n",
+		      out);
+}
+
+void tc_help_print(const struct tc_command *command, FILE *out)
+{
+	if (command)
+		print_command(command, out);
+	else
+		print_overview(out);
+}
+
+int tc_cmd_help(struct tc_call *call)
+{
+	const struct tc_command *command = NULL;
+
+	if (call->operand && !(command = tc_command_find(call->operand, &call->problem)))
+		return -1;
+	tc_help_print(command, stdout);
+	return 0;
+}

@@ -1,0 +1,12 @@
+/* help.h - tcctl's help, written from the tables of commands and options. */
+#ifndef TC_HELP_H
+#define TC_HELP_H
+
+#include <stdio.h>
+
+#include "cli/commands.h"
+
+/* One command's help, or with NULL the overview. */
+void tc_help_print(const struct tc_command *command, FILE *out);
+
+#endif

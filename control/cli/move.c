@@ -1,0 +1,153 @@
+/* move.c - advance and set. */
+#include <string.h>
+
+#include "cli/progress.h"
+#include "cli/session.h"
+#include "cli/show.h"
+#include "cli/stripe_bridge.h"
+
+#define MOST_TICKERS_SHOWN 20
+
+static void print_waiter(json_t *waiter)
+{
+	printf("%s (pid %s, thread %s) in %s", tc_shown(waiter, "program").text,
+	       tc_shown(waiter, "pid").text, tc_shown(waiter, "tid").text,
+	       tc_shown(waiter, "call").text);
+}
+
+/* The context is an array that collects the trace, or NULL to print it. */
+static void on_event(json_t *event, void *trace)
+{
+	struct tc_shown kind = tc_shown(event, "event");
+
+	if (strcmp(kind.text, "progress") == 0 && tc_progress_wanted())
+		tc_progress_draw(event);
+	if (strcmp(kind.text, "wake") != 0)
+		return;
+	if (trace) {
+		json_object_del(event, "event");
+		json_array_append(trace, event);
+		return;
+	}
+	tc_progress_erase();
+	printf("%s  woke ", tc_shown(event, "now").text);
+	print_waiter(event);
+	putchar('\n');
+	fflush(stdout);
+}
+
+static json_int_t count_of(json_t *object, const char *key)
+{
+	return json_integer_value(json_object_get(object, key));
+}
+
+static void print_coalesced(json_t *move)
+{
+	json_t *tickers = json_object_get(move, "coalesced");
+	size_t count = json_array_size(tickers);
+
+	if (count)
+		printf("Coalesced to one wake-up every %s (--exact turns that off):\n",
+		       tc_shown(move, "resolution").text);
+	for (size_t i = 0; i < count && i < MOST_TICKERS_SHOWN; i++) {
+		json_t *ticker = json_array_get(tickers, i);
+
+		fputs("  ", stdout);
+		print_waiter(ticker);
+		printf(": period %s, %s\n", tc_shown(ticker, "period").text,
+		       tc_shown_count(count_of(ticker, "wakeups"), "wake-up").text);
+	}
+	if (count > MOST_TICKERS_SHOWN)
+		printf("  and %zu more, which --json lists\n", count - MOST_TICKERS_SHOWN);
+}
+
+static void print_move(const struct tc_call *call, json_t *move)
+{
+	struct tc_shown moved =
+		tc_shown_interval(json_object_get(move, "from"), json_object_get(move, "now"));
+
+	printf("%s: %s, ", tc_shown(move, "name").text, tc_shown(move, "now").text);
+	if (moved.text[0] == '-' && moved.text[1])
+		printf("set back %s\n", moved.text + 1);
+	else if (tc_call_has(call, TC_OPT_NO_WAIT) && !tc_call_has(call, TC_OPT_JUMP))
+		puts("advancing; 'tcctl wait' returns when it is done");
+	else
+		printf("advanced %s (%s, %s)\n", moved.text,
+		       tc_shown_count(count_of(move, "stops"), "stop").text,
+		       tc_shown_count(count_of(move, "wakeups"), "wake-up").text);
+	print_coalesced(move);
+}
+
+static json_t *send_move(struct tc_call *call, json_t *request, json_t *trace)
+{
+	const char *name = tc_call_clock(call);
+	struct tc_session session;
+	json_t *move = NULL;
+
+	if (tc_session_open(&session, call, name, "status") != TC_REACHED)
+		return NULL;
+	if (tc_session_follows_stripe(&session))
+		move = tc_session_unwrap(tc_bridge_move(name, json_incref(request),
+							tc_config_stripe(&call->config), on_event,
+							trace, &call->problem));
+	else if (tc_call_has(call, TC_OPT_STEP))
+		tc_problem_set(
+			&call->problem, TC_BAD_INPUT,
+			"--step sets the hops of a Stripe clock, which '%s' is not; did you mean "
+			"--resolution?",
+			name);
+	else
+		move = tc_session_ask(&session, json_incref(request), on_event, trace,
+				      &call->problem);
+	tc_session_close(&session);
+	return move;
+}
+
+/* `operand_key` is the field of the request that the operand goes in. */
+static int move_clock(struct tc_call *call, const char *operand_key)
+{
+	bool as_json = tc_call_has(call, TC_OPT_JSON);
+	json_t *trace = as_json && tc_call_has(call, TC_OPT_TRACE) ? json_array() : NULL;
+	json_t *request = tc_session_request(call, call->command->name);
+
+	if (call->operand)
+		json_object_set_new(request, operand_key, tc_session_text(call->operand));
+	if (tc_progress_wanted() && !tc_call_has(call, TC_OPT_NO_WAIT))
+		json_object_set_new(request, "progress", json_true());
+
+	json_t *move = send_move(call, request, trace);
+	int rc = move ? 0 : -1;
+	tc_progress_erase();
+	if (move && trace)
+		json_object_set(move, "trace", trace);
+	if (move && as_json)
+		tc_show_json(move);
+	else if (move)
+		print_move(call, move);
+	json_decref(move);
+	json_decref(request);
+	json_decref(trace);
+	return rc;
+}
+
+int tc_cmd_advance(struct tc_call *call)
+{
+	bool has_target = tc_call_has(call, TC_OPT_TO) || tc_call_has(call, TC_OPT_NEXT);
+
+	if (has_target == (call->operand != NULL))
+		return tc_problem_set(
+			&call->problem, TC_BAD_INPUT,
+			"'advance' takes one of a duration, --to TIME and --next; try "
+			"'tcctl advance 30d'");
+	if (call->operand && tc_value_check(TC_VALUE_DURATION, call->operand, &call->problem) < 0)
+		return -1;
+	return move_clock(call, "by");
+}
+
+int tc_cmd_set(struct tc_call *call)
+{
+	if (!call->operand)
+		return tc_problem_set(&call->problem, TC_BAD_INPUT,
+				      "'set' needs a time; try 'tcctl set 2030-01-01'");
+	return move_clock(call, "to");
+}

@@ -1,0 +1,37 @@
+/* show.h - prints what a daemon said, for people or as JSON. */
+#ifndef TC_SHOW_H
+#define TC_SHOW_H
+
+#include "cli/commands.h"
+
+/* Returned by value, so that it can be used in an argument list. */
+struct tc_shown {
+	char text[1024];
+};
+
+/* Any value, or an object's field, as text that is safe on a terminal. Nothing is "-". */
+struct tc_shown tc_shown_value(json_t *value);
+struct tc_shown tc_shown(json_t *object, const char *key);
+
+/* "frozen", "running at rate 60" or "auto until ...". */
+struct tc_shown tc_shown_mode(json_t *clock);
+
+/* "1 stop" or "3 stops". */
+struct tc_shown tc_shown_count(json_int_t count, const char *noun);
+
+/* How long it is from one time in a reply to another, or "-". */
+struct tc_shown tc_shown_interval(json_t *from, json_t *to);
+
+/* On one line, in ASCII, which no terminal acts on. */
+void tc_show_json(json_t *value);
+
+/* The clock as JSON if the call asks for that, else in one line. */
+void tc_show_clock(const struct tc_call *call, json_t *clock);
+
+/* On standard error, after whatever is waiting on standard output. */
+void tc_show_problem(const struct tc_problem *problem);
+
+/* Returns 0, or -1 with a problem if any output has been lost. */
+int tc_show_flush(struct tc_problem *problem);
+
+#endif

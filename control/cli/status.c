@@ -1,0 +1,139 @@
+/* status.c - now, status and watch: looking at one clock. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli/session.h"
+#include "cli/show.h"
+#include "clock/instant.h"
+#include "text/printable.h"
+
+#define MOST_SLEEPERS_SHOWN 50
+
+int tc_cmd_now(struct tc_call *call)
+{
+	struct tc_session session;
+
+	if (tc_session_open(&session, call, tc_call_clock(call), "now") != TC_REACHED)
+		return -1;
+	if (tc_call_has(call, TC_OPT_JSON))
+		tc_show_json(session.clock);
+	else
+		puts(tc_shown(session.clock, tc_call_has(call, TC_OPT_UNIX) ? "unix" : "now").text);
+	tc_session_close(&session);
+	return 0;
+}
+
+static void print_row(const char *label, const char *text)
+{
+	printf("%-11s %s\n", label, text);
+}
+
+static void print_fields(json_t *clock)
+{
+	static const char *const keys[] = {
+		"status",     "target", "start",   "grace",	 "settle",
+		"warn_after", "share",	"private", "file_times", "live_tls",
+		"advances",   "stops",	"wakeups", "pid",	 "processes",
+	};
+
+	print_row("name", tc_shown(clock, "name").text);
+	print_row("now", tc_shown(clock, "now").text);
+	print_row("mode", tc_shown_mode(clock).text);
+	for (size_t i = 0; i < TC_LENGTH(keys); i++) {
+		json_t *value = json_object_get(clock, keys[i]);
+
+		if (value && !json_is_null(value) && !json_is_false(value))
+			print_row(keys[i], tc_shown_value(value).text);
+	}
+}
+
+static void print_stripe(json_t *stripe)
+{
+	const char *key;
+	json_t *value;
+	char label[64];
+
+	if (stripe)
+		puts("stripe");
+	json_object_foreach(stripe, key, value)
+		printf("  %-14s %s\n", tc_printable(key, label, sizeof(label)),
+		       tc_shown_value(value).text);
+}
+
+static void print_sleepers(json_t *clock)
+{
+	static const char row[] = "  %-30s  %-16s  %-7s  %-7s  %-15s  %s\n";
+	json_t *sleepers = json_object_get(clock, "sleepers");
+	size_t count = json_array_size(sleepers);
+
+	printf("%-11s %zu\n", "sleepers", count);
+	if (count)
+		printf(row, "DEADLINE", "IN", "PID", "TID", "PROGRAM", "CALL");
+	for (size_t i = 0; i < count && i < MOST_SLEEPERS_SHOWN; i++) {
+		json_t *one = json_array_get(sleepers, i);
+
+		printf(row, tc_shown(one, "deadline").text,
+		       tc_shown_interval(json_object_get(clock, "now"),
+					 json_object_get(one, "deadline"))
+			       .text,
+		       tc_shown(one, "pid").text, tc_shown(one, "tid").text,
+		       tc_shown(one, "program").text, tc_shown(one, "call").text);
+	}
+	if (count > MOST_SLEEPERS_SHOWN)
+		printf("  and %zu more, which --json lists\n", count - MOST_SLEEPERS_SHOWN);
+}
+
+int tc_cmd_status(struct tc_call *call)
+{
+	struct tc_session session;
+
+	if (tc_session_open(&session, call, tc_call_clock(call), "status") != TC_REACHED)
+		return -1;
+	if (tc_call_has(call, TC_OPT_JSON)) {
+		tc_show_json(session.clock);
+	} else {
+		print_fields(session.clock);
+		print_stripe(json_object_get(session.clock, "stripe"));
+		print_sleepers(session.clock);
+	}
+	tc_session_close(&session);
+	return 0;
+}
+
+static void print_change(json_t *event, void *context)
+{
+	struct tc_call *call = context;
+	json_int_t sleepers = json_integer_value(json_object_get(event, "sleeper_count"));
+
+	if (tc_call_has(call, TC_OPT_JSON))
+		tc_show_json(event);
+	else if (strcmp(tc_shown(event, "event").text, "deleted") == 0)
+		printf("%s: deleted\n", tc_shown(event, "name").text);
+	else
+		printf("%s: %s, %s, %s, %s\n", tc_shown(event, "name").text,
+		       tc_shown(event, "now").text, tc_shown_mode(event).text,
+		       tc_shown(event, "status").text, tc_shown_count(sleepers, "sleeper").text);
+
+	/* The stream has no end of its own at which to find out. */
+	if (tc_show_flush(&call->problem) < 0) {
+		tc_show_problem(&call->problem);
+		exit(TC_FAILED);
+	}
+}
+
+int tc_cmd_watch(struct tc_call *call)
+{
+	struct tc_session session;
+	json_t *reply = NULL;
+
+	if (tc_session_open(&session, call, tc_call_clock(call), "status") != TC_REACHED)
+		return -1;
+	if (tc_client_send(&session.client, tc_session_request(call, "watch"), -1,
+			   &call->problem) == 0)
+		reply = tc_client_receive(&session.client, print_change, call, &call->problem);
+	tc_session_close(&session);
+	if (!reply)
+		return -1;
+	json_decref(reply);
+	return 0;
+}
