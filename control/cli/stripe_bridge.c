@@ -193,7 +193,7 @@ static int launch(const char *name, const struct tc_settings *settings, json_t *
 int tc_bridge_create(const char *name, const char *id, bool at_given, struct tc_settings *settings,
 		     json_t *config, struct tc_problem *problem)
 {
-	bool is_new = strcmp(id, "new") == 0;
+	bool is_new = strcasecmp(id, "new") == 0;
 	struct tc_problem ignored;
 
 	if (check_settings(is_new, at_given, settings, problem) < 0)

@@ -1,0 +1,279 @@
+#include "stripe/move.h"
+
+#include <errno.h>
+
+#include "clock/sys.h"
+#include "stripe/caller.h"
+#include "stripe/drive.h"
+#include "stripe/files.h"
+#include "stripe/held.h"
+#include "stripe/pace.h"
+#include "stripe/stop.h"
+#include "stripe/values.h"
+#include "text/moment.h"
+
+#define LOCK_MILLIS 20
+#define LOCK_PATIENCE_TRIES 100
+
+struct move {
+	struct tc_pair *pair;
+	struct tc_drive drive;
+	json_t *request;
+	json_t *options; /* the fields of the request that each local advance gets */
+
+	struct tc_text next; /* what "next" turned out to mean */
+	tc_time from;
+	tc_time began; /* real monotonic time */
+	int64_t stops, wakeups;
+	json_t *coalesced, *resolution;
+	bool is_stuck; /* the relay could not deliver an earlier hop's events */
+};
+
+static json_t *local_options(json_t *request)
+{
+	static const char *const ours[] = { "op", "by", "to", "next", "step" };
+	json_t *options = json_copy(request);
+
+	for (size_t i = 0; i < TC_LENGTH(ours); i++)
+		json_object_del(options, ours[i]);
+	if (!tc_flag_at(request, "jump"))
+		json_object_del(options, "no_wait");
+	return options;
+}
+
+static int take_turn(const struct tc_local *local, struct tc_problem *problem)
+{
+	int lock;
+
+	for (int tries = 1; (lock = tc_local_lock(local, TC_MOVE_LOCK, problem)) == -EAGAIN;
+	     tries++) {
+		if (tries == LOCK_PATIENCE_TRIES)
+			tc_tell_user("waiting for an earlier advance or poll of '%s'", local->name);
+		if (!tc_stop_sleep(tc_millis(LOCK_MILLIS)))
+			return tc_problem_set(problem, TC_FAILED, "interrupted; nothing was moved");
+	}
+	return lock;
+}
+
+static int show_progress(void *context, struct tc_problem *problem)
+{
+	return tc_pair_show(((struct move *)context)->pair, true, NULL, problem);
+}
+
+/* The daemon knows of one hop, and the user asked for the whole way. */
+static void forward_event(json_t *event, void *context)
+{
+	const struct move *move = context;
+	tc_time target = tc_max(tc_seconds(move->drive.target), move->from), now;
+	struct tc_problem ignored;
+
+	if (tc_text_is(event, "event", "progress") && tc_before(move->from, target) &&
+	    tc_moment_parse(tc_text_at(event, "now"), TC_ZERO, &now, &ignored) == 0) {
+		tc_set_text(event, "from", tc_moment_format(move->from).text);
+		tc_set_text(event, "target", tc_moment_format(target).text);
+		tc_set_number(event, "stops", move->stops + tc_number_at(event, "stops"));
+		json_object_set_new(event, "fraction",
+				    json_real(tc_to_double(tc_sub(now, move->from)) /
+					      tc_to_double(tc_sub(target, move->from))));
+	}
+	tc_caller_send_event(event);
+}
+
+static void add_ticker(json_t *tickers, json_t *ticker)
+{
+	json_t *known;
+	size_t i;
+
+	json_array_foreach(tickers, i, known)
+		if (tc_number_at(known, "pid") == tc_number_at(ticker, "pid") &&
+		    tc_number_at(known, "tid") == tc_number_at(ticker, "tid")) {
+			tc_set_number(known, "wakeups",
+				      tc_number_at(known, "wakeups") +
+					      tc_number_at(ticker, "wakeups"));
+			return;
+		}
+	json_array_append(tickers, ticker);
+}
+
+static int advance_locally(struct move *move, struct tc_problem *problem)
+{
+	json_t *reply =
+		tc_local_advance(&move->pair->local, tc_pair_request(move->pair, move->options),
+				 forward_event, move, problem);
+	json_t *ticker;
+	size_t i;
+
+	if (!reply)
+		return tc_problem_set(
+			problem, problem->outcome,
+			"%s; Stripe is at %s, and the local clock will follow it when it can",
+			problem->text,
+			tc_moment_format(tc_seconds(move->pair->remote.frozen_time)).text);
+	move->stops += tc_number_at(reply, "stops");
+	move->wakeups += tc_number_at(reply, "wakeups");
+	json_decref(move->resolution);
+	move->resolution = json_incref(json_object_get(reply, "resolution"));
+	json_array_foreach(json_object_get(reply, "coalesced"), i, ticker)
+		add_ticker(move->coalesced, ticker);
+	json_decref(reply);
+	return 0;
+}
+
+/* An event that came in during the last poll may be this hop's, or the start of someone else's.
+ * One more look at Stripe tells which. */
+static int account_for_latecomers(struct move *move, struct tc_problem *problem)
+{
+	int files = move->pair->local.files;
+
+	if (tc_held_count(files, INT64_MAX) <=
+	    tc_held_count(files, tc_to_nanos(move->pair->remote.seen_at)))
+		return 0;
+	tc_stop_sleep(TC_PACE_FLOOR);
+	return tc_drive_settle(&move->drive, problem);
+}
+
+/* Brings the local clock, and the application, level with a Stripe that is ready. An application
+ * that is down holds up one hop and the last, and the others go ahead. */
+static int follow(struct move *move, struct tc_problem *problem)
+{
+	if (account_for_latecomers(move, problem) < 0 || advance_locally(move, problem) < 0 ||
+	    tc_pair_release(move->pair, problem) < 0)
+		return -1;
+
+	bool is_last = tc_drive_arrived(&move->drive);
+	if (tc_flag_at(move->options, "no_wait") || (move->is_stuck && !is_last))
+		return 0;
+	if (tc_pair_await_delivery(move->pair, move->drive.timeout, move->options, problem) == 0)
+		return 0;
+	move->is_stuck = true;
+	return is_last || tc_stop_requested() ? -1 : 0;
+}
+
+/* The soonest deadline beyond Stripe's time, rounded up to one that Stripe can reach. */
+static int find_next(struct move *move, struct tc_problem *problem)
+{
+	json_t *status =
+		tc_local_call(&move->pair->local, json_pack("{s:s}", "op", "status"), problem);
+	tc_time deadline, frozen = tc_seconds(move->pair->remote.frozen_time);
+	json_t *sleeper;
+	size_t i;
+
+	if (!status)
+		return -1;
+	json_array_foreach(json_object_get(status, "sleepers"), i, sleeper)
+		if (tc_moment_parse(tc_text_at(sleeper, "deadline"), frozen, &deadline, problem) ==
+			    0 &&
+		    tc_before(frozen, deadline)) {
+			move->next = tc_moment_format(tc_round_up(deadline, tc_seconds(1)));
+			json_decref(status);
+			return 0;
+		}
+	json_decref(status);
+	return tc_problem_set(problem, TC_FAILED,
+			      "nobody is waiting on clock '%s', so there is no next deadline",
+			      move->pair->local.name);
+}
+
+static int aim(struct move *move, struct tc_problem *problem)
+{
+	struct tc_goal goal = { tc_text_at(move->request, "by"), tc_text_at(move->request, "to") };
+	int64_t target;
+
+	move->from = move->pair->now;
+	/* A goal that is wrong from here is wrong from any later time, so Stripe need not be asked.
+	 */
+	if (!tc_flag_at(move->request, "next") &&
+	    tc_goal_resolve(goal, move->from.sec, &target, problem) < 0)
+		return -1;
+	if (tc_drive_settle(&move->drive, problem) < 0)
+		return -1;
+	if (tc_flag_at(move->request, "next")) {
+		if (find_next(move, problem) < 0)
+			return -1;
+		goal.to = move->next.text;
+	}
+	return tc_drive_aim(&move->drive, goal, problem);
+}
+
+static int travel(struct move *move, struct tc_problem *problem)
+{
+	if ((tc_pair_lags(move->pair) || tc_drive_arrived(&move->drive)) &&
+	    follow(move, problem) < 0)
+		return -1;
+	while (!tc_drive_arrived(&move->drive))
+		if (tc_drive_hop(&move->drive, problem) < 0 || follow(move, problem) < 0)
+			return -1;
+	return 0;
+}
+
+static json_t *summary(struct move *move, struct tc_problem *problem)
+{
+	json_t *reply = tc_local_annotate(&move->pair->local, NULL, json_object(), problem);
+
+	if (reply)
+		json_object_update_new(reply,
+				       json_pack("{s:s,s:I,s:I,s:f,s:O?,s:O,s:i}", "from",
+						 tc_moment_format(move->from).text, "stops",
+						 (json_int_t)move->stops, "wakeups",
+						 (json_int_t)move->wakeups, "real_seconds",
+						 tc_to_double(tc_sub(tc_real_now(), move->began)),
+						 "resolution", move->resolution, "coalesced",
+						 move->coalesced, "hops", move->drive.hops));
+	return reply;
+}
+
+/* Nobody is left to hear of a failure, so it goes into the status. */
+static int travel_in_background(struct move *move, struct tc_problem *problem)
+{
+	json_t *reply = summary(move, problem);
+	struct tc_problem ignored;
+
+	if (!reply)
+		return -1;
+	tc_set_text(reply, "target", tc_moment_format(tc_seconds(move->drive.target)).text);
+	if (tc_caller_leave(reply, problem) < 0)
+		return -1;
+	if (travel(move, problem) < 0)
+		tc_pair_note(move->pair, NULL, json_pack("{s:s}", "advance_error", problem->text),
+			     &ignored);
+	return 0;
+}
+
+static int carry_out(struct move *move, struct tc_problem *problem)
+{
+	struct tc_pair *pair = move->pair;
+	json_t *request = move->request;
+	struct tc_problem ignored;
+
+	if (tc_drive_start(&move->drive, &pair->remote, tc_text_at(request, "step"),
+			   tc_text_at(request, "timeout"), problem) < 0 ||
+	    take_turn(&pair->local, problem) < 0 ||
+	    tc_pair_note(pair, NULL, json_pack("{s:n}", "advance_error"), problem) < 0)
+		return -1;
+	move->drive.on_read = show_progress;
+	move->drive.context = move;
+
+	int rc = aim(move, problem);
+	if (rc == 0 && tc_flag_at(request, "no_wait") && !tc_flag_at(request, "jump"))
+		rc = travel_in_background(move, problem);
+	else if (rc == 0)
+		rc = travel(move, problem);
+	if (pair->remote.object)
+		tc_pair_show(pair, false, NULL, &ignored);
+	return rc;
+}
+
+json_t *tc_move_run(struct tc_pair *pair, json_t *request, struct tc_problem *problem)
+{
+	struct move move = { .pair = pair,
+			     .request = request,
+			     .options = local_options(request),
+			     .began = tc_real_now(),
+			     .coalesced = json_array() };
+
+	json_t *reply = carry_out(&move, problem) == 0 ? summary(&move, problem) : NULL;
+	json_decref(move.options);
+	json_decref(move.coalesced);
+	json_decref(move.resolution);
+	return reply;
+}

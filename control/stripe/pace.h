@@ -1,0 +1,23 @@
+/* pace.h - when to ask Stripe again, and how far. Pure, apart from tc_pace_luck(). */
+#ifndef TC_STRIPE_PACE_H
+#define TC_STRIPE_PACE_H
+
+#include "clock/instant.h"
+
+/* No pause between two tries is shorter. */
+#define TC_PACE_FLOOR tc_millis(500)
+
+/* The jitter for the next two functions: random, from 0 to 1. */
+double tc_pace_luck(void);
+
+/* The pause after so many polls (from 1): 500 ms, growing by half, to 5 s. */
+tc_time tc_pace_poll(int polls, double luck);
+
+/* The pause after so many failures (from 1): 500 ms, doubling, to 5 s. */
+tc_time tc_pace_retry(int failures, double luck);
+
+/* Where to hop instead, when Stripe has refused to go from `from` to `to` with that message.
+ * Sets *guessed if the message named no usable limit. Returns `from` if no hop is shorter. */
+int64_t tc_pace_shorter_hop(const char *message, int64_t from, int64_t to, bool *guessed);
+
+#endif

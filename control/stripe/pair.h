@@ -1,0 +1,46 @@
+/* pair.h - a local clock together with the Stripe clock that it follows: the steps that the mirror
+ * and `tcctl advance` share. Each returns 0, or -1 with a problem. */
+#ifndef TC_STRIPE_PAIR_H
+#define TC_STRIPE_PAIR_H
+
+#include "stripe/local.h"
+#include "stripe/remote.h"
+
+struct tc_pair {
+	struct tc_local local;
+	struct tc_account account;
+	struct tc_remote remote;
+
+	/* From the local clock's latest status. */
+	tc_time now;
+	bool is_owned;	  /* we created Stripe's clock */
+	bool is_released; /* a private clock whose command has ended, and which now runs free */
+	bool relay_is_failing;
+};
+
+int tc_pair_open(struct tc_pair *pair, const char *name, struct tc_problem *problem);
+
+/* Shows the local clock as `status`, if that is not NULL, and merges `fields`, whose reference it
+ * takes, into its stripe object. */
+int tc_pair_note(struct tc_pair *pair, const char *status, json_t *fields,
+		 struct tc_problem *problem);
+
+/* Notes what Stripe last said, and `error`, which may be NULL. `busy` keeps the clock
+ * "advancing" although Stripe is ready. */
+int tc_pair_show(struct tc_pair *pair, bool busy, const char *error, struct tc_problem *problem);
+
+/* Whether Stripe, when last seen, was ready at a later time than the local clock's. */
+bool tc_pair_lags(const struct tc_pair *pair);
+
+/* The request that brings the local clock level, with any other fields from `options`. */
+json_t *tc_pair_request(const struct tc_pair *pair, json_t *options);
+
+/* Lets the relay deliver what arrived before Stripe was last seen. */
+int tc_pair_release(struct tc_pair *pair, struct tc_problem *problem);
+
+/* Waits until it has, and the programs are quiet again. Gives up, saying what is still held, if
+ * the relay is stuck, or delivers nothing for `patience`. */
+int tc_pair_await_delivery(struct tc_pair *pair, tc_time patience, json_t *options,
+			   struct tc_problem *problem);
+
+#endif

@@ -1,0 +1,217 @@
+/* The pure rules of Stripe mode. Nothing here opens a connection. */
+#ifndef TC_HAVE_STRIPE
+#include "unit/stripe_missing.h"
+#else
+#include "stripe/api.h"
+#include "stripe/goal.h"
+#include "stripe/httpd.h"
+#include "stripe/pace.h"
+#include "support/harness.h"
+
+static const struct {
+	tc_time (*pause)(int, double);
+	int tries;
+	int64_t least, most; /* milliseconds */
+} pauses[] = {
+	{ tc_pace_poll, 1, 500, 500 },	  { tc_pace_poll, 2, 500, 750 },
+	{ tc_pace_poll, 3, 562, 1125 },	  { tc_pace_poll, 6, 1898, 3796 },
+	{ tc_pace_poll, 7, 2500, 5000 },  { tc_pace_poll, INT32_MAX, 2500, 5000 },
+	{ tc_pace_retry, 1, 500, 500 },	  { tc_pace_retry, 2, 500, 1000 },
+	{ tc_pace_retry, 4, 2000, 4000 }, { tc_pace_retry, 5, 2500, 5000 },
+};
+
+START_TEST(backs_off)
+{
+	ck_assert_int_eq(tc_to_nanos(pauses[_i].pause(pauses[_i].tries, 0)),
+			 pauses[_i].least * 1000000);
+	ck_assert_int_eq(tc_to_nanos(pauses[_i].pause(pauses[_i].tries, 1)),
+			 pauses[_i].most * 1000000);
+}
+END_TEST
+
+START_TEST(jitters)
+{
+	double least = 1, most = 0;
+
+	for (int i = 0; i < 1000; i++) {
+		double luck = tc_pace_luck();
+
+		least = luck < least ? luck : least;
+		most = luck > most ? luck : most;
+	}
+	ck_assert(least >= 0 && least < 0.25 && most > 0.75 && most <= 1);
+}
+END_TEST
+
+static const struct {
+	const char *message;
+	int64_t to, hop;
+	bool guessed;
+} refusals[] = {
+	{ "It is 100 (then). You can only advance it up to 160 (later).", 300, 160, false },
+	{ "advance it up to 100", 300, 200, true },
+	{ "advance it up to 300", 300, 200, true },
+	{ "advance it up to 99999999999999999999999", 300, 200, true },
+	{ "advance it up to next week", 300, 200, true },
+	{ "Too far.", 300, 200, true },
+	{ "Too far.", 101, 100, true },
+};
+
+START_TEST(shortens_a_hop)
+{
+	bool guessed;
+
+	ck_assert_int_eq(tc_pace_shorter_hop(refusals[_i].message, 100, refusals[_i].to, &guessed),
+			 refusals[_i].hop);
+	ck_assert_int_eq(guessed, refusals[_i].guessed);
+}
+END_TEST
+
+static const struct {
+	long status;
+	const char *header, *code;
+	bool again;
+} retries[] = {
+	{ 0, "", "", true },	     { 409, "", "", true },
+	{ 500, "", "", true },	     { 503, "", "", true },
+	{ 400, "true", "", true },   { 429, "", "lock_timeout", true },
+	{ 500, "false", "", false }, { 429, "", "rate_limit", false },
+	{ 400, "", "", false },	     { 401, "maybe", "", false },
+	{ 302, "", "", false },
+};
+
+START_TEST(retries_as_stripes_libraries_do)
+{
+	ck_assert_int_eq(
+		tc_api_should_retry(retries[_i].status, retries[_i].header, retries[_i].code),
+		retries[_i].again);
+}
+END_TEST
+
+enum verdict { REFUSED, LOOPBACK, ELSEWHERE };
+
+static const struct {
+	const char *text;
+	enum verdict verdict;
+} urls[] = {
+	{ "http://127.0.0.1:12111", LOOPBACK },
+	{ "HTTP://127.8.9.10/hook?a=b", LOOPBACK },
+	{ "http://LocalHost:1", LOOPBACK },
+	{ "http://[::1]:1", LOOPBACK },
+	{ "https://localhost", LOOPBACK },
+	{ "https://stripe.invalid", ELSEWHERE },
+	{ "http://stripe.invalid", REFUSED },
+	{ "http://127.0.0.1.invalid", REFUSED },
+	{ "http://localhost.invalid", REFUSED },
+	{ "http://127.0.0.1@stripe.invalid", REFUSED },
+	{ "http://stripe.invalid#@127.0.0.1", REFUSED },
+	{ "http://stripe.invalid/127.0.0.1", REFUSED },
+	{ "http://user:secret@127.0.0.1", REFUSED },
+	{ "http://192.0.2.1", REFUSED },
+	{ "http://0.0.0.0", REFUSED },
+	{ "ftp://127.0.0.1", REFUSED },
+	{ "file:///tmp/x", REFUSED },
+	{ "127.0.0.1:80", REFUSED },
+	{ "http://127.0.0.1/\r\nHost: x", REFUSED },
+	{ "", REFUSED },
+};
+
+START_TEST(allows_plain_http_only_to_loopback)
+{
+	struct tc_problem problem;
+	struct tc_url url;
+	int rc = tc_url_parse(urls[_i].text, "URL", &url, &problem);
+
+	ck_assert_int_eq(rc < 0		   ? REFUSED
+			 : url.is_loopback ? LOOPBACK
+					   : ELSEWHERE,
+			 urls[_i].verdict);
+	ck_assert(rc == 0 || !strstr(problem.text, "secret"));
+}
+END_TEST
+
+static const struct {
+	const char *text;
+	int rc;
+} addresses[] = {
+	{ "127.0.0.1:0", 0 }, { "localhost:65535", 0 },	 { "[::1]:80", 0 },
+	{ "127.0.0.1", -1 },  { "127.0.0.1:65536", -1 }, { "127.0.0.1:-1", -1 },
+	{ ":80", -1 },	      { "0.0.0.0:80", -1 },	 { "[::]:80", -1 },
+};
+
+START_TEST(listens_only_on_loopback)
+{
+	union tc_httpd_address address;
+	struct tc_problem problem;
+
+	ck_assert_int_eq(tc_httpd_parse_address(addresses[_i].text, &address, &problem),
+			 addresses[_i].rc);
+}
+END_TEST
+
+static const struct {
+	const char *key, *fault;
+} keys[] = {
+	{ "sk_test_1", NULL },
+	{ "rk_test_1", NULL },
+	{ "rkcs_1", NULL },
+	{ "sk_live_1", "live" },
+	{ "rk_live_1", "live" },
+	{ "sk_org_1", "may be live" },
+	{ "pk_test_1", "publishable" },
+	{ " sk_live_1", "not a test key" },
+	{ "sk_test_1\r\nA: b", "line break" },
+};
+
+START_TEST(takes_only_test_keys)
+{
+	if (keys[_i].fault)
+		assert_contains(tc_account_key_fault(keys[_i].key), keys[_i].fault);
+	else
+		ck_assert_pstr_eq(tc_account_key_fault(keys[_i].key), NULL);
+}
+END_TEST
+
+#define JANUARY_31 1896048000
+
+static const struct {
+	struct tc_goal goal;
+	int64_t moved;
+	const char *refusal;
+} goals[] = {
+	{ { "1mo", "" }, 28 * TC_DAY, NULL },
+	{ { "0", "" }, 0, NULL },
+	{ { "", "+1h" }, 3600, NULL },
+	{ { "", "2030-02-01" }, TC_DAY, NULL },
+	{ { "1500ms", "" }, 0, "'1500ms' has a fraction; try 2s" },
+	{ { "", "2030-02-01 00:00:00.5" }, 0, "try 2030-02-01T00:00:00Z" },
+	{ { "", "2030-01-30" }, 0, "cannot go back" },
+	{ { "soon", "" }, 0, "'soon'" },
+};
+
+START_TEST(resolves_goals)
+{
+	struct tc_problem problem = { 0 };
+	int64_t target = JANUARY_31;
+
+	ck_assert_int_eq(tc_goal_resolve(goals[_i].goal, JANUARY_31, &target, &problem),
+			 goals[_i].refusal ? -1 : 0);
+	if (goals[_i].refusal)
+		assert_contains(problem.text, goals[_i].refusal);
+	else
+		ck_assert_int_eq(target - JANUARY_31, goals[_i].moved);
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	add_table_test(tests, backs_off, pauses);
+	tcase_add_test(tests, jitters);
+	add_table_test(tests, shortens_a_hop, refusals);
+	add_table_test(tests, retries_as_stripes_libraries_do, retries);
+	add_table_test(tests, allows_plain_http_only_to_loopback, urls);
+	add_table_test(tests, listens_only_on_loopback, addresses);
+	add_table_test(tests, takes_only_test_keys, keys);
+	add_table_test(tests, resolves_goals, goals);
+}
+#endif
