@@ -24,11 +24,32 @@ LIBRARY := $(BUILD)/lib/libtestclock.so
 PROGRAMS := $(if $(wildcard control/cli/tcctl.c),$(BUILD)/bin/tcctl) \
 	$(if $(and $(HAVE_STRIPE),$(wildcard control/stripe/main.c)),$(BUILD)/bin/tcctl-stripe)
 
-.PHONY: all test test-programs lint strict install uninstall clean
+.PHONY: all library test test-programs lint strict install uninstall clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: $(PROGRAMS)
+all: library $(PROGRAMS)
+
+# The library. It defines libc's own functions, so fortified headers must not rename them; and it
+# binds its calls at load time, since it may be entered where the loader must not run.
+
+LIBRARY_FLAGS := $(BASE_FLAGS) -fPIC -fvisibility=hidden -fasynchronous-unwind-tables
+TARGET_IS = $(shell echo $(1) | $(CC) $(CFLAGS) -include features.h -E -P - | tail -n 1)
+ifeq ($(call TARGET_IS,__SIZEOF_LONG__),4)
+LIBRARY_FLAGS += -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64
+endif
+
+library: $(LIBRARY)
+
+$(BUILD)/obj/library/%.o: %.c
+	@mkdir -p $(@D)
+	$(CC) $(LIBRARY_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -U_FORTIFY_SOURCE -fno-lto \
+		-MMD -MP -c -o $@ $<
+
+$(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload))
+	@mkdir -p $(@D)
+	$(LINK) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,-Bsymbolic-functions \
+		-Wl,--version-script=preload/calls/versions.map
 
 # The programs. Each takes what it uses from one archive, so --as-needed decides what it links.
 

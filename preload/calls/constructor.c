@@ -1,0 +1,22 @@
+/* What is done before main(). Any call may come earlier, and finds the clock for itself. */
+#include "calls/alarms.h"
+#include "calls/timerfds.h"
+#include "engine/keeper.h"
+#include "engine/wait.h"
+
+static __attribute__((constructor)) void begin(void)
+{
+	int saved = errno;
+
+	tc_real_find_all();
+	tc_wait_init();
+	tc_keeper_init();
+
+	struct tc_clock *clock = tc_clock_of_process();
+	if (clock) {
+		if (tc_positive(tc_member_inherited_alarm.at))
+			tc_alarm_take_over(clock, tc_member_inherited_alarm);
+		tc_timerfds_inherit(clock);
+	}
+	errno = saved;
+}

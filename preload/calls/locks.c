@@ -1,0 +1,220 @@
+/* The timed forms of condition variables, mutexes, read-write locks, joins and semaphores. */
+#include <pthread.h>
+#include <semaphore.h>
+#include <threads.h>
+
+#include "calls/convert.h"
+#include "calls/versions.h"
+#include "engine/wait.h"
+
+/* Every one of them is a function of an object or two, a clock and a deadline. */
+struct lock {
+	void *object, *other;
+	clockid_t id;
+};
+
+typedef long lock_fn(void *lock, struct timespec *timeout);
+
+/* Returns 0 or an error number. */
+static int wait_until(struct lock lock, const struct timespec *when, struct tc_call call)
+{
+	bool usable =
+		(lock.id == CLOCK_REALTIME || lock.id == CLOCK_MONOTONIC) && tc_valid_instant(when);
+	struct tc_clock *clock = usable ? tc_clock_for(lock.id) : NULL;
+
+	if (!clock)
+		return (int)-call.attempt(&lock, (struct timespec *)when);
+
+	struct tc_deadline deadline = tc_deadline_at(clock, lock.id, tc_from_timespec(*when));
+	call.args = &lock;
+	call.timed_out = -ETIMEDOUT;
+	call.form = lock.id == CLOCK_REALTIME ? TC_ON_REALTIME : TC_ON_MONOTONIC;
+	return (int)-tc_wait(clock, &deadline, &call);
+}
+
+static struct tc_call locking(const char *name, lock_fn *attempt, lock_fn *probe)
+{
+	return (struct tc_call){
+		.name = name, .attempt = attempt, .probe = probe, .interruption = TC_CARRIES_ON
+	};
+}
+
+static struct tc_call signalled(const char *name, lock_fn *attempt)
+{
+	return (struct tc_call){
+		.name = name, .attempt = attempt, .interruption = TC_CARRIES_ON, .only_once = true
+	};
+}
+
+/* Defines a lock_fn from an expression in `l` and `timeout` that gives an error number. */
+#define ATTEMPT(name, expression)                              \
+	static long name(void *lock, struct timespec *timeout) \
+	{                                                      \
+		const struct lock *l = lock;                   \
+		(void)timeout;                                 \
+		return -(expression);                          \
+	}
+
+/* A try that fails for any reason leaves the answer to the timed call. */
+static int tried(int error)
+{
+	return error == 0 || error == EOWNERDEAD ? error : ETIMEDOUT;
+}
+
+static int error_of(int rc)
+{
+	return rc == 0 ? 0 : errno;
+}
+
+ATTEMPT(try_mutex, tried(pthread_mutex_trylock(l->object)))
+ATTEMPT(try_read, tried(pthread_rwlock_tryrdlock(l->object)))
+ATTEMPT(try_write, tried(pthread_rwlock_trywrlock(l->object)))
+ATTEMPT(try_join, tried(pthread_tryjoin_np(*(pthread_t *)l->object, l->other)))
+ATTEMPT(try_semaphore, (pthread_testcancel(), tried(error_of(sem_trywait(l->object)))))
+
+ATTEMPT(timed_condition,
+	TC_REAL_SINCE(pthread_cond_timedwait, "2.3.2")(l->object, l->other, timeout))
+ATTEMPT(timed_mutex, TC_REAL_LAZY(pthread_mutex_timedlock)(l->object, timeout))
+ATTEMPT(timed_read, TC_REAL_LAZY(pthread_rwlock_timedrdlock)(l->object, timeout))
+ATTEMPT(timed_write, TC_REAL_LAZY(pthread_rwlock_timedwrlock)(l->object, timeout))
+ATTEMPT(timed_join, TC_REAL_LAZY(pthread_timedjoin_np)(*(pthread_t *)l->object, l->other, timeout))
+ATTEMPT(timed_semaphore, error_of(TC_REAL_LAZY(sem_timedwait)(l->object, timeout)))
+
+/* There is no call that asks a condition variable for its clock. */
+static clockid_t clock_of(const pthread_cond_t *condition)
+{
+#ifdef __GLIBC__
+	return __atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) & 2 ? CLOCK_MONOTONIC
+										 : CLOCK_REALTIME;
+#else
+	return condition->__u.__i[4];
+#endif
+}
+
+TC_EXPORT int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
+				     const struct timespec *when)
+{
+	return wait_until((struct lock){ condition, mutex, clock_of(condition) }, when,
+			  signalled(__func__, timed_condition));
+}
+
+TC_EXPORT int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *when)
+{
+	return wait_until((struct lock){ mutex, NULL, CLOCK_REALTIME }, when,
+			  locking(__func__, timed_mutex, try_mutex));
+}
+
+TC_EXPORT int pthread_rwlock_timedrdlock(pthread_rwlock_t *lock, const struct timespec *when)
+{
+	return wait_until((struct lock){ lock, NULL, CLOCK_REALTIME }, when,
+			  locking(__func__, timed_read, try_read));
+}
+
+TC_EXPORT int pthread_rwlock_timedwrlock(pthread_rwlock_t *lock, const struct timespec *when)
+{
+	return wait_until((struct lock){ lock, NULL, CLOCK_REALTIME }, when,
+			  locking(__func__, timed_write, try_write));
+}
+
+TC_EXPORT int pthread_timedjoin_np(pthread_t thread, void **result, const struct timespec *when)
+{
+	return wait_until((struct lock){ &thread, result, CLOCK_REALTIME }, when,
+			  locking(__func__, timed_join, try_join));
+}
+
+static int wait_on_semaphore(const char *name, lock_fn *attempt, sem_t *semaphore, clockid_t id,
+			     const struct timespec *when)
+{
+	const struct tc_call call = { .name = name, .attempt = attempt, .probe = try_semaphore };
+
+	return (int)tc_errno_result(-wait_until((struct lock){ semaphore, NULL, id }, when, call));
+}
+
+TC_EXPORT int sem_timedwait(sem_t *semaphore, const struct timespec *when)
+{
+	return wait_on_semaphore(__func__, timed_semaphore, semaphore, CLOCK_REALTIME, when);
+}
+
+/* C11's types are POSIX's under another name, in glibc and in musl. */
+static int c11_result(int error)
+{
+	return error == 0 ? thrd_success : error == ETIMEDOUT ? thrd_timedout : thrd_error;
+}
+
+TC_EXPORT int cnd_timedwait(cnd_t *condition, mtx_t *mutex, const struct timespec *when)
+{
+	return c11_result(wait_until((struct lock){ condition, mutex, CLOCK_REALTIME }, when,
+				     signalled(__func__, timed_condition)));
+}
+
+TC_EXPORT int mtx_timedlock(mtx_t *mutex, const struct timespec *when)
+{
+	return c11_result(wait_until((struct lock){ mutex, NULL, CLOCK_REALTIME }, when,
+				     locking(__func__, timed_mutex, try_mutex)));
+}
+
+#ifdef __GLIBC__
+ATTEMPT(clocked_condition,
+	TC_REAL_LAZY(pthread_cond_clockwait)(l->object, l->other, l->id, timeout))
+ATTEMPT(clocked_mutex, TC_REAL_LAZY(pthread_mutex_clocklock)(l->object, l->id, timeout))
+ATTEMPT(clocked_read, TC_REAL_LAZY(pthread_rwlock_clockrdlock)(l->object, l->id, timeout))
+ATTEMPT(clocked_write, TC_REAL_LAZY(pthread_rwlock_clockwrlock)(l->object, l->id, timeout))
+ATTEMPT(clocked_join,
+	TC_REAL_LAZY(pthread_clockjoin_np)(*(pthread_t *)l->object, l->other, l->id, timeout))
+ATTEMPT(clocked_semaphore, error_of(TC_REAL_LAZY(sem_clockwait)(l->object, l->id, timeout)))
+
+TC_EXPORT int pthread_cond_clockwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
+				     clockid_t id, const struct timespec *when)
+{
+	return wait_until((struct lock){ condition, mutex, id }, when,
+			  signalled(__func__, clocked_condition));
+}
+
+TC_EXPORT int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t id,
+				      const struct timespec *when)
+{
+	return wait_until((struct lock){ mutex, NULL, id }, when,
+			  locking(__func__, clocked_mutex, try_mutex));
+}
+
+TC_EXPORT int pthread_rwlock_clockrdlock(pthread_rwlock_t *lock, clockid_t id,
+					 const struct timespec *when)
+{
+	return wait_until((struct lock){ lock, NULL, id }, when,
+			  locking(__func__, clocked_read, try_read));
+}
+
+TC_EXPORT int pthread_rwlock_clockwrlock(pthread_rwlock_t *lock, clockid_t id,
+					 const struct timespec *when)
+{
+	return wait_until((struct lock){ lock, NULL, id }, when,
+			  locking(__func__, clocked_write, try_write));
+}
+
+TC_EXPORT int pthread_clockjoin_np(pthread_t thread, void **result, clockid_t id,
+				   const struct timespec *when)
+{
+	return wait_until((struct lock){ &thread, result, id }, when,
+			  locking(__func__, clocked_join, try_join));
+}
+
+TC_EXPORT int sem_clockwait(sem_t *semaphore, clockid_t id, const struct timespec *when)
+{
+	return wait_on_semaphore(__func__, clocked_semaphore, semaphore, id, when);
+}
+#endif
+
+#if TC_HAS_OLD_VERSIONS
+ATTEMPT(old_condition, TC_REAL_SINCE(pthread_cond_timedwait, "2.2.5")(l->object, l->other, timeout))
+
+/* Its condition variable is a pointer to the new kind, and is always on wall time. */
+TC_EXPORT int old_cond_timedwait(void *condition, pthread_mutex_t *mutex,
+				 const struct timespec *when)
+{
+	return wait_until((struct lock){ condition, mutex, CLOCK_REALTIME }, when,
+			  signalled("pthread_cond_timedwait", old_condition));
+}
+
+TC_RENAME_TO(old_cond_timedwait, "pthread_cond_timedwait@GLIBC_2.2.5");
+TC_RENAME_TO(pthread_cond_timedwait, "pthread_cond_timedwait@@GLIBC_2.3.2");
+#endif

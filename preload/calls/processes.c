@@ -1,0 +1,215 @@
+/* New processes and new programs. The daemon must know of a child before its parent can exit and
+ * leave it an orphan, and some state has to cross an exec. */
+#include "calls/processes.h"
+
+#include <spawn.h>
+#include <stdarg.h>
+#include <unistd.h>
+
+#include "calls/alarms.h"
+#include "calls/timerfds.h"
+#include "engine/attach.h"
+#include "engine/timer.h"
+
+static void expect_child(pid_t pid)
+{
+	struct tc_clock *clock = tc_clock_of_process();
+
+	if (clock)
+		tc_member_expect(clock, pid, NULL);
+}
+
+static void begin_as_child(void)
+{
+	int saved = errno;
+
+	/* Entering the timers is what notices a fork. */
+	if (tc_clock_of_process() || tc_attached(0))
+		tc_timers_leave(tc_timers_enter());
+	errno = saved;
+}
+
+TC_EXPORT pid_t fork(void)
+{
+	tc_timerfds_share();
+
+	pid_t pid = TC_REAL(fork)();
+	if (pid == 0)
+		begin_as_child();
+	else if (pid > 0)
+		expect_child(pid);
+	return pid;
+}
+
+TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
+{
+	tc_timerfds_share();
+
+	int rc = TC_REAL_LAZY(daemon)(keep_directory, keep_descriptors);
+	begin_as_child();
+	return rc;
+}
+
+static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, const char *program,
+		      const posix_spawn_file_actions_t *actions,
+		      const posix_spawnattr_t *attributes, char *const argv[], char *const envp[])
+{
+	pid_t pid;
+
+	tc_timerfds_share();
+
+	int error = spawn(&pid, program, actions, attributes, argv, envp);
+	if (error != 0)
+		return error;
+	expect_child(pid);
+	if (out)
+		*out = pid;
+	return 0;
+}
+
+TC_EXPORT int posix_spawn(pid_t *pid, const char *path, const posix_spawn_file_actions_t *actions,
+			  const posix_spawnattr_t *attributes, char *const argv[],
+			  char *const envp[])
+{
+	return spawn_with(TC_REAL_LAZY(posix_spawn), pid, path, actions, attributes, argv, envp);
+}
+
+TC_EXPORT int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_actions_t *actions,
+			   const posix_spawnattr_t *attributes, char *const argv[],
+			   char *const envp[])
+{
+	return spawn_with(TC_REAL_LAZY(posix_spawnp), pid, file, actions, attributes, argv, envp);
+}
+
+/* What to undo if an exec fails. */
+struct departure {
+	struct tc_clock *alarm_clock;
+	struct tc_carried_alarm alarm;
+	struct tc_member *expected;
+	uint32_t expected_id;
+};
+
+/* After vfork the clocks are the parent's, and have its pid. */
+static void set_leaving(pid_t pid, bool leaving)
+{
+	struct tc_clock *clock;
+
+	for (size_t i = 0; (clock = tc_attached(i)); i++)
+		if (clock->pid == pid)
+			tc_member_set_leaving(clock, leaving);
+}
+
+static struct departure depart(void)
+{
+	struct tc_clock *clock = tc_clock_of_process();
+	struct departure departure = { 0 };
+	pid_t pid = getpid();
+
+	departure.alarm_clock = tc_alarm_hand_over(&departure.alarm);
+	tc_timerfds_hand_over(true);
+	if (clock)
+		departure.expected = tc_member_expect(
+			clock, pid, departure.alarm_clock == clock ? &departure.alarm : NULL);
+	if (departure.expected)
+		departure.expected_id = departure.expected->id;
+	set_leaving(pid, true);
+	return departure;
+}
+
+static int come_back(const struct departure *departure)
+{
+	int saved = errno;
+
+	set_leaving(getpid(), false);
+	if (departure->expected)
+		tc_table_free_member(tc_clock_of_process()->table, departure->expected,
+				     departure->expected_id);
+	tc_timerfds_hand_over(false);
+	if (departure->alarm_clock)
+		tc_alarm_take_over(departure->alarm_clock, departure->alarm);
+	errno = saved;
+	return -1;
+}
+
+long tc_process_exec_raw(long number, const long args[6])
+{
+	struct departure departure = depart();
+	long rc = tc_sys(number, args[0], args[1], args[2], args[3], args[4]);
+
+	come_back(&departure);
+	return rc;
+}
+
+TC_EXPORT int execve(const char *path, char *const argv[], char *const envp[])
+{
+	struct departure departure = depart();
+
+	TC_REAL(execve)(path, argv, envp);
+	return come_back(&departure);
+}
+
+TC_EXPORT int execvpe(const char *file, char *const argv[], char *const envp[])
+{
+	struct departure departure = depart();
+
+	TC_REAL(execvpe)(file, argv, envp);
+	return come_back(&departure);
+}
+
+TC_EXPORT int fexecve(int fd, char *const argv[], char *const envp[])
+{
+	struct departure departure = depart();
+
+	TC_REAL(fexecve)(fd, argv, envp);
+	return come_back(&departure);
+}
+
+#ifdef __GLIBC__
+TC_EXPORT int execveat(int dir, const char *path, char *const argv[], char *const envp[], int flags)
+{
+	return (int)tc_errno_result(tc_process_exec_raw(
+		SYS_execveat, (long[6]){ dir, (long)path, (long)argv, (long)envp, flags }));
+}
+#endif
+
+TC_EXPORT int execv(const char *path, char *const argv[])
+{
+	return execve(path, argv, environ);
+}
+
+TC_EXPORT int execvp(const char *file, char *const argv[])
+{
+	return execvpe(file, argv, environ);
+}
+
+static int exec_list(__typeof__(execve) *exec, const char *program, const char *first, va_list rest,
+		     bool with_environment)
+{
+	size_t count = 0;
+	va_list counted;
+
+	va_copy(counted, rest);
+	for (const char *arg = first; arg; arg = va_arg(counted, const char *))
+		count++;
+	va_end(counted);
+
+	char *argv[count + 1];
+	argv[0] = (char *)first;
+	for (size_t i = 1; i <= count; i++)
+		argv[i] = va_arg(rest, char *);
+	return exec(program, argv, with_environment ? va_arg(rest, char *const *) : environ);
+}
+
+#define EXEC_WITH_LIST(name, exec, with_environment)                              \
+	TC_EXPORT int name(const char *program, const char *first, ...)           \
+	{                                                                         \
+		va_list rest;                                                     \
+		va_start(rest, first);                                            \
+		int rc = exec_list(exec, program, first, rest, with_environment); \
+		va_end(rest);                                                     \
+		return rc;                                                        \
+	}
+
+EXEC_WITH_LIST(execl, execve, false)
+EXEC_WITH_LIST(execle, execve, true)
+EXEC_WITH_LIST(execlp, execvpe, false)

@@ -1,0 +1,70 @@
+/* Reading the clock. */
+#include <sys/timeb.h>
+
+#include "calls/convert.h"
+#include "calls/tls.h"
+
+static __attribute__((noinline)) int read_any(clockid_t id, struct timespec *now)
+{
+	struct tc_clock *clock = tc_clock_for(id);
+
+	if (!clock || tc_is_null(now))
+		return TC_REAL(clock_gettime)(id, now);
+	*now = tc_to_timespec(tc_clock_read(clock, id));
+	return 0;
+}
+
+TC_EXPORT int clock_gettime(clockid_t id, struct timespec *now)
+{
+	const struct tc_clock *clock = tc_thread.clock;
+
+	if (!clock || id != CLOCK_REALTIME || tc_is_null(now))
+		return read_any(id, now);
+	*now = tc_to_timespec(tc_clock_wall(clock));
+	return 0;
+}
+
+TC_EXPORT time_t time(time_t *out)
+{
+	const struct tc_clock *clock = tc_clock_here();
+
+	if (!clock || (clock->page->live_tls && tc_tls_is_caller(__builtin_return_address(0))))
+		return TC_REAL(time)(out);
+
+	time_t now = tc_clock_wall(clock).sec;
+	if (out)
+		*out = now;
+	return now;
+}
+
+TC_EXPORT int gettimeofday(struct timeval *now, void *zone)
+{
+	const struct tc_clock *clock = tc_clock_here();
+
+	if (!clock || tc_is_null(now))
+		return TC_REAL(gettimeofday)(now, zone);
+	if (zone && TC_REAL(gettimeofday)(now, zone) < 0)
+		return -1;
+	*now = tc_to_timeval(tc_clock_wall(clock));
+	return 0;
+}
+
+TC_EXPORT int timespec_get(struct timespec *now, int base)
+{
+	if (base != TIME_UTC)
+		return TC_REAL_LAZY(timespec_get)(now, base);
+	return read_any(CLOCK_REALTIME, now) == 0 ? base : 0;
+}
+
+/* glibc's never gained a 64-bit time on 32-bit targets, so there it is in time32.c. */
+#ifndef __USE_TIME_BITS64
+TC_EXPORT int ftime(struct timeb *now)
+{
+	struct timespec ts;
+
+	read_any(CLOCK_REALTIME, &ts);
+	*now = (struct timeb){ .time = ts.tv_sec,
+			       .millitm = (unsigned short)(ts.tv_nsec / 1000000) };
+	return 0;
+}
+#endif

@@ -1,0 +1,10 @@
+/* syscall.h - system calls by number, on virtual time. Each returns a result or -errno. */
+#ifndef TC_SYSCALL_H
+#define TC_SYSCALL_H
+
+long tc_syscall(long number, const long args[6]);
+
+/* On a 32-bit target: the calls that take a 32-bit time, and all that take none. */
+long tc_syscall32(long number, const long args[6]);
+
+#endif

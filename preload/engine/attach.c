@@ -1,0 +1,141 @@
+#include "engine/attach.h"
+
+#include <fcntl.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+
+#include "clock/line.h"
+#include "engine/lock.h"
+#include "engine/member.h"
+#include "engine/memory.h"
+
+static struct tc_clock *clocks[TC_CLOCKS_MAX];
+static uint64_t page_inodes[TC_CLOCKS_MAX];
+static _Atomic size_t clock_count;
+
+struct tc_clock *tc_attached(size_t index)
+{
+	return index < clock_count ? clocks[index] : NULL;
+}
+
+static int map_file(int dir, const char *name, bool writable, size_t size, void **address)
+{
+	struct tc_file_facts facts;
+
+	int fd = tc_sys_open(dir, name, (writable ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK);
+	if (fd < 0)
+		return fd;
+
+	int rc = tc_sys_describe(fd, "", &facts);
+	if (rc == 0 && facts.size < size)
+		rc = -EPROTO;
+	if (rc == 0) {
+		*address = tc_memory_map(size, writable ? PROT_READ | PROT_WRITE : PROT_READ,
+					 MAP_SHARED, fd);
+		rc = *address ? 0 : -ENOMEM;
+	}
+	tc_sys_close(fd);
+	return rc;
+}
+
+/* The daemon is found again by this path, after the program may have changed directory. */
+static void remember_path(struct tc_clock *clock, const char *name)
+{
+	char path[PATH_MAX];
+	struct tc_line line = tc_line_in(clock->path, sizeof(clock->path));
+
+	tc_place_path(name, path);
+	if (path[0] != '/') {
+		long length = tc_sys(SYS_getcwd, clock->path, sizeof(clock->path));
+		line.length = length > 0 ? (size_t)length - 1 : 0;
+		tc_line_add(&line, "/");
+	}
+	tc_line_add(&line, path);
+	line = tc_line_in(clock->name, sizeof(clock->name));
+	tc_line_add(&line, name);
+}
+
+static int map_clock(int dir, const char *name, struct tc_clock **found)
+{
+	void *page = NULL, *table = NULL;
+	struct tc_clock *clock = NULL;
+
+	int rc = map_file(dir, TC_PAGE_FILE, false, sizeof(struct tc_page), &page);
+	if (rc == 0 && !tc_page_valid(page, sizeof(struct tc_page)))
+		rc = -EPROTO;
+	if (rc == 0)
+		rc = map_file(dir, TC_TABLE_FILE, true, sizeof(struct tc_table), &table);
+	if (rc == 0 && !(clock = tc_memory_private(sizeof(*clock))))
+		rc = -ENOMEM;
+	if (rc < 0) {
+		tc_memory_unmap(page, sizeof(struct tc_page));
+		tc_memory_unmap(table, sizeof(struct tc_table));
+		return rc;
+	}
+
+	clock->page = page;
+	clock->table = table;
+	remember_path(clock, name);
+	*found = clock;
+	return 0;
+}
+
+static int attach_in(int dir, const char *name, struct tc_clock **clock)
+{
+	struct tc_file_facts page;
+
+	/* By inode, since a clock may have been deleted and its name used again. */
+	int rc = tc_sys_describe(dir, TC_PAGE_FILE, &page);
+	if (rc < 0)
+		return rc;
+	for (size_t i = 0; i < clock_count; i++) {
+		if (page_inodes[i] == page.inode && strcmp(clocks[i]->name, name) == 0) {
+			*clock = clocks[i];
+			return 0;
+		}
+	}
+	if (clock_count == TC_CLOCKS_MAX)
+		return -EMFILE;
+
+	rc = map_clock(dir, name, clock);
+	if (rc < 0)
+		return rc;
+	tc_member_arrive(*clock);
+	page_inodes[clock_count] = page.inode;
+	clocks[clock_count] = *clock;
+	clock_count++;
+	return 0;
+}
+
+int tc_attach(const char *name, struct tc_clock **clock)
+{
+	static tc_lock lock;
+
+	int dir = tc_place_open(name);
+	if (dir < 0)
+		return dir;
+
+	tc_signals mask = tc_signals_block_all();
+	tc_lock_take(&lock);
+	int rc = attach_in(dir, name, clock);
+	tc_lock_drop(&lock);
+	tc_signals_set(mask);
+	tc_sys_close(dir);
+	return rc;
+}
+
+int tc_attach_connect(const struct tc_clock *clock)
+{
+	int dir = tc_sys_open(AT_FDCWD, clock->path, O_PATH | O_DIRECTORY);
+	if (dir < 0)
+		return dir;
+
+	struct sockaddr_un address = tc_place_socket(dir, clock->path);
+	int fd = (int)tc_sys(SYS_socket, AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	int rc = fd < 0 ? fd : (int)tc_sys(SYS_connect, fd, &address, sizeof(address));
+	tc_sys_close(dir);
+	if (rc < 0 && fd >= 0)
+		tc_sys_close(fd);
+	return rc < 0 ? rc : fd;
+}

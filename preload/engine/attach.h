@@ -1,0 +1,19 @@
+/* attach.h - finding and mapping clocks. Allocates nothing, and leaves no descriptor open. */
+#ifndef TC_ATTACH_H
+#define TC_ATTACH_H
+
+#include "engine/clock.h"
+
+#define TC_CLOCKS_MAX 64
+
+/* Joins a named clock, or finds it among those already joined. Returns 0 or -errno: those of
+ * tc_place_open(), -EPROTO for damaged files or another version, -EMFILE past TC_CLOCKS_MAX. */
+int tc_attach(const char *name, struct tc_clock **clock);
+
+/* The named clocks that this process has joined: NULL past the last. */
+struct tc_clock *tc_attached(size_t index);
+
+/* Connects to a clock's daemon without blocking. Returns the descriptor or -errno. */
+int tc_attach_connect(const struct tc_clock *clock);
+
+#endif

@@ -1,0 +1,84 @@
+#include "engine/clock.h"
+
+/* A thread that polls a frozen monotonic clock this often without blocking is waiting for it to
+ * move. Under grace, each further read then moves it a little. */
+enum { SPINNING_READS = 1000, NANOS_PER_SPIN = 1000 };
+
+TC_THREAD_LOCAL struct tc_thread tc_thread;
+
+struct tc_clock *tc_clock_choose(void)
+{
+	if (tc_thread.live_depth > 0)
+		return NULL;
+	tc_thread.clock = tc_thread.bound ? tc_thread.bound : tc_clock_of_process();
+	return tc_thread.clock;
+}
+
+struct tc_clock *tc_clock_for(clockid_t id)
+{
+	bool monotonic = id == CLOCK_MONOTONIC || id == CLOCK_MONOTONIC_COARSE ||
+			 id == CLOCK_MONOTONIC_RAW || id == CLOCK_BOOTTIME ||
+			 id == CLOCK_BOOTTIME_ALARM;
+
+	if (!monotonic && !tc_is_wall_id(id))
+		return NULL;
+
+	struct tc_clock *clock = tc_clock_here();
+	return clock && monotonic && clock->real_monotonic ? NULL : clock;
+}
+
+tc_time tc_clock_offset(const struct tc_clock *clock, clockid_t id)
+{
+	switch (id) {
+	case CLOCK_TAI:
+		return clock->page->tai_offset;
+	case CLOCK_MONOTONIC_RAW:
+		return clock->page->raw_offset;
+	case CLOCK_BOOTTIME:
+	case CLOCK_BOOTTIME_ALARM:
+		return clock->page->boot_offset;
+	default:
+		return TC_ZERO;
+	}
+}
+
+void tc_clock_raise_skew(struct tc_clock *clock, int64_t skew)
+{
+	int64_t old = clock->skew;
+
+	while (old < skew && !atomic_compare_exchange_weak(&clock->skew, &old, skew))
+		continue;
+
+	struct tc_member *member = clock->member;
+	if (old < skew && member && member->id == clock->member_id)
+		atomic_store_explicit(&member->skew, skew, memory_order_relaxed);
+}
+
+static bool under_grace(const struct tc_page *page)
+{
+	const struct tc_timeline *timeline = tc_page_copy(page, page->sequence);
+
+	return timeline->rate[TC_MONO] == 0 && tc_positive(timeline->grace);
+}
+
+static tc_time read_monotonic(struct tc_clock *clock)
+{
+	if (clock->revise)
+		clock->revise(TC_MONO);
+	if (tc_thread.monotonic_reads < SPINNING_READS)
+		tc_thread.monotonic_reads++;
+	else if (under_grace(clock->page))
+		tc_clock_raise_skew(clock, clock->skew + NANOS_PER_SPIN);
+
+	int64_t skew = clock->skew;
+	tc_time now = tc_page_read(clock->page, TC_MONO);
+	tc_thread.skew_last_read = skew;
+	return skew ? tc_add(now, tc_nanos(skew)) : now;
+}
+
+tc_time tc_clock_read(struct tc_clock *clock, clockid_t id)
+{
+	tc_time now = tc_is_wall_id(id) ? tc_clock_wall(clock) : read_monotonic(clock);
+
+	return tc_add(now, tc_clock_offset(clock, id));
+}

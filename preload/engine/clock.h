@@ -1,0 +1,80 @@
+/* clock.h - a clock as one process sees it, and which clock a thread is on.
+ * All of it is safe in a signal handler, inside malloc and before the constructor. */
+#ifndef TC_CLOCK_H
+#define TC_CLOCK_H
+
+#include <sys/types.h>
+
+#include "clock/place.h"
+#include "clock/table.h"
+#include "engine/real.h"
+
+struct tc_clock {
+	const struct tc_page *page;
+	/* How far grace has moved this process's monotonic time past the page's, in nanoseconds. */
+	_Alignas(8) _Atomic int64_t skew;
+
+	/* A clock with no daemon has no table, and keeps its own page up to date. Before each read,
+	 * revise() is called if there is one. A blocked wait calls revise_wait(), which returns the
+	 * real instant by which to call it again. */
+	void (*revise)(enum tc_line_id line);
+	tc_time (*revise_wait)(void);
+	bool real_monotonic; /* the monotonic clocks, and deadlines on them, are left alone */
+
+	struct tc_table *table;
+	struct tc_member *_Atomic member; /* see member.h */
+	uint32_t member_id;
+	pid_t pid;
+	_Atomic bool has_slots;
+	char name[TC_NAME_MAX + 1];
+	char path[PATH_MAX];
+};
+
+struct tc_thread {
+	/* The clock it is on: NULL on real time, and before it has first asked. */
+	struct tc_clock *clock;
+	struct tc_clock *bound; /* by testclock.h, in place of the process's clock */
+	unsigned live_depth;
+	uint32_t monotonic_reads; /* since it last blocked */
+	int64_t skew_last_read;
+};
+
+extern TC_THREAD_LOCAL struct tc_thread tc_thread;
+
+struct tc_clock *tc_clock_choose(void);
+
+/* The calling thread's clock, or NULL if it is on real time. */
+static inline struct tc_clock *tc_clock_here(void)
+{
+	return __builtin_expect(tc_thread.clock != NULL, 1) ? tc_thread.clock : tc_clock_choose();
+}
+
+/* The clock of the process as a whole, whatever the thread has chosen; or NULL. */
+struct tc_clock *tc_clock_of_process(void);
+
+/* The clock if it governs this clock id, else NULL. CPU-time clocks stay real. */
+struct tc_clock *tc_clock_for(clockid_t id);
+
+static inline bool tc_is_wall_id(clockid_t id)
+{
+	return id == CLOCK_REALTIME || id == CLOCK_REALTIME_COARSE || id == CLOCK_REALTIME_ALARM ||
+	       id == CLOCK_TAI;
+}
+
+/* What a clock id reads, less what its line does. */
+tc_time tc_clock_offset(const struct tc_clock *clock, clockid_t id);
+
+static inline tc_time tc_clock_wall(const struct tc_clock *clock)
+{
+	if (__builtin_expect(clock->revise != NULL, 0))
+		clock->revise(TC_WALL);
+	return tc_page_read(clock->page, TC_WALL);
+}
+
+/* Reads an id for which tc_clock_for() gave this clock. */
+tc_time tc_clock_read(struct tc_clock *clock, clockid_t id);
+
+/* Moves this process's monotonic time on, if its skew is less than this. */
+void tc_clock_raise_skew(struct tc_clock *clock, int64_t skew);
+
+#endif

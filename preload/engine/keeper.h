@@ -1,0 +1,17 @@
+/* keeper.h - the thread that fires a process's timers: one a clock, and none until one is armed.
+ * It blocks every signal, so the program's go where they always would. */
+#ifndef TC_KEEPER_H
+#define TC_KEEPER_H
+
+#include "engine/clock.h"
+
+/* With the timers entered: the clock's keeper must serve them by this real instant. */
+void tc_keeper_needed(struct tc_clock *clock, tc_time by);
+
+/* With no lock held: starts those that this thread has found missing. */
+void tc_keepers_start(void);
+
+/* Once, from the constructor. */
+void tc_keeper_init(void);
+
+#endif

@@ -1,0 +1,212 @@
+#include "engine/member.h"
+
+#include <sys/socket.h>
+
+#include "clock/line.h"
+#include "engine/attach.h"
+#include "engine/lock.h"
+#include "engine/start.h"
+
+struct tc_carried_alarm tc_member_inherited_alarm;
+
+static tc_lock lock;
+static uint64_t pid_namespace;
+
+static bool has_daemon(const struct tc_clock *clock)
+{
+	return clock->table && !tc_page_copy(clock->page, clock->page->sequence)->released;
+}
+
+static bool in_daemons_namespace(const struct tc_clock *clock)
+{
+	return pid_namespace != 0 && pid_namespace == clock->page->pid_namespace;
+}
+
+static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_member_state state,
+				   const struct tc_carried_alarm *alarm)
+{
+	struct tc_member *member = has_daemon(clock) ? tc_table_claim_member(clock->table) : NULL;
+	if (!member)
+		return NULL;
+
+	struct tc_line program = tc_line_in(member->program, sizeof(member->program));
+	tc_line_add(&program, tc_program_name());
+	member->contact = TC_CONTACT_NONE;
+	member->pid = pid;
+	member->shares_timers = false;
+	member->pid_namespace = pid_namespace;
+	member->skew = clock->skew;
+	member->heard = tc_to_nanos(tc_real_now());
+	member->since = tc_real_time(CLOCK_BOOTTIME);
+	member->alarm_at = alarm ? alarm->at : TC_ZERO;
+	member->alarm_interval = alarm ? alarm->interval : TC_ZERO;
+	member->state = state;
+	tc_table_touch_member(clock->table, member);
+	return member;
+}
+
+/* The kernel tells the daemon who is calling, which the table cannot be trusted to. The answer
+ * comes in the entry, so there is nothing to wait for. */
+static void introduce(const struct tc_clock *clock)
+{
+	char request[64];
+	struct tc_line line = tc_line_in(request, sizeof(request));
+
+	int fd = tc_attach_connect(clock);
+	if (fd < 0)
+		return;
+	tc_line_add(&line, "{\"op\":\"attach\",\"member\":");
+	tc_line_add_number(&line, clock->member_id);
+	tc_line_add(&line, "}\n");
+	tc_sys(SYS_sendto, fd, request, line.length, MSG_NOSIGNAL, NULL, 0);
+	tc_sys_close(fd);
+}
+
+static void enter(struct tc_clock *clock)
+{
+	struct tc_member *member = add_entry(clock, clock->pid, TC_MEMBER_ATTACHED, NULL);
+
+	clock->member = NULL;
+	clock->member_id = member ? member->id : 0;
+	clock->member = member;
+	/* From another namespace, our own number for ourselves means nothing to the daemon. */
+	if (member && !in_daemons_namespace(clock))
+		introduce(clock);
+}
+
+/* An entry under our pid is from before an exec or, if it is old, from a dead process. */
+static void inherit_alarm(const struct tc_member *old)
+{
+	tc_time age = tc_sub(tc_real_time(CLOCK_BOOTTIME), old->since);
+
+	if (old->state == TC_MEMBER_EXPECTED && tc_sane(old->since) && age.sec < 60 &&
+	    tc_positive(old->alarm_at) && tc_sane(old->alarm_at) && tc_sane(old->alarm_interval) &&
+	    !tc_attached(0))
+		tc_member_inherited_alarm =
+			(struct tc_carried_alarm){ old->alarm_at, old->alarm_interval };
+}
+
+void tc_member_arrive(struct tc_clock *clock)
+{
+	const int64_t most_skew = 366 * TC_DAY * TC_NSEC;
+	struct tc_table *table = clock->table;
+	pid_t parent = (pid_t)tc_sys(SYS_getppid);
+
+	clock->pid = (pid_t)tc_sys(SYS_getpid);
+	pid_namespace = tc_pid_namespace();
+	enter(clock);
+
+	for (uint32_t i = 0; pid_namespace && i < tc_pool_end(&table->member_pool); i++) {
+		struct tc_member *old = &table->members[i];
+		uint32_t id = old->id;
+
+		if (!id || old == clock->member || old->state == TC_MEMBER_UNFINISHED ||
+		    old->pid_namespace != pid_namespace ||
+		    (old->pid != clock->pid && old->pid != parent))
+			continue;
+		int64_t skew = old->skew;
+		if (skew < most_skew)
+			tc_clock_raise_skew(clock, skew);
+		if (old->pid == clock->pid) {
+			inherit_alarm(old);
+			tc_table_free_member(table, old, id);
+		}
+	}
+}
+
+static bool still_ours(const struct tc_clock *clock)
+{
+	const struct tc_member *member = clock->member;
+
+	return member && member->id == clock->member_id;
+}
+
+struct tc_member *tc_member_of(struct tc_clock *clock)
+{
+	if (!has_daemon(clock))
+		return NULL;
+	if (!still_ours(clock)) {
+		tc_lock_take(&lock);
+		if (!still_ours(clock))
+			enter(clock);
+		tc_lock_drop(&lock);
+	}
+	return clock->member;
+}
+
+void tc_member_notice_fork(void)
+{
+	pid_t pid = (pid_t)tc_sys(SYS_getpid);
+	struct tc_clock *clock;
+
+	tc_lock_take(&lock);
+	for (size_t i = 0; (clock = tc_attached(i)); i++) {
+		if (clock->pid == pid)
+			continue;
+		/* A parent that we can see under its own number shares our namespace. */
+		if (tc_sys(SYS_getppid) != clock->pid)
+			pid_namespace = tc_pid_namespace();
+		clock->pid = pid;
+		clock->has_slots = false;
+		enter(clock);
+	}
+	tc_lock_drop(&lock);
+}
+
+struct tc_member *tc_member_expect(struct tc_clock *clock, pid_t pid,
+				   const struct tc_carried_alarm *alarm)
+{
+	return add_entry(clock, pid, TC_MEMBER_EXPECTED, alarm);
+}
+
+static void await_signal_delivery(const struct tc_slot *slot)
+{
+	tc_time limit = tc_add(tc_real_now(), tc_seconds(1));
+
+	while (slot->notice.poke == TC_POKE_SIGNAL &&
+	       (slot->state & TC_PHASE_MASK) == TC_PHASE_POKED && tc_before(tc_real_now(), limit))
+		tc_sys(SYS_sched_yield);
+}
+
+void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
+{
+	struct tc_table *table = clock->table;
+
+	if (!clock->has_slots || !still_ours(clock))
+		return;
+
+	/* The daemon marks a slot poked, then checks this state, then signals. */
+	clock->member->state = leaving ? TC_MEMBER_LEAVING : TC_MEMBER_ATTACHED;
+	for (uint32_t i = 0; i < tc_pool_end(&table->slot_pool); i++) {
+		if (table->slots[i].owner != clock->member_id)
+			continue;
+		if (leaving)
+			await_signal_delivery(&table->slots[i]);
+		tc_table_touch_slot(table, &table->slots[i]);
+	}
+}
+
+bool tc_member_reachable(struct tc_clock *clock, enum tc_poke poke)
+{
+	static _Atomic int64_t next_introduction;
+	static _Atomic uint32_t introduced;
+	struct tc_member *member = clock->member;
+
+	if (!member)
+		return false;
+
+	uint32_t contact = member->contact;
+	bool watched = contact == TC_CONTACT_WATCH || in_daemons_namespace(clock);
+	if (contact == TC_CONTACT_SIGNAL || (watched && poke != TC_POKE_SIGNAL))
+		return true;
+
+	int64_t now = tc_to_nanos(tc_real_now());
+	member->heard = now;
+	if (contact == TC_CONTACT_NONE &&
+	    (introduced != clock->member_id || now > next_introduction)) {
+		introduced = clock->member_id;
+		next_introduction = now + TC_NSEC / 4;
+		introduce(clock);
+	}
+	return false;
+}

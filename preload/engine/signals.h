@@ -1,0 +1,30 @@
+/* signals.h - the wake signal, and the program's own handlers.
+ *
+ * The program's handlers run behind one of ours. That is how a wait tells the program's EINTR from
+ * one that we caused, and how it survives a handler that waits or never returns.
+ */
+#ifndef TC_SIGNALS_H
+#define TC_SIGNALS_H
+
+#include <signal.h>
+
+#include "clock/instant.h"
+
+/* glibc's headers know this name only from 2.41 on. */
+#ifndef sigev_notify_thread_id
+#define sigev_notify_thread_id _sigev_un._tid
+#endif
+
+/* sigaction() as the program sees it. Returns 0 or -errno. */
+int tc_signals_action(int number, const struct sigaction *action, struct sigaction *old);
+
+/* Whether any handler of ours has been installed. */
+bool tc_signals_in_use(void);
+
+/* Installs the wake signal's handler, unless that is done. */
+void tc_signals_expect_wake(void);
+
+/* With the wake signal blocked: waits up to a real span for one, and discards it. */
+void tc_signals_take_wake(tc_time span);
+
+#endif

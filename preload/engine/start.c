@@ -1,0 +1,147 @@
+#include "engine/start.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <unistd.h>
+
+#include "clock/line.h"
+#include "clock/real_time.h"
+#include "engine/attach.h"
+#include "engine/lock.h"
+
+static struct tc_clock *process_clock;
+static _Atomic bool started;
+
+void tc_warn(const char *first, ...)
+{
+	char text[1024];
+	struct tc_line line = tc_line_in(text, sizeof(text));
+	va_list parts;
+
+	tc_line_add(&line, "testclock: ");
+	va_start(parts, first);
+	for (const char *part = first; part; part = va_arg(parts, const char *))
+		tc_line_add(&line, part);
+	va_end(parts);
+
+	for (size_t i = 0; i < line.length; i++)
+		if ((unsigned char)text[i] < ' ' || text[i] == '\x7f')
+			text[i] = '?';
+	text[line.length] = '\n';
+	tc_sys(SYS_write, STDERR_FILENO, text, line.length + 1);
+}
+
+static bool strict(void)
+{
+	const char *value = getenv("TESTCLOCK_STRICT");
+
+	return value && *value && strcmp(value, "0") != 0;
+}
+
+void tc_exit_if_strict(void)
+{
+	if (strict())
+		tc_sys(SYS_exit_group, 125);
+}
+
+static const char *last_part(const char *path)
+{
+	const char *slash = path ? strrchr(path, '/') : NULL;
+
+	return slash ? slash + 1 : path ? path : "";
+}
+
+const char *tc_program_name(void)
+{
+	return last_part((const char *)getauxval(AT_EXECFN));
+}
+
+static bool listed(const char *list, const char *name)
+{
+	size_t wanted = strlen(name);
+
+	while (*list) {
+		size_t length = strcspn(list, ",");
+		if (length > 0 && length == wanted && memcmp(list, name, length) == 0)
+			return true;
+		list += length + (list[length] == ',');
+	}
+	return false;
+}
+
+bool tc_program_in(const char *list)
+{
+	return list && (listed(list, tc_program_name()) ||
+			listed(list, last_part(program_invocation_name)));
+}
+
+static const char *cause_of(int error)
+{
+	switch (error) {
+	case ENOENT:
+		return "there is no such clock";
+	case EINVAL:
+		return "that is not a clock's name";
+	case EACCES:
+		return "it belongs to another user, who did not create it with --share";
+	case EPERM:
+		return "the directory of clocks is a link or another user's";
+	case EPROTO:
+		return "its files are damaged, or from another version of testclock";
+	case ENOMEM:
+		return "there is no memory to map it";
+	default:
+		return "its files cannot be opened";
+	}
+}
+
+static struct tc_clock *join(const char *name)
+{
+	struct tc_clock *clock = NULL;
+	char root[PATH_MAX];
+
+	int rc = tc_attach(name, &clock);
+	if (rc == 0)
+		return clock;
+
+	tc_place_root(root);
+	tc_warn("cannot use clock '", name, "' in ", root, ": ", cause_of(-rc), "; ",
+		tc_program_name(), strict() ? " is not run" : " runs on real time", NULL);
+	tc_exit_if_strict();
+	return NULL;
+}
+
+static struct tc_clock *choose_for_process(void)
+{
+	const char *name = getenv("TESTCLOCK");
+
+	if (&testclock_stay_on_real_time || tc_program_in(getenv("TESTCLOCK_REAL")))
+		return NULL;
+	return name && *name ? join(name) : NULL;
+}
+
+struct tc_clock *tc_clock_of_process(void)
+{
+	static TC_THREAD_LOCAL bool starting;
+	static tc_lock lock;
+
+	if (atomic_load_explicit(&started, memory_order_acquire))
+		return process_clock;
+	/* A sanitizer starts before libc does, and what we call may read the clock itself. */
+	if (!environ || starting)
+		return NULL;
+
+	int saved = errno;
+	starting = true;
+	tc_lock_take(&lock);
+	if (!started) {
+		process_clock = choose_for_process();
+		started = true;
+	}
+	tc_lock_drop(&lock);
+	starting = false;
+	errno = saved;
+	return process_clock;
+}

@@ -1,0 +1,20 @@
+/* start.h - decides, once, which clock a program is on: see tc_clock_of_process(). */
+#ifndef TC_START_H
+#define TC_START_H
+
+#include <stdbool.h>
+
+/* Says on stderr "testclock: " and the strings, which end with NULL. Control characters are left
+ * out. Safe wherever a clock may be read. */
+__attribute__((sentinel)) void tc_warn(const char *first, ...);
+
+/* For when time has to stay real against the user's wish: exits 125 if TESTCLOCK_STRICT says so. */
+void tc_exit_if_strict(void);
+
+/* The name of the file that was executed, which for a script is the script's. */
+const char *tc_program_name(void);
+
+/* Whether a comma-separated list names this program, by that name or by its argv[0]. */
+bool tc_program_in(const char *list);
+
+#endif

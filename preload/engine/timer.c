@@ -1,0 +1,255 @@
+#include "engine/timer.h"
+
+#include "engine/keeper.h"
+#include "engine/member.h"
+#include "engine/memory.h"
+
+_Static_assert(sizeof(struct tc_schedule) <= sizeof(((struct tc_slot *)0)->shared),
+	       "a shared schedule fits a slot");
+
+static tc_lock lock;
+static pid_t owner;
+static struct tc_timer *timers;
+static _Atomic size_t timers_end;
+
+static bool is_shared(const struct tc_timer *timer)
+{
+	return timer->schedule != &timer->own_schedule;
+}
+
+/* A child keeps its parent's timerfds, and no other timer. */
+static void after_fork(void)
+{
+	tc_member_notice_fork();
+	TC_EACH(timer, NULL) {
+		timer->seat.slot = NULL;
+		timer->seat.tid = owner;
+		if (is_shared(timer))
+			tc_timer_adopt(timer);
+		else
+			tc_timer_remove(timer);
+	}
+}
+
+tc_signals tc_timers_enter(void)
+{
+	tc_signals mask = tc_signals_block_all();
+	pid_t pid = (pid_t)tc_sys(SYS_getpid);
+
+	tc_lock_take(&lock);
+	if (owner != pid) {
+		owner = pid;
+		after_fork();
+	}
+	return mask;
+}
+
+void tc_timers_leave(tc_signals mask)
+{
+	tc_lock_drop(&lock);
+	tc_signals_set(mask);
+	tc_keepers_start();
+}
+
+bool tc_timers_exist(void)
+{
+	return timers_end > 0 && owner == tc_sys(SYS_getpid);
+}
+
+struct tc_timer *tc_timer_add(const struct tc_timer_kind *kind, struct tc_clock *clock)
+{
+	size_t index = 0;
+
+	if (!timers)
+		timers = tc_memory_private(TC_TIMERS_MAX * sizeof(*timers));
+	if (!timers)
+		return NULL;
+	while (index < timers_end && timers[index].kind)
+		index++;
+	if (index == TC_TIMERS_MAX)
+		return NULL;
+
+	struct tc_timer *timer = &timers[index];
+	*timer = (struct tc_timer){ .kind = kind,
+				    .clock = clock,
+				    .schedule = &timer->own_schedule,
+				    .seat.tid = owner,
+				    .tidy_at = TC_NEVER };
+	if (index == timers_end)
+		timers_end++;
+	return timer;
+}
+
+void tc_timer_remove(struct tc_timer *timer)
+{
+	tc_seat_release(&timer->seat);
+	timer->kind = NULL;
+	while (timers_end > 0 && !timers[timers_end - 1].kind)
+		timers_end--;
+}
+
+struct tc_timer *tc_timer_next(const struct tc_timer_kind *kind, struct tc_timer *timer)
+{
+	for (size_t i = timer ? (size_t)(timer - timers) + 1 : 0; i < timers_end; i++)
+		if (timers[i].kind && (!kind || timers[i].kind == kind))
+			return &timers[i];
+	return NULL;
+}
+
+/* Moves the schedule past what is due. Returns what to tell the kernel's timer, or zero. */
+static int64_t take_expirations(struct tc_timer *timer)
+{
+	struct tc_schedule *schedule = timer->schedule;
+
+	if (!schedule->armed)
+		return 0;
+
+	struct tc_outlook outlook = tc_deadline_check(timer->clock, &schedule->deadline);
+	if (schedule->cancel_on_set && schedule->wall_sets != outlook.wall_sets) {
+		schedule->wall_sets = outlook.wall_sets;
+		return TC_TIMER_CANCELLED;
+	}
+	if (outlook.verdict == TC_PENDING)
+		return 0;
+	if (tc_positive(schedule->interval))
+		return tc_deadline_repeat(timer->clock, &schedule->deadline, &outlook,
+					  schedule->interval);
+	if (outlook.verdict == TC_GRACED)
+		tc_deadline_credit(timer->clock, &schedule->deadline, true);
+	schedule->armed = false;
+	return 1;
+}
+
+/* Shows the daemon the schedule. Returns when to look at it again, in real time. */
+static tc_time show(struct tc_timer *timer)
+{
+	const struct tc_schedule *schedule = timer->schedule;
+	struct tc_clock *clock = timer->clock;
+	/* With no table, there is no way to hear that another holder has set it. */
+	tc_time next = schedule->inherited && !clock->table ? tc_add(tc_real_now(), tc_millis(50))
+							    : TC_NEVER;
+
+	if (!schedule->armed) {
+		tc_seat_withdraw(&timer->seat);
+		return next;
+	}
+	if (!tc_seat_waiting(&timer->seat) || !tc_equal(timer->published, schedule->deadline.at))
+		tc_seat_publish(&timer->seat, clock, &schedule->deadline, timer->call,
+				TC_POKE_BELL);
+	timer->published = schedule->deadline.at;
+
+	bool advancing = tc_deadline_check(clock, &schedule->deadline).advancing;
+	next = tc_min(next, tc_seat_recheck(&timer->seat, clock, TC_POKE_BELL, advancing));
+
+	struct tc_outlook outlook = tc_deadline_check(clock, &schedule->deadline);
+	bool cancelled = schedule->cancel_on_set && schedule->wall_sets != outlook.wall_sets;
+	return tc_min(next, cancelled ? outlook.real : outlook.real_end);
+}
+
+/* Returns when to serve it again, in real time. */
+static tc_time serve(struct tc_timer *timer)
+{
+	if (timer->kind->exists && !timer->kind->exists(timer))
+		return TC_NEVER;
+
+	tc_lock_take_shared(&timer->schedule->lock);
+	int64_t count = take_expirations(timer);
+	if (count != 0 || !tc_before(tc_real_now(), timer->tidy_at))
+		timer->kind->expire(timer, count);
+	tc_time next = tc_min(show(timer), timer->tidy_at);
+	tc_lock_drop(&timer->schedule->lock);
+	return next;
+}
+
+tc_time tc_timers_serve(struct tc_clock *clock)
+{
+	tc_time next = TC_NEVER;
+
+	TC_EACH(timer, NULL)
+		if (timer->clock == clock)
+			next = tc_min(next, serve(timer));
+	return next;
+}
+
+static struct tc_setting setting_of(const struct tc_timer *timer)
+{
+	const struct tc_schedule *schedule = timer->schedule;
+	struct tc_setting setting = { schedule->interval, TC_ZERO };
+
+	if (schedule->armed)
+		setting.value =
+			tc_max(tc_deadline_left(timer->clock, &schedule->deadline), tc_nanos(1));
+	return setting;
+}
+
+struct tc_setting tc_timer_get(struct tc_timer *timer)
+{
+	/* The caller may have seen the deadline pass before the keeper has. */
+	if (timer->schedule->armed)
+		tc_keeper_needed(timer->clock, serve(timer));
+	if (!timer->kind)
+		return (struct tc_setting){ 0 };
+
+	tc_lock_take_shared(&timer->schedule->lock);
+	struct tc_setting setting = setting_of(timer);
+	tc_lock_drop(&timer->schedule->lock);
+	return setting;
+}
+
+static void tell_other_holders(const struct tc_clock *clock)
+{
+	struct tc_table *table = clock->table;
+
+	for (uint32_t i = 0; table && i < tc_pool_end(&table->member_pool); i++)
+		if (table->members[i].id && table->members[i].shares_timers)
+			tc_bell_ring(&table->members[i].bell);
+}
+
+struct tc_setting tc_timer_set(struct tc_timer *timer, struct tc_setting setting, int flags)
+{
+	struct tc_schedule *schedule = timer->schedule;
+	struct tc_clock *clock = timer->clock;
+
+	tc_lock_take_shared(&schedule->lock);
+	struct tc_setting old = setting_of(timer);
+	if (schedule->armed)
+		tc_deadline_credit(clock, &schedule->deadline, false);
+
+	schedule->armed = tc_positive(setting.value);
+	schedule->interval = tc_min(setting.interval, TC_NEVER);
+	schedule->deadline = flags & TC_ABSOLUTE
+				     ? tc_deadline_at(clock, schedule->clock_id, setting.value)
+				     : tc_deadline_in(clock, setting.value);
+	schedule->cancel_on_set = flags & TC_CANCEL_ON_SET && schedule->deadline.line == TC_WALL;
+	schedule->wall_sets = tc_deadline_check(clock, &schedule->deadline).wall_sets;
+	bool inherited = schedule->inherited;
+	tc_lock_drop(&schedule->lock);
+
+	tc_seat_withdraw(&timer->seat);
+	if (tc_positive(setting.value))
+		tc_keeper_needed(clock, serve(timer));
+	if (inherited)
+		tell_other_holders(clock);
+	return old;
+}
+
+void tc_timer_adopt(struct tc_timer *timer)
+{
+	if (is_shared(timer)) {
+		timer->schedule->inherited = true;
+		/* Its slot's link keeps the shared schedule alive, armed or not. */
+		if (tc_seat_take(&timer->seat, timer->clock))
+			timer->clock->member->shares_timers = true;
+	}
+	tc_keeper_needed(timer->clock, TC_ZERO);
+}
+
+struct tc_setting tc_timer_in_real_time(const struct tc_timer *timer, struct tc_setting setting)
+{
+	struct tc_timeline timeline;
+
+	tc_page_snapshot(timer->clock->page, &timeline);
+	double factor = timeline.rate[TC_MONO] > 0 ? 1 / timeline.rate[TC_MONO] : 1;
+	return (struct tc_setting){ tc_scale(setting.interval, factor),
+				    tc_add(tc_scale(setting.value, factor), tc_nanos(1)) };
+}

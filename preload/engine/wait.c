@@ -1,0 +1,362 @@
+/* Everything here runs with all signals blocked, except the real call itself. */
+#include "engine/wait.h"
+
+#include <pthread.h>
+
+#include "clock/futex.h"
+#include "engine/member.h"
+#include "engine/seat.h"
+#include "engine/signals.h"
+#include "engine/tick.h"
+
+/* musl turns a deadline into a span before each system call, so a signal can land too late to
+ * change it. There, the thread signals itself again a moment later. */
+#ifdef __GLIBC__
+#define LIBC_COPIES_TIMEOUTS false
+#else
+#define LIBC_COPIES_TIMEOUTS true
+#endif
+
+struct wait {
+	bool active;
+	struct tc_clock *clock;
+	struct tc_deadline deadline;
+	struct tc_call call;
+	enum tc_poke poke;
+	enum tc_verdict verdict;
+	tc_time real_limit; /* when the real call should time out */
+	bool limit_is_grace;
+	bool woken, interrupted; /* during this attempt: by our signal; by one of the program's */
+};
+
+/* None of it is on the stack, which cancellation or a longjmp may leave without telling us. */
+static TC_THREAD_LOCAL struct {
+	struct wait wait;
+	struct timespec timeout;
+	struct tc_seat seat;
+	struct tc_tick tick;
+	bool poke_arrived;
+} self;
+
+static pthread_key_t exit_key;
+static _Atomic bool has_exit_key;
+
+/* A signal must not outlive its wait, or it would interrupt whatever the thread does next. */
+static void withdraw(void)
+{
+	if (tc_seat_withdraw(&self.seat) && self.wait.poke == TC_POKE_SIGNAL && !self.poke_arrived)
+		tc_signals_take_wake(tc_seconds(1));
+	self.poke_arrived = false;
+}
+
+static void stand_down(void)
+{
+	withdraw();
+	tc_tick_stop(&self.tick);
+	self.wait.active = false;
+}
+
+static void set_timeout(tc_time limit, tc_time real)
+{
+	tc_time value = limit;
+
+	if (!tc_before(real, limit))
+		value = TC_ZERO;
+	else if (self.wait.call.form == TC_SPAN)
+		value = tc_sub(limit, real);
+	else if (self.wait.call.form == TC_ON_REALTIME)
+		value = tc_add(tc_real_time(CLOCK_REALTIME), tc_sub(limit, real));
+	self.wait.real_limit = limit;
+	self.timeout = tc_to_timespec(value);
+}
+
+static bool ends_now(void)
+{
+	return self.wait.verdict != TC_PENDING || self.wait.interrupted;
+}
+
+static void publish(void)
+{
+	struct wait *wait = &self.wait;
+	bool poke_in_flight =
+		wait->poke == TC_POKE_SIGNAL && tc_seat_poked(&self.seat) && !self.poke_arrived;
+
+	if (poke_in_flight || tc_seat_waiting(&self.seat))
+		return;
+	self.poke_arrived = false;
+	tc_seat_publish(&self.seat, wait->clock, &wait->deadline, wait->call.name, wait->poke);
+}
+
+/* Brings the slot and the real timeout into line with the clock. */
+static void refresh(void)
+{
+	struct wait *wait = &self.wait;
+	struct tc_outlook outlook = tc_deadline_check(wait->clock, &wait->deadline);
+	tc_time recheck = TC_NEVER;
+
+	if (outlook.verdict == TC_PENDING && !ends_now()) {
+		publish();
+		recheck = tc_seat_recheck(&self.seat, wait->clock, wait->poke, outlook.advancing);
+		outlook = tc_deadline_check(wait->clock, &wait->deadline);
+	}
+	if (wait->verdict == TC_PENDING)
+		wait->verdict = outlook.verdict;
+	if (ends_now()) {
+		set_timeout(TC_ZERO, TC_ZERO);
+		return;
+	}
+
+	bool ends_first = !tc_before(recheck, outlook.real_end) || tc_equal(recheck, TC_NEVER);
+	bool by_tick = !ends_first && wait->call.only_once && tc_tick_at(&self.tick, recheck);
+	wait->limit_is_grace = outlook.by_grace && (ends_first || by_tick);
+	set_timeout(ends_first || by_tick ? outlook.real_end : recheck, outlook.real);
+}
+
+static void refresh_in_handler(bool changed)
+{
+	refresh();
+	if (LIBC_COPIES_TIMEOUTS && self.wait.poke == TC_POKE_SIGNAL && (changed || ends_now()))
+		tc_tick_at(&self.tick, tc_add(tc_real_now(), tc_millis(1)));
+}
+
+void tc_wait_on_wake(bool from_daemon)
+{
+	self.poke_arrived |= from_daemon;
+	if (!self.wait.active)
+		return;
+	self.wait.woken = true;
+	refresh_in_handler(from_daemon);
+}
+
+static void on_thread_exit(void *unused)
+{
+	tc_signals mask = tc_signals_block_all();
+
+	(void)unused;
+	stand_down();
+	tc_seat_release(&self.seat);
+	self.seat.tid = 0;
+	tc_signals_set(mask);
+}
+
+void tc_wait_init(void)
+{
+	has_exit_key = pthread_key_create(&exit_key, on_thread_exit) == 0;
+}
+
+static void know_thread(void)
+{
+	pid_t tid = (pid_t)tc_sys(SYS_gettid);
+
+	if (self.seat.tid == tid)
+		return;
+	tc_member_notice_fork();
+	self.seat = (struct tc_seat){ .tid = tid };
+	self.tick = (struct tc_tick){ 0 };
+	if (has_exit_key)
+		pthread_setspecific(exit_key, &self);
+}
+
+static struct wait set_aside(void)
+{
+	struct wait outer = self.wait;
+
+	if (outer.active)
+		stand_down();
+	return outer;
+}
+
+static void take_up(const struct wait *outer)
+{
+	know_thread();
+	set_aside();
+	self.wait = *outer;
+	refresh_in_handler(true);
+}
+
+void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restarts, int number,
+			 siginfo_t *info, void *context)
+{
+	if (!self.wait.active) {
+		handler(number, info, context);
+		return;
+	}
+
+	tc_signals mask = tc_signals_block_all();
+	struct wait outer = set_aside();
+	tc_signals_set(mask);
+
+	handler(number, info, context);
+	if (!outer.active)
+		return;
+
+	/* The return from the signal restores the mask. */
+	tc_signals_block_all();
+	outer.interrupted |=
+		outer.call.interruption == TC_INTERRUPTS ||
+		(outer.call.interruption == TC_INTERRUPTS_UNLESS_RESTARTED && !restarts);
+	take_up(&outer);
+}
+
+/* Whether the attempt's result is the wait's, which this may change to what the program should
+ * see. If not, it ended for a reason of our own making. */
+static bool is_over(long *result)
+{
+	struct wait *wait = &self.wait;
+
+	if (*result != wait->call.timed_out && *result != -EINTR)
+		return true;
+	if (wait->interrupted) {
+		*result = -EINTR;
+		return true;
+	}
+	if (*result == -EINTR && !wait->woken)
+		return true;
+	if (wait->verdict == TC_PENDING)
+		wait->verdict = tc_deadline_check(wait->clock, &wait->deadline).verdict;
+	if (wait->verdict != TC_PENDING) {
+		*result = wait->call.timed_out;
+		return true;
+	}
+
+	/* Too early for a timeout, so it means something else: EAGAIN from IPC_NOWAIT, say. */
+	if (!wait->woken && tc_before(tc_real_now(), wait->real_limit))
+		return true;
+	if (!wait->call.only_once)
+		return false;
+
+	/* The clock changed under a call that cannot be repeated. Grace may end it anyway, and
+	 * otherwise it is a spurious wake-up, which callers must expect. */
+	if (wait->limit_is_grace && !tc_before(tc_real_now(), wait->real_limit))
+		wait->verdict = TC_GRACED;
+	else
+		*result = 0;
+	return true;
+}
+
+static long block(struct tc_clock *clock, const struct tc_deadline *deadline,
+		  const struct tc_call *call, enum tc_poke poke)
+{
+	int saved = errno;
+	long result;
+
+	if (poke == TC_POKE_SIGNAL)
+		tc_signals_expect_wake();
+	tc_signals mask = tc_signals_block_all();
+	tc_signals open = poke == TC_POKE_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
+	know_thread();
+
+	/* There is an outer wait only under a handler that we did not see installed, or in the
+	 * clean-up of a cancelled thread. */
+	struct wait outer = set_aside();
+	self.wait = (struct wait){
+		.active = true, .clock = clock, .deadline = *deadline, .call = *call, .poke = poke
+	};
+	do {
+		self.wait.woken = false;
+		refresh();
+		tc_signals_set(open);
+		result = call->attempt(call->args, &self.timeout);
+		tc_signals_block_all();
+	} while (!is_over(&result));
+
+	stand_down();
+	if (self.wait.verdict != TC_REACHED)
+		tc_deadline_credit(clock, deadline, self.wait.verdict == TC_GRACED);
+	if (tc_positive(deadline->length))
+		tc_thread.monotonic_reads = 0;
+	if (outer.active)
+		take_up(&outer);
+	tc_signals_set(mask);
+	errno = saved;
+	return result;
+}
+
+/* Most calls find what they came for, and bad arguments get the real call's own error. */
+static bool done_at_once(const struct tc_call *call, long *result)
+{
+	struct timespec none = { 0 };
+	int saved = errno;
+
+	if (!call->probe)
+		return false;
+	*result = call->probe(call->args, &none);
+	errno = saved;
+	return *result != call->timed_out;
+}
+
+long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const struct tc_call *call)
+{
+	long result;
+
+	if (done_at_once(call, &result))
+		return result;
+	return block(clock, deadline, call, TC_POKE_SIGNAL);
+}
+
+long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
+{
+	long result;
+
+	if (left)
+		*left = span;
+	if (!tc_positive(span))
+		return call->attempt(call->args, &(struct timespec){ 0 });
+	if (done_at_once(call, &result))
+		return result;
+
+	struct tc_deadline deadline = tc_deadline_in(clock, span);
+	result = block(clock, &deadline, call, TC_POKE_SIGNAL);
+	if (left)
+		*left = result == call->timed_out ? TC_ZERO : tc_deadline_left(clock, &deadline);
+	return result;
+}
+
+long tc_blocking_call(bool cancellable, long number, const long args[6])
+{
+	int type = PTHREAD_CANCEL_DEFERRED;
+
+	if (cancellable) /* NOLINTNEXTLINE(concurrency-*): around the call alone, as libc does */
+		pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
+	long result = tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
+	if (cancellable)
+		pthread_setcanceltype(type, NULL);
+	return result;
+}
+
+/* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. */
+static long attempt_sleep(void *cancellable, struct timespec *timeout)
+{
+	static const _Atomic uint32_t no_slot;
+	const struct tc_slot *slot = self.seat.slot;
+	const long args[6] = { (long)(slot ? &slot->state : &no_slot),
+			       TC_FUTEX_WAIT_BITSET,
+			       slot ? (long)self.seat.state : 0,
+			       (long)timeout,
+			       0,
+			       TC_FUTEX_ANY_BIT };
+
+	if (*(bool *)cancellable)
+		pthread_testcancel();
+	if (ends_now())
+		return -ETIMEDOUT;
+
+	long result = tc_blocking_call(*(bool *)cancellable, TC_SYS_TIME64(futex), args);
+	if (result == -EINTR)
+		return result;
+	self.wait.woken = true;
+	return -ETIMEDOUT;
+}
+
+int tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
+	     bool cancellable)
+{
+	const struct tc_call call = { .name = name,
+				      .attempt = attempt_sleep,
+				      .args = &cancellable,
+				      .timed_out = -ETIMEDOUT,
+				      .form = TC_ON_MONOTONIC };
+
+	long result = block(clock, deadline, &call, TC_POKE_FUTEX);
+	return result == -EINTR && tc_positive(tc_deadline_left(clock, deadline)) ? -EINTR : 0;
+}

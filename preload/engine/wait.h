@@ -1,0 +1,59 @@
+/* wait.h - the one way in which a thread waits for virtual time.
+ *
+ * The thread makes the real call, with a real timeout that the engine owns. When the clock moves,
+ * the daemon signals the thread, and the handler rewrites that timeout: to zero if the wait is
+ * over. So whether the signal lands before or during the system call, the call ends by itself.
+ */
+#ifndef TC_WAIT_H
+#define TC_WAIT_H
+
+#include "engine/deadline.h"
+#include "engine/lock.h"
+
+/* How the real call wants its timeout: as a span, or as a time on one of the machine's clocks. */
+enum tc_timeout_form { TC_SPAN, TC_ON_MONOTONIC, TC_ON_REALTIME };
+
+/* What a handler of the program's does to the real call. */
+enum tc_interruption { TC_INTERRUPTS, TC_INTERRUPTS_UNLESS_RESTARTED, TC_CARRIES_ON };
+
+struct tc_call {
+	const char *name;
+	/* Makes the real call with this very struct, not a copy. Returns its result or -errno. */
+	long (*attempt)(void *args, struct timespec *timeout);
+	/* If set, tried first with a zero timeout, so that a call which need not block costs
+	 * nothing. */
+	long (*probe)(void *args, struct timespec *timeout);
+	void *args;
+	long timed_out; /* what attempt() returns for a timeout */
+	enum tc_timeout_form form;
+	enum tc_interruption interruption;
+	/* It cannot be made twice: between two waits on a condition variable, a wake-up is lost. */
+	bool only_once;
+};
+
+/* Makes the call, with the deadline as its timeout, and returns what it would natively. */
+long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline,
+	     const struct tc_call *call);
+
+/* The same with a span from now. Gives what is left of it, unless `left` is NULL. */
+long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left);
+
+/* Waits for nothing but the deadline. Returns 0, or -EINTR with something left of it. */
+int tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
+	     bool cancellable);
+
+/* A system call that, if asked, is a cancellation point as libc's own are. */
+long tc_blocking_call(bool cancellable, long number, const long args[6]);
+
+/* Runs a handler of the program's with the thread's wait set aside, so that the handler may wait
+ * itself, or never return. `restarts` is its SA_RESTART. */
+void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restarts, int number,
+			 siginfo_t *info, void *context);
+
+/* For the wake signal's handler, which blocks all others. */
+void tc_wait_on_wake(bool from_daemon);
+
+/* Once, from the constructor. */
+void tc_wait_init(void);
+
+#endif
