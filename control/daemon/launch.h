@@ -7,7 +7,7 @@
 #include "text/problem.h"
 
 /* Returns once the clock is usable. Of several callers with one name, one succeeds. What a crash
- * left half made under that name is replaced; a clock that can be revived counts as existing. */
+ * left under that name is replaced, unless programs are still on it or it follows Stripe. */
 int tc_launch_create(const char *name, const struct tc_settings *settings,
 		     struct tc_problem *problem);
 

@@ -1,0 +1,22 @@
+/* events.h - the descriptors that the daemon waits on. */
+#ifndef TC_EVENTS_H
+#define TC_EVENTS_H
+
+#include <sys/epoll.h>
+
+#include "clock/instant.h"
+
+/* The first member of whatever owns the descriptor. ready() may close or free any source. */
+struct tc_source {
+	void (*ready)(struct tc_source *source, uint32_t events);
+};
+
+int tc_events_start(void);
+
+/* Starts or changes what is waited for. Closing the descriptor ends it. */
+bool tc_events_watch(int fd, uint32_t events, struct tc_source *source);
+
+/* Waits up to a real span for something to be ready, and handles what is. */
+void tc_events_run(tc_time patience);
+
+#endif

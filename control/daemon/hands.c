@@ -1,0 +1,146 @@
+#include "daemon/hands.h"
+
+#include <string.h>
+
+#include "daemon/proc.h"
+#include "daemon/store.h"
+
+/* Short, so that programs do not miss their grace for long if the daemon dies. */
+#define HOLD tc_seconds(1)
+
+/* What the page should hold, whatever has been done to the file. */
+static struct tc_page truth;
+
+static const struct tc_timeline *current(void)
+{
+	return tc_page_copy(&truth, truth.sequence);
+}
+
+struct tc_timeline tc_hands_now(void)
+{
+	return tc_timeline_at(current(), tc_real_now());
+}
+
+void tc_hands_repair(void)
+{
+	/* Bytes, padding included: the page has none, and any difference is someone else's doing.
+	 */
+	if (memcmp((const char *)tc_store.page, (const char *)&truth, sizeof(truth)) != 0)
+		memcpy(tc_store.page, &truth, sizeof(truth));
+}
+
+/* Returns whether a rate changed. */
+static bool publish(void (*edit)(struct tc_timeline *next, const void *argument),
+		    const void *argument)
+{
+	const struct tc_timeline before = *current();
+	struct tc_timeline next;
+
+	tc_hands_repair();
+	do {
+		next = tc_timeline_at(&before, tc_page_begin(tc_store.page));
+		edit(&next, argument);
+	} while (!tc_page_commit(tc_store.page, &next));
+
+	truth.change_began = tc_store.page->change_began;
+	truth.sequence = (truth.sequence | 1) + 1;
+	truth.copies[truth.sequence >> 1 & 1] = next;
+	return next.rate[TC_WALL] != before.rate[TC_WALL] ||
+	       next.rate[TC_MONO] != before.rate[TC_MONO];
+}
+
+void tc_hands_apply(const struct tc_state *state, struct tc_timeline *timeline)
+{
+	const struct tc_motion *motion = &state->motion;
+	bool only_wall_frozen =
+		motion->mode == TC_MODE_FROZEN && tc_equal(state->settings.grace, TC_NEVER);
+
+	timeline->rate[TC_WALL] = motion->mode == TC_MODE_RUNNING ? motion->rate : 0;
+	timeline->rate[TC_MONO] = only_wall_frozen ? 1 : timeline->rate[TC_WALL];
+	timeline->grace = state->settings.grace;
+	timeline->hold_until =
+		motion->mode == TC_MODE_AUTO ? tc_add(timeline->anchor, HOLD) : TC_ZERO;
+	timeline->released = false;
+}
+
+static void resume(struct tc_timeline *next, const void *unused)
+{
+	(void)unused;
+	tc_hands_apply(&tc_store.state, next);
+}
+
+bool tc_hands_resume(void)
+{
+	return publish(resume, NULL);
+}
+
+void tc_hands_start(void)
+{
+	memcpy(&truth, tc_store.page, sizeof(truth));
+	truth.pid_namespace = tc_store.page->pid_namespace = tc_proc_namespace();
+	tc_hands_resume();
+}
+
+static void move(struct tc_timeline *next, const void *argument)
+{
+	const tc_time *by = argument;
+
+	for (int line = TC_WALL; line <= TC_MONO; line++) {
+		next->at[line] = tc_add(next->at[line], by[line]);
+		next->rate[line] = 0;
+	}
+	next->hold_until = tc_add(next->anchor, HOLD);
+}
+
+bool tc_hands_pause(void)
+{
+	return publish(move, (tc_time[2]){ TC_ZERO, TC_ZERO });
+}
+
+void tc_hands_move(tc_time wall_by, tc_time mono_by)
+{
+	publish(move, (tc_time[2]){ [TC_WALL] = wall_by, [TC_MONO] = mono_by });
+}
+
+static void stop_holding(struct tc_timeline *next, const void *unused)
+{
+	(void)unused;
+	next->hold_until = TC_ZERO;
+}
+
+bool tc_hands_holding(void)
+{
+	return tc_positive(current()->hold_until);
+}
+
+void tc_hands_hold_grace(bool hold)
+{
+	if (hold && tc_before(current()->hold_until, tc_add(tc_real_now(), tc_scale(HOLD, 0.5))))
+		tc_hands_pause();
+	else if (!hold && tc_hands_holding())
+		publish(stop_holding, NULL);
+}
+
+static void set_wall(struct tc_timeline *next, const void *wall)
+{
+	next->at[TC_WALL] = *(const tc_time *)wall;
+	next->wall_sets++;
+}
+
+void tc_hands_set_wall(tc_time wall)
+{
+	publish(set_wall, &wall);
+}
+
+static void release(struct tc_timeline *next, const void *unused)
+{
+	(void)unused;
+	next->rate[TC_WALL] = next->rate[TC_MONO] = 1;
+	next->hold_until = TC_ZERO;
+	next->released = true;
+}
+
+void tc_hands_release(void)
+{
+	publish(release, NULL);
+}

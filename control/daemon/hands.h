@@ -1,0 +1,39 @@
+/* hands.h - the one writer of the page. Nobody is woken here. */
+#ifndef TC_HANDS_H
+#define TC_HANDS_H
+
+#include "clock/page.h"
+#include "daemon/state.h"
+
+/* Gives a timeline the rates and the grace of a clock in that state, between advances. */
+void tc_hands_apply(const struct tc_state *state, struct tc_timeline *timeline);
+
+/* Takes over the store's page, which the last daemon may have left in mid-advance. */
+void tc_hands_start(void);
+
+/* The timeline as of now, from the daemon's own copy. */
+struct tc_timeline tc_hands_now(void);
+
+/* Stops both lines for an advance; and lets them go as the state says. Each returns whether a
+ * rate changed, so that those who time their own waits must look again. */
+bool tc_hands_pause(void);
+bool tc_hands_resume(void);
+
+/* Keeps grace from ending short waits for the next second or so; or stops doing that. Each move
+ * of a paused clock holds it too. */
+void tc_hands_hold_grace(bool hold);
+bool tc_hands_holding(void);
+
+/* Moves a paused clock on. */
+void tc_hands_move(tc_time wall_by, tc_time mono_by);
+
+/* Moves wall time alone, as setting a real clock does. */
+void tc_hands_set_wall(tc_time wall);
+
+/* For good: time runs at normal speed, with no daemon. */
+void tc_hands_release(void);
+
+/* Writes the page again if anyone else has. */
+void tc_hands_repair(void);
+
+#endif

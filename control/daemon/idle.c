@@ -1,0 +1,224 @@
+/* Threads are read one after another, so one could wake a second that has been read and then
+ * block before its own turn. Hence two passes: every thread is blocked, and then none has been on
+ * a processor since before it was read. */
+#include "daemon/idle.h"
+
+static pid_t busy_pid, busy_tid;
+static bool anyone_ran;
+static long newest_id_when_idle = -1;
+
+bool tc_idle_anyone_ran(void)
+{
+	return anyone_ran;
+}
+
+pid_t tc_idle_busy_pid(void)
+{
+	return busy_pid;
+}
+
+void tc_idle_stir(struct tc_process *process, struct tc_task *task)
+{
+	process->stirred = true;
+	process->dozing = false;
+	if (task)
+		task->hot = true;
+}
+
+static bool found_at_work(struct tc_process *process, struct tc_task *task)
+{
+	tc_idle_stir(process, task);
+	task->ran = true;
+	busy_pid = process->pid;
+	busy_tid = task->tid;
+	return false;
+}
+
+/* The process may be freed. */
+static bool found_gone(struct tc_process *process, struct tc_task *task)
+{
+	if (task->tid == process->pid && tc_process_reap(process))
+		return false;
+	tc_idle_stir(process, NULL);
+	process->lost_task = true;
+	if (task->tid != process->pid)
+		tc_process_drop_task(process, task);
+	return false;
+}
+
+/* Reads the counter, and says whether it is as it was. */
+static bool has_not_run(struct tc_process *process, struct tc_task *task)
+{
+	uint64_t before = task->activity;
+
+	task->activity = tc_proc_activity(process->pid, task->tid, &task->activity_fd);
+	if (task->activity == before)
+		return true;
+	task->ran = true;
+	tc_idle_stir(process, task);
+	return false;
+}
+
+static bool is_blocked(struct tc_process *process, struct tc_task *task)
+{
+	/* A kernel that counts nothing must not leave a thread at work for ever. */
+	const unsigned most_doubts = 1000;
+	char state = tc_proc_state(process->pid, task->tid, &task->state_fd);
+
+	if (state == 'R' || state == 'D') {
+		task->activity_when_running = state == 'R' ? task->activity : 0;
+		task->seen_running += task->seen_running < most_doubts / 2;
+		return found_at_work(process, task);
+	}
+	/* A main thread stays a zombie for as long as other threads live. */
+	if (state == 'Z' && task->tid == process->pid)
+		return !tc_process_reap(process);
+	if (state == '\0' || state == 'Z' || state == 'X')
+		return found_gone(process, task);
+
+	/* Some calls, such as wait4, mark a thread asleep while it is still looking for a reason
+	 * not to be. Leaving the processor would have moved its counter. */
+	if (task->activity == task->activity_when_running && task->seen_running++ < most_doubts)
+		return found_at_work(process, task);
+	return true;
+}
+
+/* Only a signal can wake a plain sleeper, and the kernel gives one that is sent to the process to
+ * its main thread, if that blocks none. So until the process itself runs, that thread speaks for
+ * all, and a crowd of sleepers costs no more than one. */
+static bool only_sleeps(const struct tc_process *process)
+{
+	return process->task_count > 1 && process->sleepers == process->task_count - 1;
+}
+
+static bool may_doze(struct tc_process *process)
+{
+	const size_t worth_asking = 4;
+
+	return process->task_count > worth_asking && only_sleeps(process) &&
+	       tc_proc_state(process->pid, process->pid, &process->tasks[0].state_fd) == 'S' &&
+	       tc_proc_status(process->pid, process->pid, "SigBlk", 16) == 0;
+}
+
+static size_t tasks_to_read(const struct tc_process *process)
+{
+	return process->dozing ? 1 : process->task_count;
+}
+
+static bool task_is_blocked(struct tc_process *process, struct tc_task *task)
+{
+	if (task->hot)
+		has_not_run(process, task);
+	return is_blocked(process, task);
+}
+
+static bool all_blocked(struct tc_process *process)
+{
+	/* One that is new to us may have had children for a long time. */
+	if (process->is_new) {
+		tc_process_list_tasks(process);
+		process->is_new = false;
+		newest_id_when_idle = -1;
+	}
+	for (size_t i = 0; i < tasks_to_read(process); i++)
+		if (!task_is_blocked(process, &process->tasks[i]))
+			return false;
+	return true;
+}
+
+static void watch_child(pid_t child, void *found)
+{
+	if (!tc_process_find(child) && tc_process_watch(child, TC_NEVER))
+		*(bool *)found = true;
+}
+
+/* The children of a thread that has ended pass to another. */
+static bool has_no_newcomers(struct tc_process *process)
+{
+	if (!process->stirred)
+		return true;
+
+	bool found = tc_process_list_tasks(process);
+	for (size_t i = 0; i < process->task_count; i++)
+		if (process->tasks[i].ran || process->lost_task)
+			tc_proc_each_child(process->pid, process->tasks[i].tid, watch_child,
+					   &found);
+	return !found;
+}
+
+/* A thread that has been at work is read again, and more often the longer it was. */
+static bool stays_blocked(struct tc_process *process, struct tc_task *task)
+{
+	unsigned again = task->seen_running < 64 ? 1 + task->seen_running / 4 : 16;
+
+	while (task->ran && again-- > 0)
+		if (!is_blocked(process, task))
+			return false;
+	return true;
+}
+
+static bool none_has_run(struct tc_process *process)
+{
+	for (size_t i = 0; i < tasks_to_read(process); i++) {
+		struct tc_task *task = &process->tasks[i];
+
+		if (!stays_blocked(process, task))
+			return false;
+		if (!has_not_run(process, task))
+			return found_at_work(process, task);
+	}
+	return true;
+}
+
+static bool rest(struct tc_process *process)
+{
+	if (!process->stirred && !process->tasks[0].hot)
+		return true;
+	for (size_t i = 0; i < process->task_count; i++) {
+		struct tc_task *task = &process->tasks[i];
+
+		anyone_ran |= task->ran;
+		task->hot = task->ran;
+		task->ran = false;
+		task->seen_running = 0;
+		task->activity_when_running = 0;
+	}
+	process->stirred = process->lost_task = false;
+	process->dozing = may_doze(process);
+	return true;
+}
+
+static bool for_all(bool (*holds)(struct tc_process *process))
+{
+	for (struct tc_process *process = LIST_FIRST(&tc_processes); process;
+	     process = LIST_NEXT(process, in_all))
+		if (!holds(process))
+			return false;
+	return true;
+}
+
+/* Most looks fail where the last one did, so that is tried first. */
+static bool last_busy_is_blocked(void)
+{
+	struct tc_process *process = busy_tid ? tc_process_find(busy_pid) : NULL;
+	struct tc_task *task = process ? tc_process_task(process, busy_tid, false) : NULL;
+
+	busy_tid = 0;
+	return !task || task_is_blocked(process, task);
+}
+
+bool tc_idle_look(void)
+{
+	if (!last_busy_is_blocked() || !for_all(all_blocked))
+		return false;
+
+	long newest_id = tc_proc_newest_id();
+	bool any_born = newest_id < 0 || newest_id != newest_id_when_idle;
+	if ((any_born && !for_all(has_no_newcomers)) || !for_all(none_has_run))
+		return false;
+
+	newest_id_when_idle = newest_id;
+	busy_pid = 0;
+	anyone_ran = false;
+	return for_all(rest);
+}

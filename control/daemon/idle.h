@@ -1,0 +1,19 @@
+/* idle.h - whether every watched thread is blocked, and none is about to be woken by another. */
+#ifndef TC_IDLE_H
+#define TC_IDLE_H
+
+#include "daemon/processes.h"
+
+/* One look. It also finds new threads and descendants, and forgets what has ended. */
+bool tc_idle_look(void);
+
+/* Says that a process, and maybe which thread of it, has been woken or has begun a wait. */
+void tc_idle_stir(struct tc_process *process, struct tc_task *task);
+
+/* Whether any thread ran between the last two looks that found all idle. */
+bool tc_idle_anyone_ran(void);
+
+/* The process that the last failed look found at work, or zero. */
+pid_t tc_idle_busy_pid(void);
+
+#endif

@@ -1,0 +1,131 @@
+#include "daemon/quiet.h"
+
+#include <stdio.h>
+
+#include "daemon/idle.h"
+#include "daemon/store.h"
+
+/* A thread that /proc shows blocked, yet still in the wait that we ended, is stopped or is taking
+ * a condition variable's mutex back; unless its own timeout is just about to fire. */
+#define TO_LEAVE_IF_WOKEN tc_millis(2)
+/* One that we cannot wake looks at the clock twenty times a second. */
+#define TO_LEAVE_BY_ITSELF tc_seconds(2)
+/* One that we cannot see is taken to be at work for this long, or until it waits again. */
+#define UNSEEN_WORK tc_millis(100)
+
+static struct awaited {
+	struct tc_waiter *waiter;
+	uint32_t state;
+	bool poked, left;
+	tc_time since; /* real: when it was woken, or left */
+} awaited[TC_SLOTS];
+static size_t awaited_count;
+
+static bool was_quiet;
+static tc_time quiet_since, last_quiet;
+static pid_t culprit;
+
+void tc_quiet_wake(struct tc_waiter *waiter)
+{
+	uint32_t state = waiter->state;
+	bool poked = tc_waiter_poke(waiter);
+
+	if (awaited_count < TC_LENGTH(awaited))
+		awaited[awaited_count++] =
+			(struct awaited){ waiter, state, poked, false, tc_real_now() };
+	was_quiet = false;
+}
+
+static bool is_stopped(const struct tc_process *process)
+{
+	struct tc_proc_facts facts;
+
+	return tc_proc_facts(process->pid, &facts) && (facts.state == 'T' || facts.state == 't');
+}
+
+static bool is_done(struct awaited *one, tc_time real)
+{
+	const struct tc_known_member *member = tc_member_known(one->waiter->owner);
+
+	if (!member)
+		return true;
+	if (tc_waiter_unmoved(one->waiter, one->state)) {
+		/* It may have introduced itself since. */
+		if (!one->poked && tc_waiter_poke(one->waiter))
+			*one = (struct awaited){ one->waiter, one->state, true, false, real };
+		if (!one->poked && member->process && is_stopped(member->process))
+			return true;
+		return tc_before(tc_add(one->since, one->poked && member->process
+							    ? TO_LEAVE_IF_WOKEN
+							    : TO_LEAVE_BY_ITSELF),
+				 real);
+	}
+	if (member->process)
+		return true;
+	if (!one->left)
+		*one = (struct awaited){ one->waiter, one->state, one->poked, true, real };
+	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state) ||
+	       tc_before(tc_add(one->since, UNSEEN_WORK), real);
+}
+
+bool tc_quiet_all_left(void)
+{
+	tc_time real = tc_real_now();
+
+	tc_waiters_take_changes();
+	while (awaited_count > 0 && is_done(&awaited[awaited_count - 1], real))
+		awaited_count--;
+	return awaited_count == 0;
+}
+
+bool tc_quiet_look(void)
+{
+	bool quiet = tc_quiet_all_left() && tc_idle_look() && !tc_waiters_take_changes();
+
+	if (tc_idle_busy_pid())
+		culprit = tc_idle_busy_pid();
+	return quiet;
+}
+
+bool tc_quiet_settled(void)
+{
+	tc_time settle = tc_store.state.settings.settle;
+
+	if (!tc_positive(settle))
+		return tc_quiet_look();
+
+	/* Looks that are far apart belong to different advances. */
+	bool unbroken = was_quiet && !tc_waiters_take_changes() &&
+			tc_before(tc_real_now(), tc_add(last_quiet, tc_millis(100)));
+	was_quiet = tc_quiet_look();
+	last_quiet = tc_real_now();
+	if (!unbroken || tc_idle_anyone_ran())
+		quiet_since = last_quiet;
+	return was_quiet && !tc_before(last_quiet, tc_add(quiet_since, settle));
+}
+
+bool tc_quiet_is_settling(void)
+{
+	return was_quiet;
+}
+
+tc_time tc_quiet_pause(tc_time since)
+{
+	/* Most programs are asleep again sooner than we could be. */
+	const tc_time spin = tc_nanos(100000);
+	tc_time waited = tc_sub(tc_real_now(), since);
+
+	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));
+}
+
+const char *tc_quiet_culprit(void)
+{
+	static char text[64];
+	struct tc_proc_facts facts;
+
+	if (tc_proc_facts(culprit, &facts))
+		snprintf(text, sizeof(text), "%s (pid %d)", facts.name, culprit);
+	else
+		snprintf(text, sizeof(text), "one short-lived process after another");
+	return text;
+}

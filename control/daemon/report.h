@@ -1,0 +1,26 @@
+/* report.h - the clock and its waiters, as docs/protocol.md describes them. */
+#ifndef TC_REPORT_H
+#define TC_REPORT_H
+
+#include "daemon/connection.h"
+#include "daemon/waiters.h"
+
+json_t *tc_report_time(tc_time wall);
+json_t *tc_report_span(tc_time span);
+
+/* `now` and `unix`. */
+json_t *tc_report_now(void);
+
+/* The clock, without its sleepers. */
+json_t *tc_report_clock(void);
+
+/* `pid`, `tid`, `program` and `call`. */
+json_t *tc_report_waiter(const struct tc_waiter *waiter);
+
+/* How many sleepers a status would list. */
+size_t tc_report_sleeper_count(void);
+
+/* Replies with the clock and its sleepers. */
+void tc_report_status(struct tc_connection *connection);
+
+#endif

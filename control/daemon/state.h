@@ -1,0 +1,41 @@
+/* state.h - what a daemon knows that the page does not hold, as it is kept in a clock's files. */
+#ifndef TC_STATE_H
+#define TC_STATE_H
+
+#include <sys/types.h>
+
+#include "daemon/settings.h"
+#include "text/problem.h"
+
+#define TC_STATE_FILE "state.json"
+#define TC_STATE_VERSION 1
+
+/* How time moves between advances. */
+struct tc_motion {
+	enum tc_mode mode;
+	double rate;
+	tc_time until;
+};
+
+struct tc_state {
+	struct tc_settings settings; /* as created, but for `stripe`, which is kept up to date */
+	struct tc_motion motion;
+	int64_t created; /* real Unix seconds */
+	int64_t advances, stops, wakeups;
+	char stripe_status[24]; /* empty, or the status to show in place of "ready" */
+	char boot_id[40];	/* real monotonic time means nothing after a reboot */
+	pid_t command;		/* of a private clock */
+	tc_time command_since;	/* real CLOCK_BOOTTIME, at which it was already running */
+};
+
+const char *tc_mode_name(enum tc_mode mode);
+
+struct tc_motion tc_state_first_motion(const struct tc_state *state);
+
+/* Replaces the file whole. Returns 0 or -errno. */
+int tc_state_save(int dir, const struct tc_state *state);
+
+/* Returns 0, -ENOENT, -EPROTO if it is damaged, or -ENOTSUP if it is from a later version. */
+int tc_state_load(int dir, struct tc_state *state);
+
+#endif
