@@ -1,0 +1,57 @@
+/* tcctl.c - parses the command line, runs the command, and reports what went wrong. */
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "cli/arguments.h"
+#include "cli/environment.h"
+#include "cli/help.h"
+#include "cli/show.h"
+#include "clock/real_time.h"
+
+TC_STAY_ON_REAL_TIME;
+
+/* Or a socket would take the number of a closed stream, and get its output. The stand-in cannot
+ * be written to, and is closed again for a program that we become. */
+static void hold_standard_descriptors(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0)
+			open("/dev/null", O_RDONLY | O_CLOEXEC);
+}
+
+static int dispatch(struct tc_call *call)
+{
+	if (tc_call_has(call, TC_OPT_HELP)) {
+		tc_help_print(call->command, stdout);
+		return 0;
+	}
+	if (tc_call_has(call, TC_OPT_VERSION)) {
+		puts("tcctl (testclock) " TC_VERSION);
+		return 0;
+	}
+	if (!call->command) {
+		tc_help_print(NULL, stderr);
+		return tc_problem_set(&call->problem, TC_BAD_INPUT, "no command was given");
+	}
+	if (tc_environment_anchor_clocks(&call->problem) < 0)
+		return -1;
+	if (!call->command->skips_config &&
+	    tc_config_load(&call->config, call->options.of[TC_OPT_CONFIG], &call->problem) < 0)
+		return -1;
+	return call->command->run(call);
+}
+
+int main(int argc, char **argv)
+{
+	static struct tc_call call;
+
+	hold_standard_descriptors();
+	if (tc_arguments_parse(argv + (argc > 0), &call) == 0 && dispatch(&call) == 0 &&
+	    tc_show_flush(&call.problem) == 0)
+		return TC_DONE;
+
+	tc_show_problem(&call.problem);
+	if (call.command && call.command->wraps && call.problem.outcome < TC_WRAPPER_FAILED)
+		return TC_WRAPPER_FAILED;
+	return (int)call.problem.outcome;
+}
