@@ -69,8 +69,10 @@ static void print_move(const struct tc_call *call, json_t *move)
 	printf("%s: %s, ", tc_shown(move, "name").text, tc_shown(move, "now").text);
 	if (moved.text[0] == '-' && moved.text[1])
 		printf("set back %s\n", moved.text + 1);
-	else if (tc_call_has(call, TC_OPT_NO_WAIT) && !tc_call_has(call, TC_OPT_JUMP))
-		puts("advancing; 'tcctl wait' returns when it is done");
+	else if (tc_call_has(call, TC_OPT_NO_WAIT) && tc_call_has(call, TC_OPT_JUMP))
+		printf("advanced %s\n", moved.text);
+	else if (tc_call_has(call, TC_OPT_NO_WAIT))
+		puts("move queued; 'tcctl wait' returns when it is done");
 	else
 		printf("advanced %s (%s, %s)\n", moved.text,
 		       tc_shown_count(count_of(move, "stops"), "stop").text,

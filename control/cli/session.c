@@ -41,19 +41,16 @@ static json_t *greet(struct tc_client *client, const char *name, const char *op,
 {
 	struct pollfd reply = { .fd = client->fd, .events = POLLIN };
 	int fd = strcmp(op, "join") == 0 ? STDERR_FILENO : -1;
-	struct ucred peer = { 0 };
-	socklen_t size = sizeof(peer);
 
 	if (tc_client_send(client, json_pack("{s:s}", "op", op), fd, problem) < 0)
 		return NULL;
 	if (poll(&reply, 1, PATIENCE_SECONDS * 1000) != 0)
 		return tc_session_unwrap(tc_client_receive(client, NULL, NULL, problem));
 
-	getsockopt(client->fd, SOL_SOCKET, SO_PEERCRED, &peer, &size);
 	tc_problem_set(problem, TC_TIMED_OUT,
-		       "the daemon of clock '%s' (pid %d) has not answered for %ds; if it was "
+		       "the daemon of clock '%s' has not answered for %ds; if that testclockd was "
 		       "stopped, continue it, or kill it and the next command starts another",
-		       name, peer.pid, PATIENCE_SECONDS);
+		       name, PATIENCE_SECONDS);
 	return NULL;
 }
 

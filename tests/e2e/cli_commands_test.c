@@ -178,14 +178,18 @@ END_TEST
 
 START_TEST(draws_progress_only_on_a_terminal)
 {
-	static const char advance[] = "tcctl advance 1d --timeout 500ms";
-
 	require("script", "command -v script");
 	create();
 	start_spinner();
-	assert_contains(sh("TERM=xterm script -qc '%s' /dev/null", advance).out,
-			"[--------------------]   0%");
-	ck_assert_ptr_null(strchr(sh("TERM=xterm %s", advance).err, '\r'));
+	ck_assert_ptr_null(strchr(sh("TERM=xterm tcctl advance 1d --timeout 300ms").err, '\r'));
+
+	struct job terminal = job_start(
+		"TERM=xterm script -qfc 'tcctl advance 1d' /dev/null | stdbuf -o0 tr '\\r' '\\n'");
+	while (!strstr(job_line(&terminal), "[--------------------]   0%"))
+		continue;
+	job_say(&terminal, "\003");
+	while (!strstr(job_line(&terminal), "interrupted at 2030-01-31T00:00:00Z"))
+		continue;
 }
 END_TEST
 

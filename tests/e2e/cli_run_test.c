@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock/sys.h"
 #include "support/harness.h"
 
 #define RUN "tcctl run --at 2100-01-01 -- "
@@ -147,14 +148,18 @@ END_TEST
 /* A rate that reached into the past would multiply the day, or the real time, already gone. */
 START_TEST(changes_rate_without_a_jump)
 {
-	const char *times =
-		sh_ok("tcctl run --at @0 --rate 1 -- sh -c 'tcctl advance 1d >&2; sleep 0.1; "
-		      "date +%%s.%%N; tcctl resume --rate 1e6 --json | grep -o \"unix.: [0-9]*\"'");
-	double before = strtod(times, NULL), after = strtod(strchr(times, ':') + 1, NULL);
+	sh_ok("tcctl create --at @0 --rate 1 && tcctl advance 1d && tcctl run -- sleep 0.3");
 
-	ck_assert_double_ge(before, 86400.1);
-	ck_assert_double_ge(after + 1, before);
-	ck_assert_double_lt(after - before, 50000);
+	tc_time start = tc_real_time(CLOCK_MONOTONIC);
+	char *readings =
+		sh_ok("exec tcctl run -- bash -c "
+		      "'a=$EPOCHREALTIME; tcctl resume --rate 100 >&2; echo $a $EPOCHREALTIME'");
+	double real = tc_to_double(tc_sub(tc_real_time(CLOCK_MONOTONIC), start));
+	double before = strtod(readings, &readings), after = strtod(readings, NULL);
+
+	ck_assert_double_ge(before, 86400.3);
+	ck_assert_double_gt(after, before);
+	ck_assert_double_le(after - before, real * 100);
 }
 END_TEST
 
