@@ -30,11 +30,6 @@ static struct tc_member *entry_of(const struct tc_waiter *waiter)
 	return &tc_store.table->members[waiter->owner % TC_MEMBERS];
 }
 
-static uint32_t with_phase(uint32_t state, enum tc_phase phase)
-{
-	return (state & ~(uint32_t)TC_PHASE_MASK) | phase;
-}
-
 bool tc_waiter_pending(const struct tc_waiter *waiter)
 {
 	return (waiter->state & TC_PHASE_MASK) == TC_PHASE_WAITING &&
@@ -45,8 +40,8 @@ bool tc_waiter_unmoved(const struct tc_waiter *waiter, uint32_t state)
 {
 	uint32_t now = slot_of(waiter)->state;
 
-	return tc_member_known(waiter->owner) && (now == with_phase(state, TC_PHASE_WAITING) ||
-						  now == with_phase(state, TC_PHASE_POKED));
+	return tc_member_known(waiter->owner) && (now == tc_with_phase(state, TC_PHASE_WAITING) ||
+						  now == tc_with_phase(state, TC_PHASE_POKED));
 }
 
 tc_time tc_waiter_due(const struct tc_waiter *waiter, const struct tc_timeline *now)
@@ -231,8 +226,8 @@ static bool can_reach(const struct tc_waiter *waiter, const struct tc_known_memb
 bool tc_waiter_poke(struct tc_waiter *waiter)
 {
 	const struct tc_known_member *member = tc_member_known(waiter->owner);
-	uint32_t waiting = with_phase(waiter->state, TC_PHASE_WAITING);
-	uint32_t poked = with_phase(waiter->state, TC_PHASE_POKED), seen = waiting;
+	uint32_t waiting = tc_with_phase(waiter->state, TC_PHASE_WAITING);
+	uint32_t poked = tc_with_phase(waiter->state, TC_PHASE_POKED), seen = waiting;
 
 	if (!can_reach(waiter, member))
 		return false;

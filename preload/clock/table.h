@@ -11,8 +11,9 @@
 #include "clock/page.h"
 
 #define TC_TABLE_MAGIC UINT64_C(0x3130544941574354) /* "TCWAIT01": the last two are the version */
-#define TC_MEMBERS (1 << 17)
+
 #define TC_SLOTS (1 << 17)
+#define TC_MEMBERS TC_SLOTS
 
 /* Makes a thread look at the clock again. It is the kernel's last signal, and SIGRTMAX is one
  * lower in a program on a clock. The value tells it from the same signal sent by anyone else. */
@@ -57,6 +58,11 @@ enum tc_phase {
 	TC_PHASE_POKED, /* set by the daemon, which then wakes the waiter in the way it asked for */
 	TC_PHASE_MASK = 3,
 };
+
+static inline uint32_t tc_with_phase(uint32_t state, enum tc_phase phase)
+{
+	return (state & ~(uint32_t)TC_PHASE_MASK) | phase;
+}
 
 enum tc_poke { TC_POKE_FUTEX, TC_POKE_SIGNAL, TC_POKE_BELL };
 
@@ -105,7 +111,6 @@ struct tc_table {
 
 _Static_assert(sizeof(struct tc_member) == 128 && sizeof(struct tc_slot) == 128,
 	       "the table is the same on every target");
-_Static_assert(TC_MEMBERS == TC_SLOTS, "the pools share their code");
 
 static inline uint32_t tc_pool_end(const struct tc_pool *pool)
 {

@@ -68,7 +68,7 @@ static int map_clock(int dir, const char *name, struct tc_clock **found)
 		rc = map_file(dir, TC_TABLE_FILE, true, sizeof(struct tc_table), &table);
 	if (rc == 0 && !(clock = tc_memory_private(sizeof(*clock))))
 		rc = -ENOMEM;
-	if (rc < 0) {
+	if (!clock) {
 		tc_memory_unmap(page, sizeof(struct tc_page));
 		tc_memory_unmap(table, sizeof(struct tc_table));
 		return rc;
@@ -99,7 +99,7 @@ static int attach_in(int dir, const char *name, struct tc_clock **clock)
 		return -EMFILE;
 
 	rc = map_clock(dir, name, clock);
-	if (rc < 0)
+	if (rc != 0)
 		return rc;
 	tc_member_arrive(*clock);
 	page_inodes[clock_count] = page.inode;

@@ -29,13 +29,9 @@ bool tc_seat_take(struct tc_seat *seat, struct tc_clock *clock)
 	clock->has_slots = true;
 	seat->slot->token = seat->token = atomic_fetch_add(&clock->table->serial, 1);
 	seat->slot->link = seat->link;
-	seat->state = seat->slot->state &= ~(uint32_t)TC_PHASE_MASK;
+	seat->state = tc_with_phase(seat->slot->state, TC_PHASE_IDLE);
+	seat->slot->state = seat->state;
 	return true;
-}
-
-static uint32_t with_phase(uint32_t state, enum tc_phase phase)
-{
-	return (state & ~(uint32_t)TC_PHASE_MASK) | phase;
 }
 
 bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
@@ -46,7 +42,7 @@ bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
 
 	/* The daemon takes a notice only if the state is the same before and after it reads. */
 	struct tc_slot *slot = seat->slot;
-	slot->state = with_phase(seat->state, TC_PHASE_IDLE);
+	slot->state = tc_with_phase(seat->state, TC_PHASE_IDLE);
 	atomic_thread_fence(memory_order_release);
 	slot->notice = (struct tc_notice){ .deadline = deadline->at,
 					   .length = deadline->length,
@@ -56,7 +52,7 @@ bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
 	struct tc_line name = tc_line_in(slot->notice.call, sizeof(slot->notice.call));
 	tc_line_add(&name, call);
 
-	seat->state = with_phase(seat->state + TC_PHASE_MASK + 1, TC_PHASE_WAITING);
+	seat->state = tc_with_phase(seat->state + TC_PHASE_MASK + 1, TC_PHASE_WAITING);
 	atomic_store_explicit(&slot->state, seat->state, memory_order_release);
 	tc_table_touch_slot(clock->table, slot);
 	return true;
@@ -66,24 +62,24 @@ bool tc_seat_waiting(const struct tc_seat *seat)
 {
 	return holds_slot(seat) &&
 	       seat->clock->table->members[seat->owner % TC_MEMBERS].id == seat->owner &&
-	       seat->slot->state == with_phase(seat->state, TC_PHASE_WAITING);
+	       seat->slot->state == tc_with_phase(seat->state, TC_PHASE_WAITING);
 }
 
 bool tc_seat_poked(const struct tc_seat *seat)
 {
-	return holds_slot(seat) && seat->slot->state == with_phase(seat->state, TC_PHASE_POKED);
+	return holds_slot(seat) && seat->slot->state == tc_with_phase(seat->state, TC_PHASE_POKED);
 }
 
 bool tc_seat_withdraw(struct tc_seat *seat)
 {
-	uint32_t idle = with_phase(seat->state, TC_PHASE_IDLE);
+	uint32_t idle = tc_with_phase(seat->state, TC_PHASE_IDLE);
 
 	if (seat->state == idle || !holds_slot(seat))
 		return false;
 	seat->state = idle;
 	uint32_t was = atomic_exchange(&seat->slot->state, idle);
 	tc_table_touch_slot(seat->clock->table, seat->slot);
-	return was == with_phase(idle, TC_PHASE_POKED);
+	return was == tc_with_phase(idle, TC_PHASE_POKED);
 }
 
 void tc_seat_release(struct tc_seat *seat)
