@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "stripe/files.h"
 #include "stripe/values.h"
 
 /* Every file starts with this line, and the rest is its content. */
@@ -72,6 +73,7 @@ static int save(int files, const char *name, const char *bytes, size_t size,
 		struct tc_problem *problem)
 {
 	char *draft = tc_formatted("draft-%s", name);
+	int guard = tc_stripe_put_off_deletion(files, "..");
 	FILE *file = open_stream(files, draft, O_WRONLY | O_CREAT | O_TRUNC);
 	int rc = 0;
 
@@ -85,6 +87,7 @@ static int save(int files, const char *name, const char *bytes, size_t size,
 	if (file)
 		fclose(file);
 	fsync(files);
+	close(guard);
 	free(draft);
 	return rc;
 }

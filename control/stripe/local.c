@@ -16,6 +16,18 @@
 #include "stripe/stop.h"
 #include "stripe/values.h"
 
+/* Returns the descriptor or -errno. */
+static int open_files(int dir)
+{
+	int guard = tc_stripe_put_off_deletion(dir, ".");
+	int rc = mkdirat(dir, TC_STRIPE_DIR, 0700) == 0 || errno == EEXIST
+			 ? tc_sys_open(dir, TC_STRIPE_DIR, O_RDONLY | O_DIRECTORY | O_NOFOLLOW)
+			 : -errno;
+
+	close(guard);
+	return rc;
+}
+
 int tc_local_open(struct tc_local *local, const char *name, struct tc_problem *problem)
 {
 	struct stat facts;
@@ -33,13 +45,11 @@ int tc_local_open(struct tc_local *local, const char *name, struct tc_problem *p
 			problem, TC_FAILED,
 			"clock '%s' is another user's, and only its owner controls it", name);
 
-	if (mkdirat(local->dir, TC_STRIPE_DIR, 0700) == 0 || errno == EEXIST)
-		local->files = openat(local->dir, TC_STRIPE_DIR,
-				      O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+	local->files = open_files(local->dir);
 	if (local->files < 0)
 		return tc_problem_set(problem, TC_FAILED,
 				      "cannot write in the directory of clock '%s': %s", name,
-				      strerror(errno));
+				      strerror(-local->files));
 	return 0;
 }
 
@@ -60,7 +70,7 @@ void tc_local_revive(const struct tc_local *local)
 		return;
 
 	char *tcctl = tc_formatted("%s/tcctl", dirname(self));
-	char *argv[] = { tcctl, "now", "-c", (char *)local->name, NULL };
+	char *argv[] = { tcctl, "status", "-c", (char *)local->name, NULL };
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDWR, 0);
 	posix_spawn_file_actions_adddup2(&actions, STDIN_FILENO, STDOUT_FILENO);
@@ -128,12 +138,14 @@ json_t *tc_local_annotate(const struct tc_local *local, const char *status, json
 
 int tc_local_lock(const struct tc_local *local, const char *file, struct tc_problem *problem)
 {
+	int guard = tc_stripe_put_off_deletion(local->dir, ".");
 	int fd = openat(local->files, file, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-
-	if (fd >= 0 && fcntl(fd, F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK }) == 0)
-		return fd;
-
+	bool locked = fd >= 0 && fcntl(fd, F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK }) == 0;
 	int error = errno;
+
+	close(guard);
+	if (locked)
+		return fd;
 	if (fd >= 0)
 		close(fd);
 	if (error == EAGAIN)

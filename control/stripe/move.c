@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "clock/sys.h"
+#include "daemon/planner.h"
 #include "stripe/caller.h"
 #include "stripe/drive.h"
 #include "stripe/files.h"
@@ -39,6 +40,17 @@ static json_t *local_options(json_t *request)
 	if (!tc_flag_at(request, "jump"))
 		json_object_del(options, "no_wait");
 	return options;
+}
+
+/* Tickers are coalesced by the length of the whole advance, however Stripe cuts it up. */
+static void choose_resolution(struct move *move)
+{
+	struct tc_planner whole = { .plan = { .start = move->from,
+					      .target = tc_seconds(move->drive.target) } };
+
+	if (!tc_flag_at(move->options, "exact") && !json_object_get(move->options, "resolution"))
+		tc_set_text(move->options, "resolution",
+			    tc_span_format(tc_planner_resolution(&whole)).text);
 }
 
 static int take_turn(const struct tc_local *local, struct tc_problem *problem)
@@ -119,7 +131,7 @@ static int advance_locally(struct move *move, struct tc_problem *problem)
 	return 0;
 }
 
-/* An event that came in during the last poll may be this hop's, or the start of someone else's.
+/* An event that has come in since the last poll may be this hop's, or the start of someone else's.
  * One more look at Stripe tells which. */
 static int account_for_latecomers(struct move *move, struct tc_problem *problem)
 {
@@ -129,14 +141,16 @@ static int account_for_latecomers(struct move *move, struct tc_problem *problem)
 	    tc_held_count(files, tc_to_nanos(move->pair->remote.seen_at)))
 		return 0;
 	tc_stop_sleep(TC_PACE_FLOOR);
-	return tc_drive_settle(&move->drive, problem);
+	if (tc_drive_settle(&move->drive, problem) < 0)
+		return -1;
+	return tc_pair_lags(move->pair) ? advance_locally(move, problem) : 0;
 }
 
 /* Brings the local clock, and the application, level with a Stripe that is ready. An application
  * that is down holds up one hop and the last, and the others go ahead. */
 static int follow(struct move *move, struct tc_problem *problem)
 {
-	if (account_for_latecomers(move, problem) < 0 || advance_locally(move, problem) < 0 ||
+	if (advance_locally(move, problem) < 0 || account_for_latecomers(move, problem) < 0 ||
 	    tc_pair_release(move->pair, problem) < 0)
 		return -1;
 
@@ -197,6 +211,7 @@ static int aim(struct move *move, struct tc_problem *problem)
 
 static int travel(struct move *move, struct tc_problem *problem)
 {
+	choose_resolution(move);
 	if ((tc_pair_lags(move->pair) || tc_drive_arrived(&move->drive)) &&
 	    follow(move, problem) < 0)
 		return -1;
