@@ -2,7 +2,10 @@
 #ifndef TC_HAVE_STRIPE
 #include "unit/stripe_missing.h"
 #else
+#include <stdlib.h>
+
 #include "stripe/api.h"
+#include "stripe/files.h"
 #include "stripe/goal.h"
 #include "stripe/httpd.h"
 #include "stripe/pace.h"
@@ -172,6 +175,26 @@ START_TEST(takes_only_test_keys)
 }
 END_TEST
 
+START_TEST(prefers_the_environment_then_the_clock_then_the_config)
+{
+	json_t *clock = json_pack("{s:s}", "api_base", "http://127.0.0.1:2/");
+	struct tc_account account;
+	struct tc_problem problem;
+
+	setenv("STRIPE_SECRET_KEY", "sk_test_second", 1);
+	setenv(TC_STRIPE_CONFIG_VARIABLE, "{\"api_base\": \"http://127.0.0.1:3\"}", 1);
+	ck_assert_int_eq(tc_account_open(&account, NULL, &problem), 0);
+	ck_assert_str_eq(account.base.text, "http://127.0.0.1:3");
+	ck_assert_str_eq(account.key, "sk_test_second");
+	ck_assert_int_eq(tc_account_open(&account, clock, &problem), 0);
+	ck_assert_str_eq(account.base.text, "http://127.0.0.1:2");
+
+	setenv("STRIPE_API_BASE", "http://127.0.0.1:1", 1);
+	ck_assert_int_eq(tc_account_open(&account, clock, &problem), 0);
+	ck_assert_str_eq(account.base.text, "http://127.0.0.1:1");
+}
+END_TEST
+
 #define JANUARY_31 1896048000
 
 static const struct {
@@ -212,6 +235,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, allows_plain_http_only_to_loopback, urls);
 	add_table_test(tests, listens_only_on_loopback, addresses);
 	add_table_test(tests, takes_only_test_keys, keys);
+	tcase_add_test(tests, prefers_the_environment_then_the_clock_then_the_config);
 	add_table_test(tests, resolves_goals, goals);
 }
 #endif
