@@ -1,6 +1,8 @@
 /* run.c - run, live and env: the commands that put programs on a clock, or take them off it. */
 #include <stdlib.h>
+#include <unistd.h>
 
+#include "cli/clocks.h"
 #include "cli/create.h"
 #include "cli/environment.h"
 #include "cli/program.h"
@@ -38,20 +40,33 @@ static enum tc_reach enter(struct tc_call *call, const char *name, const char *o
 	return reach;
 }
 
-static int join_a_clock(struct tc_call *call, bool wants_private)
+static int join_private_clock(struct tc_call *call)
 {
 	char name[TC_NAME_MAX + 1];
+	struct tc_client client;
 
-	if (!wants_private) {
-		enum tc_reach reach = enter(call, tc_call_clock(call), "join");
-
-		if (reach != TC_NO_SUCH_CLOCK || tc_call_has(call, TC_OPT_CLOCK))
-			return reach == TC_REACHED ? 0 : -1;
-	}
 	tc_create_unique_name("run", name);
-	return tc_create_clock(call, name, true) == 0 && enter(call, name, "join") == TC_REACHED
-		       ? 0
-		       : -1;
+	if (tc_create_clock(call, name, true) < 0)
+		return -1;
+
+	int rc = tc_client_open(&client, name);
+	if (rc < 0)
+		return tc_clocks_explain(name, rc, &call->problem);
+	/* This clock watches us already, so the program need not wait while its daemon starts. */
+	rc = tc_client_send(&client, json_pack("{s:s}", "op", "join"), STDERR_FILENO,
+			    &call->problem);
+	tc_client_close(&client);
+	tc_environment_select(name);
+	return rc;
+}
+
+static int join_selected_clock(struct tc_call *call)
+{
+	enum tc_reach reach = enter(call, tc_call_clock(call), "join");
+
+	if (reach == TC_NO_SUCH_CLOCK && !tc_call_has(call, TC_OPT_CLOCK))
+		return join_private_clock(call);
+	return reach == TC_REACHED ? 0 : -1;
 }
 
 int tc_cmd_run(struct tc_call *call)
@@ -68,7 +83,7 @@ int tc_cmd_run(struct tc_call *call)
 	export_real_programs(call);
 	if (need_program(call) < 0 ||
 	    tc_wrapper_prepare("tcctl", call->program, &wrapped, &call->problem) < 0 ||
-	    join_a_clock(call, option != TC_OPTIONS) < 0)
+	    (option == TC_OPTIONS ? join_selected_clock(call) : join_private_clock(call)) < 0)
 		return -1;
 	return tc_wrapper_become(&wrapped, &call->problem);
 }
