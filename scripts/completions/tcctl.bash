@@ -13,7 +13,7 @@ _tcctl_commands() {
 }
 
 _tcctl_options() {
-	"$tcctl" "$@" --help 2>/dev/null | grep -oE -- '(^ +|, |\[)--[a-z-]+' | tr -d ' ,['
+	"$tcctl" "$@" --help 2>/dev/null | grep -oE -- '--[a-z][a-z-]*' | sort -u
 }
 
 # From the directory, since asking would wake every daemon.
