@@ -51,13 +51,15 @@ START_TEST(holds_through_an_outage_and_recovers)
 {
 	start_fake_with_clock("");
 	create_shop();
-	script("retrieve", "-d 'status=503&times=3'");
+	script("retrieve", "-d 'status=503&times=1000'");
 	advance_elsewhere(1);
 	await_shop("unreachable");
 
 	json_t *status = shop_status();
 	assert_contains(json_string_value(at(status, "stripe.error")), "HTTP 503");
 	assert_number(status, "unix", START);
+
+	script("retrieve", "-d times=0");
 	await_day("shop", 1);
 	ck_assert(!at(shop_status(), "stripe.error"));
 }

@@ -112,7 +112,7 @@ START_TEST(loses_nothing_when_the_application_is_down_and_the_relay_killed)
 	struct job relay = start_stripe_and_relay("");
 
 	api_ok("/v1/customers -d test_clock=" CLOCK);
-	char *said = assert_fails(124, "still held", "tcctl advance -c shop 1d --timeout 1s");
+	char *said = assert_fails(124, "still held", "tcctl advance -c shop 1d --timeout 3s");
 	assert_contains(said, "has moved to 2030-01-02");
 	await_shop("\"held\": 3");
 	await_shop("relay_error.*cannot reach");

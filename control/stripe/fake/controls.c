@@ -33,6 +33,10 @@ json_t *tc_fake_script(struct tc_fake_call *call)
 		return tc_fake_refuse(call, NULL, "operation",
 				      "'%.100s' is not an operation; GET /_fake/calls lists them.",
 				      operation);
+	if (tc_text_is(call->params, "times", "0")) {
+		json_array_clear(queue);
+		return json_object();
+	}
 	if (room == 0)
 		return tc_fake_refuse(call, NULL, "times", "%d replies are waiting already.",
 				      MAX_SCRIPTED);
