@@ -5,6 +5,7 @@
 #include <string.h>
 #include <sys/random.h>
 
+#include "clock/sys.h"
 #include "stripe/http.h"
 #include "stripe/pace.h"
 #include "stripe/stop.h"
@@ -12,7 +13,8 @@
 #include "text/printable.h"
 
 #define RETRIES 2
-#define DEFAULT_SECONDS 80
+#define READ_SECONDS 20
+#define WRITE_SECONDS 80
 #define CONFLICT 409
 
 struct tc_idempotency_key tc_api_new_key(void)
@@ -143,16 +145,21 @@ json_t *tc_api_call(const struct tc_account *account, struct tc_api_call *call,
 		.headers = headers_for(account, call),
 		.body = call->form,
 		.size = call->form ? strlen(call->form) : 0,
-		.timeout = tc_positive(call->timeout) ? call->timeout : tc_seconds(DEFAULT_SECONDS),
 	};
+	tc_time longest =
+		tc_seconds(strcmp(call->method, "GET") == 0 ? READ_SECONDS : WRITE_SECONDS);
+	tc_time end = tc_positive(call->timeout) ? tc_add(tc_real_now(), call->timeout) : TC_NEVER;
 	json_t *body;
 	bool again;
 
 	call->attempts = 0;
-	do
+	do {
+		request.timeout =
+			tc_min(longest, tc_max(tc_until(tc_real_now(), end), tc_seconds(1)));
 		body = attempt(account, call, &request, &again, problem);
-	while (again && !call->is_poll && call->attempts <= RETRIES &&
-	       tc_stop_sleep(tc_pace_retry(call->attempts, tc_pace_luck())));
+	} while (again && !call->is_poll && call->attempts <= RETRIES &&
+		 tc_before(tc_real_now(), end) &&
+		 tc_stop_sleep(tc_pace_retry(call->attempts, tc_pace_luck())));
 	curl_slist_free_all(request.headers);
 	return body;
 }

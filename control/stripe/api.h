@@ -20,7 +20,7 @@ struct tc_api_call {
 	const char *form;	       /* the body of a POST */
 	struct tc_idempotency_key key; /* likewise */
 	bool is_poll;		       /* tried once, as the caller will be back */
-	tc_time timeout;	       /* of each attempt, in real time; zero for the default */
+	tc_time timeout;	       /* of all attempts together, in real time; zero for none */
 
 	/* What came of it. */
 	int attempts;

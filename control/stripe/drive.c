@@ -8,7 +8,6 @@
 
 #define DEFAULT_TIMEOUT "10m"
 #define REPORT_SECONDS 5
-#define LONGEST_REQUEST_SECONDS 80
 #define ANY_TIME INT64_MIN
 
 static int parse_setting(const char *given, const char *key, const char *fallback, tc_time *span,
@@ -54,7 +53,7 @@ static tc_time time_left(const struct tc_drive *drive)
 /* A server that has gone silent must not take us far past the deadline. */
 static tc_time request_timeout(const struct tc_drive *drive)
 {
-	return tc_min(tc_max(time_left(drive), tc_seconds(1)), tc_seconds(LONGEST_REQUEST_SECONDS));
+	return tc_max(time_left(drive), tc_seconds(1));
 }
 
 static struct tc_text time_spent(const struct tc_drive *drive)
@@ -111,7 +110,9 @@ static int await_ready(struct tc_drive *drive, int64_t least, struct tc_problem 
 		drive->attempts += call.attempts;
 		if (tc_stop_requested())
 			return interrupted(drive, problem);
-		if (!read && !(call.may_pass && (at_work || call.status == TC_HTTP_TOO_MANY)))
+		/* pause_after() is what reports a deadline that has passed. */
+		at_work |= call.status == TC_HTTP_TOO_MANY || !tc_positive(time_left(drive));
+		if (!read && !(call.may_pass && at_work))
 			return -1;
 		if (read && drive->on_read && drive->on_read(drive->context, problem) < 0)
 			return -1;

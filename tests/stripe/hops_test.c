@@ -1,4 +1,5 @@
 /* Taking Stripe's clock to a target, whatever Stripe answers on the way. */
+#include <signal.h>
 #include <string.h>
 
 #include "stripe/offline.h"
@@ -111,6 +112,13 @@ START_TEST(times_out_without_ever_polling_too_soon)
 }
 END_TEST
 
+START_TEST(times_out_on_a_silent_server)
+{
+	kill(start_fake_with_clock("").pid, SIGSTOP);
+	assert_fails(124, "timed out waiting for Stripe's " CLOCK, ADVANCE "1d --timeout 1s");
+}
+END_TEST
+
 START_TEST(reports_an_internal_failure)
 {
 	start_fake_with_clock("--advancing-for 1h");
@@ -179,6 +187,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, gives_up_with_stripes_reason, dead_ends);
 	tcase_add_test(tests, stops_halving_at_a_second);
 	tcase_add_test(tests, times_out_without_ever_polling_too_soon);
+	tcase_add_test(tests, times_out_on_a_silent_server);
 	tcase_add_test(tests, reports_an_internal_failure);
 	tcase_add_test(tests, waits_out_an_outage_and_an_unknown_status);
 	tcase_add_test(tests, counts_from_where_a_rival_leaves_it);

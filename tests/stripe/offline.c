@@ -24,6 +24,8 @@ static void set_up(void)
 	setenv("STRIPE_API_BASE", text_of("http://%s", reserve_address()), 1);
 	setenv("STRIPE_API_KEY", KEY, 1);
 	setenv("STRIPE_WEBHOOK_SECRET", SECRET, 1);
+	/* In a fixture the test has no name yet, and a skip shows one. */
+	tcase_fn_start("stripe_mode", __FILE__, __LINE__);
 	require("tcctl-stripe, curl and python3",
 		"test -x \"$BUILD/bin/tcctl-stripe\" && type curl python3");
 }
