@@ -1,7 +1,9 @@
 /* Threads are read one after another, so one could wake a second that has been read and then
  * block before its own turn. Hence two passes: every thread is blocked, and then none has been on
- * a processor since before it was read. */
+ * a processor since before the first of them was read. */
 #include "daemon/idle.h"
+
+#include "clock/sys.h"
 
 static pid_t busy_pid, busy_tid;
 static bool anyone_ran;
@@ -55,6 +57,7 @@ static bool has_not_run(struct tc_process *process, struct tc_task *task)
 	if (task->activity == before)
 		return true;
 	task->ran = true;
+	task->doubted_since = TC_ZERO;
 	tc_idle_stir(process, task);
 	return false;
 }
@@ -65,19 +68,20 @@ static bool is_blocked(struct tc_process *process, struct tc_task *task)
 	const unsigned most_doubts = 1000;
 	char state = tc_proc_state(process->pid, task->tid, &task->state_fd);
 
-	if (state == 'R' || state == 'D') {
+	task->state = state;
+	if (state == 'R' || state == 'D' || state == 'X') {
 		task->activity_when_running = state == 'R' ? task->activity : 0;
 		task->seen_running += task->seen_running < most_doubts / 2;
 		return found_at_work(process, task);
 	}
-	/* A main thread stays a zombie for as long as other threads live. */
+	/* X is a thread that has yet to tell anyone of its end. A main thread stays a zombie for as
+	 * long as other threads live. */
 	if (state == 'Z' && task->tid == process->pid)
 		return !tc_process_reap(process);
-	if (state == '\0' || state == 'Z' || state == 'X')
+	if (state == '\0')
 		return found_gone(process, task);
 
-	/* Some calls, such as wait4, mark a thread asleep while it is still looking for a reason
-	 * not to be. Leaving the processor would have moved its counter. */
+	/* Leaving the processor would have moved its counter. */
 	if (task->activity == task->activity_when_running && task->seen_running++ < most_doubts)
 		return found_at_work(process, task);
 	return true;
@@ -88,7 +92,7 @@ static bool is_blocked(struct tc_process *process, struct tc_task *task)
  * all, and a crowd of sleepers costs no more than one. */
 static bool only_sleeps(const struct tc_process *process)
 {
-	return process->task_count > 1 && process->sleepers == process->task_count - 1;
+	return process->task_count > 1 && process->sleepers == (long)process->task_count - 1;
 }
 
 static bool may_doze(struct tc_process *process)
@@ -105,14 +109,8 @@ static size_t tasks_to_read(const struct tc_process *process)
 	return process->dozing ? 1 : process->task_count;
 }
 
-static bool task_is_blocked(struct tc_process *process, struct tc_task *task)
-{
-	if (task->hot)
-		has_not_run(process, task);
-	return is_blocked(process, task);
-}
-
-static bool all_blocked(struct tc_process *process)
+/* Any earlier reading of a counter will do to compare with, but a stale one costs another look. */
+static bool take_counters(struct tc_process *process)
 {
 	/* One that is new to us may have had children for a long time. */
 	if (process->is_new) {
@@ -121,7 +119,15 @@ static bool all_blocked(struct tc_process *process)
 		newest_id_when_idle = -1;
 	}
 	for (size_t i = 0; i < tasks_to_read(process); i++)
-		if (!task_is_blocked(process, &process->tasks[i]))
+		if (process->tasks[i].hot)
+			has_not_run(process, &process->tasks[i]);
+	return true;
+}
+
+static bool all_blocked(struct tc_process *process)
+{
+	for (size_t i = 0; i < tasks_to_read(process); i++)
+		if (!is_blocked(process, &process->tasks[i]))
 			return false;
 	return true;
 }
@@ -146,12 +152,35 @@ static bool has_no_newcomers(struct tc_process *process)
 	return !found;
 }
 
-/* A thread that has been at work is read again, and more often the longer it was. */
+/* A thread can be marked asleep and still have work to do: wait4 stays so while it reaps a child,
+ * and may be preempted meanwhile. Only its wait channel shows that it has left the run queue. */
+static bool has_left_run_queue(struct tc_process *process, struct tc_task *task)
+{
+	static bool ever_shown;
+	/* The scheduler may keep a sleeping thread queued for a while, but not for this long. */
+	tc_time patience = tc_millis(ever_shown ? 500 : 20);
+
+	if (tc_proc_has_wait_channel(process->pid, task->tid, &task->channel_fd))
+		return ever_shown = true;
+	if (!tc_positive(task->doubted_since))
+		task->doubted_since = tc_real_now();
+	if (tc_before(tc_real_now(), tc_add(task->doubted_since, patience)) &&
+	    tc_proc_may_inspect(process->pid, task->tid))
+		return false;
+	process->hides_channels = !ever_shown || !tc_proc_may_inspect(process->pid, task->tid);
+	return true;
+}
+
+/* Where there is no wait channel, it is read again, and more often the longer it was at work. */
 static bool stays_blocked(struct tc_process *process, struct tc_task *task)
 {
-	unsigned again = task->seen_running < 64 ? 1 + task->seen_running / 4 : 16;
+	unsigned again = task->seen_running < 56 ? 2 + task->seen_running / 4 : 16;
 
-	while (task->ran && again-- > 0)
+	if (!task->ran || task->in_wait || task->state != 'S')
+		return true;
+	if (!process->hides_channels && !has_left_run_queue(process, task))
+		return found_at_work(process, task);
+	while (process->hides_channels && again-- > 0)
 		if (!is_blocked(process, task))
 			return false;
 	return true;
@@ -181,6 +210,7 @@ static bool rest(struct tc_process *process)
 		task->hot = task->ran;
 		task->ran = false;
 		task->seen_running = 0;
+		task->doubted_since = TC_ZERO;
 		task->activity_when_running = 0;
 	}
 	process->stirred = process->lost_task = false;
@@ -204,12 +234,15 @@ static bool last_busy_is_blocked(void)
 	struct tc_task *task = process ? tc_process_task(process, busy_tid, false) : NULL;
 
 	busy_tid = 0;
-	return !task || task_is_blocked(process, task);
+	if (!task)
+		return true;
+	has_not_run(process, task);
+	return is_blocked(process, task);
 }
 
 bool tc_idle_look(void)
 {
-	if (!last_busy_is_blocked() || !for_all(all_blocked))
+	if (!last_busy_is_blocked() || !for_all(take_counters) || !for_all(all_blocked))
 		return false;
 
 	long newest_id = tc_proc_newest_id();

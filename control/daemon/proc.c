@@ -1,6 +1,7 @@
 #include "daemon/proc.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -133,6 +134,21 @@ uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
 	for (const char *c = switches ? switches : text; *c; c++)
 		hash = (hash ^ (unsigned char)*c) * UINT64_C(1099511628211);
 	return hash ? hash : 1;
+}
+
+bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd)
+{
+	char name[8];
+
+	return read_of_thread(pid, tid, "wchan", fd, name, sizeof(name)) && name[0] != '0';
+}
+
+bool tc_proc_may_inspect(pid_t pid, pid_t tid)
+{
+	char path[64], target[1];
+
+	snprintf(path, sizeof(path), "/proc/%d/task/%d/exe", pid, tid);
+	return readlink(path, target, sizeof(target)) >= 0 || errno != EACCES;
 }
 
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base)

@@ -30,6 +30,11 @@ char tc_proc_state(pid_t pid, pid_t tid, int *fd);
 /* A number that changes whenever the thread has been on a processor; or 0 if it is gone. */
 uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd);
 
+/* Whether the kernel names the place where a thread sleeps. It does not for one that is still on a
+ * run queue, nor to those who may not inspect it. */
+bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd);
+bool tc_proc_may_inspect(pid_t pid, pid_t tid);
+
 /* The last number on a line of a thread's status, such as "NSpid" or "SigCgt"; or 0. */
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base);
 

@@ -38,6 +38,7 @@ void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
 {
 	tc_proc_close(&task->state_fd);
 	tc_proc_close(&task->activity_fd);
+	tc_proc_close(&task->channel_fd);
 	*task = process->tasks[--process->task_count];
 }
 
@@ -152,9 +153,12 @@ static void add_task(pid_t tid, void *context)
 		process->tasks = tasks;
 		process->task_room = room;
 	}
-	process->tasks[process->task_count++] = (struct tc_task){
-		.tid = tid, .state_fd = -1, .activity_fd = -1, .ran = true, .hot = true
-	};
+	process->tasks[process->task_count++] = (struct tc_task){ .tid = tid,
+								  .state_fd = -1,
+								  .activity_fd = -1,
+								  .channel_fd = -1,
+								  .ran = true,
+								  .hot = true };
 	process->stirred = true;
 }
 

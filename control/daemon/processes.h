@@ -11,13 +11,16 @@
 struct tc_task {
 	pid_t tid;
 	pid_t own_tid; /* as it knows itself, or zero if that has not been needed */
-	int state_fd, activity_fd;
+	int state_fd, activity_fd, channel_fd;
 	/* For idle.c. */
 	uint64_t activity;
 	uint64_t activity_when_running;
 	unsigned seen_running;
-	bool ran; /* since all was last idle */
-	bool hot; /* it is likely to have: it was woken, or ran last time */
+	tc_time doubted_since;
+	char state;
+	bool in_wait; /* the table shows it in one */
+	bool ran;     /* since all was last idle */
+	bool hot;     /* it is likely to have: it was woken, or ran last time */
 };
 
 struct tc_process {
@@ -29,8 +32,8 @@ struct tc_process {
 	struct tc_task *tasks; /* the main thread first; empty until listed */
 	size_t task_count, task_room;
 	/* For idle.c. */
-	bool is_new, stirred, lost_task, dozing;
-	size_t sleepers; /* threads other than the main one that are in a plain sleep */
+	bool is_new, stirred, lost_task, dozing, hides_channels;
+	long sleepers; /* threads other than the main one that are in a plain sleep */
 	/* For members.c and warnings.c. */
 	uint32_t first_member;
 	struct tc_warning *warning;

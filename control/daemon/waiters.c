@@ -65,33 +65,39 @@ bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeli
 	       tc_in_calendar(tc_waiter_due(waiter, now));
 }
 
-/* Keeps the count that lets idle.c pass over a process full of sleepers. */
-static void count_sleeper(struct tc_waiter *waiter)
+/* Keeps idle.c's view of which threads are in a wait, and how many of those are plain sleeps. */
+static void mark_thread(struct tc_waiter *waiter, struct tc_process *process, bool in_wait)
+{
+	struct tc_task *task = tc_process_task(process, waiter->marked.tid, false);
+
+	if (task)
+		task->in_wait = in_wait;
+	if (waiter->marked.sleeps && waiter->marked.tid != process->pid)
+		process->sleepers += in_wait ? 1 : -(process->sleepers > 0);
+	waiter->marked.pid = in_wait ? process->pid : 0;
+	tc_idle_stir(process, NULL);
+}
+
+static void tell_idle(struct tc_waiter *waiter)
 {
 	const struct tc_known_member *member = tc_member_known(waiter->owner);
-	struct tc_process *process =
-		waiter->counted_in ? tc_process_find(waiter->counted_in) : NULL;
+	struct tc_process *marked = waiter->marked.pid ? tc_process_find(waiter->marked.pid) : NULL;
 
-	if (process) {
-		process->sleepers -= process->sleepers > 0;
-		tc_idle_stir(process, NULL);
-	}
-	waiter->counted_in = 0;
-	if (!member || !(process = member->process))
-		return;
-
-	tc_idle_stir(process, NULL);
-	if (tc_waiter_pending(waiter) && waiter->notice.poke == TC_POKE_FUTEX && !member->foreign &&
-	    waiter->notice.tid != process->pid) {
-		process->sleepers++;
-		waiter->counted_in = process->pid;
+	if (marked)
+		mark_thread(waiter, marked, false);
+	waiter->marked.pid = 0;
+	if (tc_waiter_pending(waiter) && member->process && !member->foreign &&
+	    waiter->notice.poke != TC_POKE_BELL) {
+		waiter->marked.tid = waiter->notice.tid;
+		waiter->marked.sleeps = waiter->notice.poke == TC_POKE_FUTEX;
+		mark_thread(waiter, member->process, true);
 	}
 }
 
 static void set_state(struct tc_waiter *waiter, uint32_t state)
 {
 	waiter->state = state;
-	count_sleeper(waiter);
+	tell_idle(waiter);
 	if (change_hook)
 		change_hook(waiter);
 }

@@ -9,7 +9,11 @@ struct tc_waiter {
 	struct tc_ticket ticket; /* first, so that a ticket leads back here */
 	struct tc_notice notice;
 	uint32_t owner, token, state;
-	pid_t counted_in; /* the process whose count of sleepers it is in */
+	struct {
+		pid_t pid, tid; /* the thread that idle.c has been told is in this wait, if pid is
+				   set */
+		bool sleeps;
+	} marked;
 	int32_t doubted_since;
 	bool linked;	   /* scratch, for a sweep */
 	tc_time seen_real; /* when this wait was first read */
