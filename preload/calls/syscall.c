@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "calls/convert.h"
+#include "calls/files.h"
 #include "calls/ipc.h"
 #include "calls/polls.h"
 #include "calls/posix_timers.h"
@@ -212,7 +213,9 @@ long tc_syscall(long number, const long args[6])
 	for (size_t i = 0; i < TC_LENGTH(poll_calls); i++)
 		if (poll_calls[i].number == number)
 			return poll_call(&poll_calls[i], args);
-	return long_time_call(number, args);
+
+	long result;
+	return tc_files_syscall(number, args, &result) ? result : long_time_call(number, args);
 }
 
 TC_EXPORT long syscall(long number, ...)

@@ -14,6 +14,12 @@ void tc_line_add(struct tc_line *line, const char *text)
 	line->cut |= *text != '\0';
 }
 
+void tc_line_add_all(struct tc_line *line, const char *first, va_list rest)
+{
+	for (const char *part = first; part; part = va_arg(rest, const char *))
+		tc_line_add(line, part);
+}
+
 void tc_line_add_number(struct tc_line *line, uint64_t number)
 {
 	char digits[21];

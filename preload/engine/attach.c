@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 
 #include "clock/line.h"
+#include "engine/file_times.h"
 #include "engine/lock.h"
 #include "engine/member.h"
 #include "engine/memory.h"
@@ -19,7 +20,7 @@ struct tc_clock *tc_attached(size_t index)
 	return index < clock_count ? clocks[index] : NULL;
 }
 
-static int map_file(int dir, const char *name, bool writable, size_t size, void **address)
+int tc_attach_map(int dir, const char *name, bool writable, size_t size, void **address)
 {
 	struct tc_file_facts facts;
 
@@ -61,11 +62,11 @@ static int map_clock(int dir, const char *name, struct tc_clock **found)
 	void *page = NULL, *table = NULL;
 	struct tc_clock *clock = NULL;
 
-	int rc = map_file(dir, TC_PAGE_FILE, false, sizeof(struct tc_page), &page);
+	int rc = tc_attach_map(dir, TC_PAGE_FILE, false, sizeof(struct tc_page), &page);
 	if (rc == 0 && !tc_page_valid(page, sizeof(struct tc_page)))
 		rc = -EPROTO;
 	if (rc == 0)
-		rc = map_file(dir, TC_TABLE_FILE, true, sizeof(struct tc_table), &table);
+		rc = tc_attach_map(dir, TC_TABLE_FILE, true, sizeof(struct tc_table), &table);
 	if (rc == 0 && !(clock = tc_memory_private(sizeof(*clock))))
 		rc = -ENOMEM;
 	if (!clock) {
@@ -77,6 +78,7 @@ static int map_clock(int dir, const char *name, struct tc_clock **found)
 	clock->page = page;
 	clock->table = table;
 	remember_path(clock, name);
+	tc_file_times_open(clock, dir);
 	*found = clock;
 	return 0;
 }

@@ -13,6 +13,9 @@ int tc_attach(const char *name, struct tc_clock **clock);
 /* The named clocks that this process has joined: NULL past the last. */
 struct tc_clock *tc_attached(size_t index);
 
+/* Maps one of a clock's files, which must have at least that size. Returns 0 or -errno. */
+int tc_attach_map(int dir, const char *name, bool writable, size_t size, void **address);
+
 /* Connects to a clock's daemon without blocking. Returns the descriptor or -errno. */
 int tc_attach_connect(const struct tc_clock *clock);
 

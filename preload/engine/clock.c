@@ -63,15 +63,12 @@ static bool under_grace(const struct tc_page *page)
 
 static tc_time read_monotonic(struct tc_clock *clock)
 {
-	if (clock->revise)
-		clock->revise(TC_MONO);
-	if (tc_thread.monotonic_reads < SPINNING_READS)
-		tc_thread.monotonic_reads++;
-	else if (under_grace(clock->page))
+	if (tc_thread.monotonic_reads >= SPINNING_READS && under_grace(clock->page))
 		tc_clock_raise_skew(clock, clock->skew + NANOS_PER_SPIN);
 
 	int64_t skew = clock->skew;
-	tc_time now = tc_page_read(clock->page, TC_MONO);
+	tc_time now = tc_clock_line(clock, TC_MONO);
+	tc_thread.monotonic_reads += tc_thread.monotonic_reads < SPINNING_READS;
 	tc_thread.skew_last_read = skew;
 	return skew ? tc_add(now, tc_nanos(skew)) : now;
 }

@@ -8,18 +8,37 @@
 #include "clock/place.h"
 #include "clock/table.h"
 #include "engine/real.h"
+#include "engine/statx.h"
+
+struct tc_clock;
+
+struct tc_file {
+	uint64_t inode;
+	tc_time stamps[TC_STAMPS];
+};
+
+struct tc_file_rules {
+	/* Turns the times that the kernel has into those that the program should see. */
+	void (*show)(const struct tc_clock *clock, struct tc_file *file);
+	/* The time to give the kernel, so that the file is shown with the one that is wanted. */
+	tc_time (*store)(const struct tc_clock *clock, uint64_t inode, tc_time wanted);
+};
 
 struct tc_clock {
 	const struct tc_page *page;
 	/* How far grace has moved this process's monotonic time past the page's, in nanoseconds. */
 	_Alignas(8) _Atomic int64_t skew;
 
-	/* A clock with no daemon has no table, and keeps its own page up to date. Before each read,
-	 * revise() is called if there is one. A blocked wait calls revise_wait(), which returns the
-	 * real instant by which to call it again. */
-	void (*revise)(enum tc_line_id line);
+	/* A clock with no daemon has no table, and keeps its own page up to date. It is read
+	 * through read(). A wait calls revise_wait(), which returns the real instant by which to
+	 * call it again. */
+	tc_time (*read)(enum tc_line_id line);
 	tc_time (*revise_wait)(void);
 	bool real_monotonic; /* the monotonic clocks, and deadlines on them, are left alone */
+
+	const struct tc_file_rules *file_rules; /* NULL leaves files' times real */
+	const struct tc_history *history;
+	struct tc_set_times *set_times;
 
 	struct tc_table *table;
 	struct tc_member *_Atomic member; /* see member.h */
@@ -36,6 +55,7 @@ struct tc_thread {
 	struct tc_clock *bound; /* by testclock.h, in place of the process's clock */
 	unsigned live_depth;
 	uint32_t monotonic_reads; /* since it last blocked */
+	tc_time last_wait;	  /* its length, when it last blocked */
 	int64_t skew_last_read;
 };
 
@@ -64,11 +84,16 @@ static inline bool tc_is_wall_id(clockid_t id)
 /* What a clock id reads, less what its line does. */
 tc_time tc_clock_offset(const struct tc_clock *clock, clockid_t id);
 
+static inline tc_time tc_clock_line(const struct tc_clock *clock, enum tc_line_id line)
+{
+	if (__builtin_expect(clock->read != NULL, 0))
+		return clock->read(line);
+	return tc_page_read(clock->page, line);
+}
+
 static inline tc_time tc_clock_wall(const struct tc_clock *clock)
 {
-	if (__builtin_expect(clock->revise != NULL, 0))
-		clock->revise(TC_WALL);
-	return tc_page_read(clock->page, TC_WALL);
+	return tc_clock_line(clock, TC_WALL);
 }
 
 /* Reads an id for which tc_clock_for() gave this clock. */

@@ -10,8 +10,10 @@
 #include "clock/real_time.h"
 #include "engine/attach.h"
 #include "engine/lock.h"
+#include "faketime/faketime.h"
+#include "faketime/heritage.h"
 
-static struct tc_clock *process_clock;
+static struct tc_clock *_Atomic process_clock;
 static _Atomic bool started;
 
 void tc_warn(const char *first, ...)
@@ -22,8 +24,7 @@ void tc_warn(const char *first, ...)
 
 	tc_line_add(&line, "testclock: ");
 	va_start(parts, first);
-	for (const char *part = first; part; part = va_arg(parts, const char *))
-		tc_line_add(&line, part);
+	tc_line_add_all(&line, first, parts);
 	va_end(parts);
 
 	for (size_t i = 0; i < line.length; i++)
@@ -77,7 +78,7 @@ bool tc_program_in(const char *list)
 			listed(list, last_part(program_invocation_name)));
 }
 
-static const char *cause_of(int error)
+const char *tc_attach_cause(int error)
 {
 	switch (error) {
 	case ENOENT:
@@ -90,6 +91,8 @@ static const char *cause_of(int error)
 		return "the directory of clocks is a link or another user's";
 	case EPROTO:
 		return "its files are damaged, or from another version of testclock";
+	case EMFILE:
+		return "the program has too many clocks or open files";
 	case ENOMEM:
 		return "there is no memory to map it";
 	default:
@@ -107,41 +110,63 @@ static struct tc_clock *join(const char *name)
 		return clock;
 
 	tc_place_root(root);
-	tc_warn("cannot use clock '", name, "' in ", root, ": ", cause_of(-rc), "; ",
+	tc_warn("cannot use clock '", name, "' in ", root, ": ", tc_attach_cause(-rc), "; ",
 		tc_program_name(), strict() ? " is not run" : " runs on real time", NULL);
 	tc_exit_if_strict();
 	return NULL;
 }
 
-static struct tc_clock *choose_for_process(void)
+static void choose_for_process(bool late)
 {
 	const char *name = getenv("TESTCLOCK");
 
 	if (&testclock_stay_on_real_time || tc_program_in(getenv("TESTCLOCK_REAL")))
-		return NULL;
-	return name && *name ? join(name) : NULL;
+		return;
+	if (!name || !*name)
+		process_clock = tc_faketime_start(late);
+	else if (!late)
+		process_clock = join(name);
 }
 
-struct tc_clock *tc_clock_of_process(void)
+static void start(bool late)
 {
 	static TC_THREAD_LOCAL bool starting;
 	static tc_lock lock;
 
-	if (atomic_load_explicit(&started, memory_order_acquire))
-		return process_clock;
 	/* A sanitizer starts before libc does, and what we call may read the clock itself. */
 	if (!environ || starting)
-		return NULL;
+		return;
 
 	int saved = errno;
+	tc_signals mask = tc_signals_block_all();
 	starting = true;
 	tc_lock_take(&lock);
-	if (!started) {
-		process_clock = choose_for_process();
-		started = true;
-	}
+	if (!process_clock && (late || !started))
+		choose_for_process(late);
+	started = true;
 	tc_lock_drop(&lock);
 	starting = false;
+	tc_signals_set(mask);
 	errno = saved;
+}
+
+struct tc_clock *tc_clock_of_process(void)
+{
+	if (!atomic_load_explicit(&started, memory_order_acquire))
+		start(false);
 	return process_clock;
+}
+
+void tc_start_late(void)
+{
+	if (tc_clock_of_process())
+		return;
+	start(true);
+	tc_heritage_export();
+}
+
+static __attribute__((constructor)) void hand_down(void)
+{
+	if (tc_clock_of_process())
+		tc_heritage_export();
 }

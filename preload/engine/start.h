@@ -11,6 +11,13 @@ __attribute__((sentinel)) void tc_warn(const char *first, ...);
 /* For when time has to stay real against the user's wish: exits 125 if TESTCLOCK_STRICT says so. */
 void tc_exit_if_strict(void);
 
+/* Why tc_attach() failed with this error, in words. */
+const char *tc_attach_cause(int error);
+
+/* For a program that has set a faketime variable: if it is on real time, looks for a setting again.
+ * It allocates. */
+void tc_start_late(void);
+
 /* The name of the file that was executed, which for a script is the script's. */
 const char *tc_program_name(void);
 

@@ -265,6 +265,7 @@ static long block(struct tc_clock *clock, const struct tc_deadline *deadline,
 		tc_deadline_credit(clock, deadline, self.wait.verdict == TC_GRACED);
 	if (tc_positive(deadline->length))
 		tc_thread.monotonic_reads = 0;
+	tc_thread.last_wait = deadline->length;
 	if (outer.active)
 		take_up(&outer);
 	tc_signals_set(mask);

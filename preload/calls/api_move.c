@@ -1,0 +1,145 @@
+/* testclock.h: moving the clock. It speaks docs/protocol.md, with just enough JSON for that. */
+#include <fcntl.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#include "calls/api.h"
+#include "clock/line.h"
+#include "engine/attach.h"
+
+enum { LONGEST_ARGUMENT = 200 };
+
+static const struct {
+	const char *code;
+	int error;
+} errors[] = {
+	{ "bad_request", EINVAL },
+	{ "timeout", ETIMEDOUT },
+	{ "interrupted", ECANCELED },
+	{ "denied", EACCES },
+};
+
+/* No time or duration has anything in it that JSON would have to escape. */
+static bool is_plain(const char *text)
+{
+	for (size_t i = 0; text[i]; i++)
+		if (text[i] < ' ' || text[i] > '~' || strchr("\"\\", text[i]) ||
+		    i == LONGEST_ARGUMENT)
+			return false;
+	return true;
+}
+
+/* Keeps as much of the line as fits. The thread sleeps in the kernel with no deadline, so the
+ * daemon finds it idle; and it reads to the end, since to hang up sooner would cancel the move. */
+static bool read_reply(int fd, struct tc_line *reply)
+{
+	char piece[512];
+
+	for (;;) {
+		long size = tc_sys(SYS_read, fd, piece, sizeof(piece) - 1);
+
+		if (size == -EINTR)
+			continue;
+		if (size <= 0)
+			return false;
+		piece[size] = '\0';
+		tc_line_add(reply, piece);
+		if (strchr(piece, '\n'))
+			return true;
+	}
+}
+
+static bool exchange(const struct tc_clock *clock, const struct tc_line *request,
+		     struct tc_line *reply)
+{
+	int fd = tc_attach_connect(clock);
+	if (fd < 0)
+		return false;
+
+	bool answered = tc_sys(SYS_fcntl, fd, F_SETFL, 0) == 0 &&
+			tc_sys(SYS_sendto, fd, request->text, request->length, MSG_NOSIGNAL, NULL,
+			       0) == (long)request->length &&
+			read_reply(fd, reply);
+	tc_sys_close(fd);
+	return answered;
+}
+
+/* Where the value of a key, given with its quotes, begins; or the end of the reply. */
+static char *value_of(char *reply, const char *key)
+{
+	char *found = strstr(reply, key);
+
+	if (!found)
+		return strchr(reply, '\0');
+	found += strlen(key);
+	return found + strspn(found, ": \"");
+}
+
+/* The daemon's messages have no control characters, so only quotes and backslashes are escaped. */
+static const char *unescape(char *text)
+{
+	char *to = text;
+
+	for (const char *from = text; *from && *from != '"'; from++) {
+		if (*from == '\\' && from[1])
+			from++;
+		*to++ = *from;
+	}
+	*to = '\0';
+	return text;
+}
+
+static int outcome_of(char *reply)
+{
+	const char *code = value_of(reply, "\"code\"");
+	int error = EIO;
+
+	if (*value_of(reply, "\"ok\"") == 't')
+		return 0;
+	for (size_t i = 0; i < TC_LENGTH(errors); i++)
+		if (strncmp(code, errors[i].code, strlen(errors[i].code)) == 0)
+			error = errors[i].error;
+	return tc_api_fail(error, unescape(value_of(reply, "\"message\"")), NULL);
+}
+
+static int move(const char *fields, const char *argument)
+{
+	const struct tc_clock *clock = tc_thread.bound ? tc_thread.bound : tc_clock_of_process();
+	char request_text[LONGEST_ARGUMENT + 64], reply_text[1024];
+	struct tc_line request = tc_line_in(request_text, sizeof(request_text));
+	struct tc_line reply = tc_line_in(reply_text, sizeof(reply_text));
+
+	if (!clock)
+		return tc_api_fail(ENOENT, "the program is on no clock; start it with 'tcctl run'",
+				   NULL);
+	if (!clock->table)
+		return tc_api_fail(
+			ENOTSUP,
+			"a faketime clock has no daemon to move it; change FAKETIME or its "
+			"timestamp file, or start the program with 'tcctl run'",
+			NULL);
+	if (!argument || !is_plain(argument))
+		return tc_api_fail(EINVAL, "'", argument ? argument : "(null)",
+				   "' is neither a duration nor a time; try 90s or 2030-01-01",
+				   NULL);
+
+	tc_line_add(&request, "{\"v\":1,");
+	tc_line_add(&request, fields);
+	tc_line_add(&request, argument);
+	tc_line_add(&request, "\"}\n");
+	if (!exchange(clock, &request, &reply))
+		return tc_api_fail(ECONNREFUSED, "clock '", clock->name,
+				   "' was deleted, or its daemon has died; 'tcctl status -c ",
+				   clock->name, "' starts that again", NULL);
+	return outcome_of(reply_text);
+}
+
+TC_EXPORT int testclock_advance(const char *duration)
+{
+	return move("\"op\":\"advance\",\"by\":\"", duration);
+}
+
+TC_EXPORT int testclock_set(const char *time)
+{
+	return move("\"op\":\"set\",\"to\":\"", time);
+}

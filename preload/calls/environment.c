@@ -1,0 +1,43 @@
+/* Changes to the environment. Under faketime settings a read of the clock may call getenv(), which
+ * must not meet another thread's setenv(); and a program may set FAKETIME for itself. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "engine/real.h"
+#include "engine/start.h"
+#include "faketime/source.h"
+
+/* `text` begins with the variable's name. */
+static int finish(int rc, const char *text)
+{
+	static const char name[] = "FAKETIME";
+
+	tc_source_release_environment();
+	if (rc == 0 && strncmp(text, name, strlen(name)) == 0)
+		tc_start_late();
+	return rc;
+}
+
+TC_EXPORT int setenv(const char *name, const char *value, int overwrite)
+{
+	tc_source_hold_environment();
+	return finish(TC_REAL_LAZY(setenv)(name, value, overwrite), name);
+}
+
+TC_EXPORT int putenv(char *assignment)
+{
+	tc_source_hold_environment();
+	return finish(TC_REAL_LAZY(putenv)(assignment), assignment);
+}
+
+TC_EXPORT int unsetenv(const char *name)
+{
+	tc_source_hold_environment();
+	return finish(TC_REAL_LAZY(unsetenv)(name), "");
+}
+
+TC_EXPORT int clearenv(void)
+{
+	tc_source_hold_environment();
+	return finish(TC_REAL_LAZY(clearenv)(), "");
+}

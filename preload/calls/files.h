@@ -1,0 +1,29 @@
+/* files.h - files' times, as the calling thread's clock has them. */
+#ifndef TC_FILES_H
+#define TC_FILES_H
+
+#include <sys/stat.h>
+
+#include "engine/clock.h"
+
+/* The thread's clock if it changes files' times, else NULL. */
+static inline const struct tc_clock *tc_files_clock(void)
+{
+	const struct tc_clock *clock = tc_clock_here();
+
+	return clock && clock->file_rules ? clock : NULL;
+}
+
+/* Each takes the result of a call that fills in *facts, and returns it. */
+int tc_files_show_stat(int rc, struct stat *facts);
+int tc_files_show_statx(int rc, struct tc_statx *facts);
+
+/* Turns the two times that a program sets into those to give the kernel. A null path means the
+ * descriptor itself. Returns `stored`, or `wanted` if there is nothing to do. */
+const struct timespec *tc_files_store(int dir, const char *path, int flags,
+				      const struct timespec wanted[2], struct timespec stored[2]);
+
+/* Makes a system call if it is one that has files' times, and says whether it was. */
+bool tc_files_syscall(long number, const long args[6], long *result);
+
+#endif

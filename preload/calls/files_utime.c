@@ -1,0 +1,87 @@
+/* Setting files' times. "Now" is left to the kernel, whose stamp is then shown like any other. */
+#include <fcntl.h>
+#include <utime.h>
+
+#include "calls/convert.h"
+#include "calls/files.h"
+
+const struct timespec *tc_files_store(int dir, const char *path, int flags,
+				      const struct timespec wanted[2], struct timespec stored[2])
+{
+	const struct tc_clock *clock = tc_files_clock();
+	struct tc_statx facts = { 0 };
+
+	if (!clock || !wanted)
+		return wanted;
+	tc_statx(dir, path ? path : "", path ? flags : AT_EMPTY_PATH, &facts);
+	for (size_t i = 0; i < 2; i++) {
+		tc_time time = tc_from_timespec(wanted[i]);
+
+		/* UTIME_NOW and UTIME_OMIT are not sane. */
+		stored[i] =
+			tc_sane(time)
+				? tc_to_timespec(clock->file_rules->store(clock, facts.inode, time))
+				: wanted[i];
+	}
+	return stored;
+}
+
+TC_EXPORT int utimensat(int dir, const char *path, const struct timespec times[2], int flags)
+{
+	struct timespec stored[2];
+
+	if (!tc_is_null(path))
+		times = tc_files_store(dir, path, flags, times, stored);
+	return TC_REAL(utimensat)(dir, path, times, flags);
+}
+
+TC_EXPORT int futimens(int fd, const struct timespec times[2])
+{
+	struct timespec stored[2];
+
+	return TC_REAL(futimens)(fd, tc_files_store(fd, NULL, 0, times, stored));
+}
+
+/* The older calls become one of those two, since a stored time needs its nanoseconds. */
+static int set_micros(int dir, const char *path, const struct timeval times[2], int flags)
+{
+	struct timespec precise[2] = { 0 };
+
+	for (size_t i = 0; times && i < 2; i++) {
+		if (times[i].tv_usec < 0 || times[i].tv_usec >= 1000000)
+			return (int)tc_errno_result(-EINVAL);
+		precise[i].tv_sec = times[i].tv_sec;
+		precise[i].tv_nsec = (long)times[i].tv_usec * 1000;
+	}
+	if (!path)
+		return dir == AT_FDCWD ? (int)tc_errno_result(-EFAULT)
+				       : futimens(dir, times ? precise : NULL);
+	return utimensat(dir, path, times ? precise : NULL, flags);
+}
+
+TC_EXPORT int futimesat(int dir, const char *path, const struct timeval times[2])
+{
+	return set_micros(dir, path, times, 0);
+}
+
+TC_EXPORT int utimes(const char *path, const struct timeval times[2])
+{
+	return set_micros(AT_FDCWD, path, times, 0);
+}
+
+TC_EXPORT int lutimes(const char *path, const struct timeval times[2])
+{
+	return set_micros(AT_FDCWD, path, times, AT_SYMLINK_NOFOLLOW);
+}
+
+TC_EXPORT int futimes(int fd, const struct timeval times[2])
+{
+	return fd < 0 ? (int)tc_errno_result(-EBADF) : set_micros(fd, NULL, times, 0);
+}
+
+TC_EXPORT int utime(const char *path, const struct utimbuf *times)
+{
+	if (!times)
+		return utimes(path, NULL);
+	return utimes(path, (struct timeval[2]){ { times->actime, 0 }, { times->modtime, 0 } });
+}

@@ -1,0 +1,81 @@
+#include "faketime/faketime.h"
+
+#include <stdlib.h>
+
+#include "faketime/hands.h"
+#include "faketime/revise.h"
+#include "faketime/stride.h"
+
+static bool is_fresh(tc_time real)
+{
+	return real.sec * TC_NSEC + real.nsec <
+	       atomic_load_explicit(&tc_revise_due, memory_order_acquire);
+}
+
+static __attribute__((noinline)) tc_time read_stale(enum tc_line_id line)
+{
+	tc_time now = tc_revise_and_read(line);
+
+	return line == TC_MONO ? tc_stride_show(now) : now;
+}
+
+/* One reading of real time serves both the clock and the check of the cache. */
+static tc_time read_line(enum tc_line_id line)
+{
+	const struct tc_page *page = &tc_faketime_page;
+	uint32_t sequence = atomic_load_explicit(&page->sequence, memory_order_acquire);
+	const struct tc_timeline *timeline = tc_page_copy(page, sequence);
+	tc_time lead = tc_sub(timeline->at[line], timeline->anchor);
+	tc_time real = tc_real_now();
+
+	if (!is_fresh(real) || sequence & 1)
+		return read_stale(line);
+
+	tc_time now = __builtin_expect(timeline->rate[line] == 1, 1)
+			      ? tc_add(real, lead)
+			      : tc_timeline_read(timeline, line, real);
+	return tc_page_unchanged(page, sequence) ? now : read_stale(line);
+}
+
+static void show_file(const struct tc_clock *clock, struct tc_file *file)
+{
+	(void)clock;
+	tc_revise();
+
+	/* Reading a file stamps it without changing it. */
+	tc_time changed = file->stamps[TC_CHANGED], now = tc_real_time(CLOCK_REALTIME);
+	struct tc_ray ray = tc_faketime_file_ray();
+	for (size_t i = 0; i < TC_STAMPS; i++)
+		file->stamps[i] =
+			tc_ray_show_stamp(&ray, file->stamps[i], i == TC_ACCESSED ? now : changed);
+}
+
+static tc_time store_file_time(const struct tc_clock *clock, uint64_t inode, tc_time wanted)
+{
+	(void)clock;
+	(void)inode;
+	tc_revise();
+
+	struct tc_ray ray = tc_faketime_file_ray();
+	return tc_ray_reaches(&ray, wanted);
+}
+
+struct tc_clock *tc_faketime_start(bool late)
+{
+	static const struct tc_file_rules file_rules = { show_file, store_file_time };
+	static struct tc_clock clock;
+	struct tc_faketime_options options;
+
+	enum tc_beginning beginning = tc_revise_begin(late, &options);
+	if (beginning == TC_BAD_SETTING && !late)
+		tc_sys(SYS_exit_group, EXIT_FAILURE);
+	if (beginning != TC_BEGUN)
+		return NULL;
+
+	clock.page = &tc_faketime_page;
+	clock.read = read_line;
+	clock.revise_wait = tc_revise_for_wait;
+	clock.real_monotonic = options.real_monotonic;
+	clock.file_rules = options.real_files ? NULL : &file_rules;
+	return &clock;
+}

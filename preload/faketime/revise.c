@@ -1,0 +1,203 @@
+#include "faketime/revise.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "clock/line.h"
+#include "engine/lock.h"
+#include "engine/start.h"
+#include "faketime/hands.h"
+#include "faketime/heritage.h"
+#include "faketime/source.h"
+#include "faketime/stride.h"
+
+/* How often a wait looks at a value that is not cached. */
+#define POLL tc_millis(25)
+
+_Alignas(8) _Atomic int64_t tc_revise_due;
+
+static tc_lock lock;
+static struct tc_faketime_options options;
+static struct tc_source source;
+static struct tc_heritage state;
+static tc_time began, read_again_at; /* real */
+static int64_t reads;
+static bool applies;
+
+static void adopt_own_zone(void)
+{
+	const char *zone = getenv("TZ");
+	struct tc_line line = tc_line_in(state.zone, sizeof(state.zone));
+
+	tc_line_add(&line, !zone ? "" : *zone ? zone : "UTC0");
+}
+
+/* A date that comes in a new value of FAKETIME is in the zone of the process that it comes to. In
+ * all other cases it is in the zone of the first process, so that it is one instant for all.
+ * Returns whether the source is still the same. */
+static bool keep_source(void)
+{
+	uint64_t identity = tc_source_identity(&source);
+
+	if (identity == state.source)
+		return true;
+	state.source = identity;
+	adopt_own_zone();
+	return false;
+}
+
+/* An empty file is about to be written, and says nothing. Returns false for a bad value. */
+static bool read_value(struct tc_faketime_value *value, const char *consequence)
+{
+	struct tc_faketime_value found = state.course.value;
+	bool empty = source.place && !*source.text;
+	const char *fault = empty ? NULL : tc_source_value(&source, state.zone, &found);
+
+	*value = fault ? state.course.value : found;
+	if (fault && consequence)
+		tc_warn("cannot use '", source.text, "' from ", source.place, ": ", fault,
+			consequence, NULL);
+	return !fault;
+}
+
+static bool within_window(tc_time real)
+{
+	tc_time age = tc_sub(real, began);
+
+	return !tc_before(age, options.start_after) && tc_before(age, options.stop_after) &&
+	       reads >= options.start_at_read && reads < options.stop_at_read;
+}
+
+static bool counts_reads(void)
+{
+	return tc_positive(state.course.value.step) || reads < options.start_at_read ||
+	       (options.stop_at_read < TC_NEVER.sec && reads < options.stop_at_read);
+}
+
+static void plan_next(tc_time real)
+{
+	const tc_time edges[] = { tc_add(began, options.start_after),
+				  tc_add(began, options.stop_after) };
+	tc_time due = read_again_at;
+
+	for (size_t i = 0; i < TC_LENGTH(edges); i++)
+		if (tc_before(real, edges[i]))
+			due = tc_min(due, edges[i]);
+	tc_revise_due = counts_reads() || tc_stride_under_way(real) ? 0 : tc_to_nanos(due);
+}
+
+static void turn_hands(const struct tc_turn *turn)
+{
+	/* Readers of the new page must come here, in case a stride has begun. */
+	tc_revise_due = 0;
+	applies = turn->applies;
+	tc_faketime_hands_turn(&state.course, turn);
+	tc_heritage_update(&state);
+}
+
+enum tc_beginning tc_revise_begin(bool late, struct tc_faketime_options *found)
+{
+	struct tc_faketime_value value;
+
+	tc_source_read(&source);
+	if ((!source.place && !tc_faketime_expected()) || tc_faketime_skips_program())
+		return TC_NO_SETTING;
+
+	/* Real monotonic time says nothing of another boot, or of another machine. */
+	bool inherits =
+		tc_heritage_receive(&state) && !tc_before(tc_real_now(), state.course.mono.origin);
+	if (!inherits)
+		state = (struct tc_heritage){ .course = TC_REAL_COURSE };
+	bool same_source = keep_source();
+	if (!tc_faketime_read_options(&options) || !read_value(&value, ""))
+		return TC_BAD_SETTING;
+	tc_faketime_warn_of_unsupported(&state.warned);
+	if (late)
+		options.cache = TC_ZERO;
+	*found = options;
+
+	began = tc_real_now();
+	read_again_at = tc_add(began, options.cache);
+	tc_faketime_hands_init();
+	/* A parent such as a shell hands down what it began with, so catch up with the file. */
+	turn_hands(&(struct tc_turn){ .value = &value,
+				      .applies = within_window(began),
+				      .moves_monotonic = same_source,
+				      .since = same_source ? source.written : TC_ZERO,
+				      .restarts = same_source && !options.dont_reset });
+	plan_next(began);
+	return TC_BEGUN;
+}
+
+static void revise(void)
+{
+	struct tc_faketime_value value = state.course.value;
+	tc_time real = tc_real_now();
+	bool adrift = false;
+
+	if (!tc_before(real, read_again_at)) {
+		bool changed = tc_source_read(&source);
+
+		if (changed)
+			keep_source();
+		/* The file that % follows can change while the text does not. */
+		if (changed || strchr(source.text, '%'))
+			read_value(&value, changed ? "; time carries on as it was" : NULL);
+		adrift = tc_faketime_hands_adrift();
+		real = tc_real_now();
+		read_again_at = tc_add(real, options.cache);
+	}
+	if (adrift || applies != within_window(real) || !tc_course_follows(&state.course, &value))
+		turn_hands(&(struct tc_turn){
+			.value = &value, .applies = within_window(real), .moves_monotonic = true });
+	plan_next(real);
+}
+
+static tc_signals enter(void)
+{
+	tc_signals mask = tc_signals_block_all();
+
+	tc_lock_take(&lock);
+	return mask;
+}
+
+static void leave(tc_signals mask)
+{
+	tc_lock_drop(&lock);
+	tc_signals_set(mask);
+}
+
+void tc_revise(void)
+{
+	if (tc_to_nanos(tc_real_now()) < tc_revise_due)
+		return;
+
+	tc_signals mask = enter();
+	revise();
+	leave(mask);
+}
+
+tc_time tc_revise_and_read(enum tc_line_id line)
+{
+	tc_signals mask = enter();
+
+	reads++;
+	revise();
+
+	tc_time now = tc_page_read(&tc_faketime_page, line);
+	if (line == TC_WALL && applies && tc_positive(state.course.value.step)) {
+		state.course.wall.at = tc_add(state.course.wall.at, state.course.value.step);
+		turn_hands(&(struct tc_turn){ .value = &state.course.value, .applies = true });
+	}
+	leave(mask);
+	return now;
+}
+
+tc_time tc_revise_for_wait(void)
+{
+	tc_revise();
+
+	tc_time next = tc_max(tc_nanos(tc_revise_due), tc_add(tc_real_now(), POLL));
+	tc_stride_expect_waiter(next);
+	return next;
+}

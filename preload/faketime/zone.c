@@ -1,0 +1,108 @@
+#include "faketime/zone.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "clock/line.h"
+#include "clock/sys.h"
+#include "faketime/zone_rule.h"
+
+enum { HEADER_SIZE = 44, COUNTS_AT = 20, TYPE_SIZE = 6 };
+
+/* Each change has a time and an index into the types, each of which begins with its offset. */
+struct zone {
+	const char *times, *indexes, *types;
+	size_t time_size, change_count, type_count;
+	const char *rule; /* for after the last change, or NULL */
+};
+
+static int64_t big_endian(const char *bytes, size_t size)
+{
+	uint64_t number = bytes[0] & 0x80 ? UINT64_MAX : 0;
+
+	for (size_t i = 0; i < size; i++)
+		number = number << 8 | (unsigned char)bytes[i];
+	return (int64_t)number;
+}
+
+/* Returns where the block ends, or NULL if it is none. */
+static const char *read_block(const char *block, const char *end, size_t time_size,
+			      struct zone *zone)
+{
+	/* What each of the header's counts is a count of. */
+	const size_t sizes[] = { 1, 1, time_size + 4, time_size + 1, TYPE_SIZE, 1 };
+	size_t counts[TC_LENGTH(sizes)];
+	uint64_t size = HEADER_SIZE;
+
+	if (end - block < HEADER_SIZE || memcmp(block, "TZif", 4) != 0)
+		return NULL;
+	for (size_t i = 0; i < TC_LENGTH(sizes); i++) {
+		counts[i] = (uint32_t)big_endian(block + COUNTS_AT + 4 * i, 4);
+		size += (uint64_t)counts[i] * sizes[i];
+	}
+	if (size > (uint64_t)(end - block) || counts[4] == 0)
+		return NULL;
+
+	*zone = (struct zone){ .times = block + HEADER_SIZE,
+			       .time_size = time_size,
+			       .change_count = counts[3],
+			       .type_count = counts[4] };
+	zone->indexes = zone->times + zone->change_count * time_size;
+	zone->types = zone->indexes + zone->change_count;
+	return block + size;
+}
+
+static const char *file_of(const char *name)
+{
+	static char path[PATH_MAX];
+	struct tc_line line = tc_line_in(path, sizeof(path));
+	const char *directory = getenv("TZDIR");
+
+	if (!*name || *name == '/')
+		return *name ? name : "/etc/localtime";
+	tc_line_add(&line, directory && *directory ? directory : "/usr/share/zoneinfo");
+	tc_line_add(&line, "/");
+	tc_line_add(&line, name);
+	return path;
+}
+
+static struct zone load(const char *name)
+{
+	static char file[32768];
+	struct zone zone = { .rule = name };
+	long size = tc_sys_read_file(AT_FDCWD, file_of(name), file, sizeof(file));
+	const char *end = file + (size > 0 ? size : 0);
+
+	/* Since version 2 it is all there a second time, with wider times and then a rule. */
+	const char *rest = read_block(file, end, 4, &zone);
+	if (rest && (rest = read_block(rest, end, 8, &zone)) && end - rest > 2)
+		zone.rule = rest + 1;
+	return zone;
+}
+
+static int64_t offset_at(const struct zone *zone, int64_t when)
+{
+	size_t passed = 0;
+
+	while (passed < zone->change_count &&
+	       big_endian(zone->times + passed * zone->time_size, zone->time_size) <= when)
+		passed++;
+	if (passed == zone->change_count && zone->rule)
+		return tc_zone_rule_offset(zone->rule, when);
+
+	size_t type = passed ? (unsigned char)zone->indexes[passed - 1] : 0;
+	return type < zone->type_count ? big_endian(zone->types + type * TYPE_SIZE, 4) : 0;
+}
+
+int64_t tc_local_to_unix(const char *zone, int64_t local)
+{
+	struct zone loaded = load(*zone == ':' ? zone + 1 : zone);
+	int64_t before = offset_at(&loaded, local - TC_DAY);
+	int64_t after = offset_at(&loaded, local + TC_DAY);
+	bool changed = offset_at(&loaded, local - before) != before &&
+		       offset_at(&loaded, local - after) == after;
+
+	return local - (changed ? after : before);
+}
