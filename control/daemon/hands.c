@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "daemon/chronicle.h"
 #include "daemon/proc.h"
 #include "daemon/store.h"
 
@@ -29,6 +30,8 @@ void tc_hands_repair(void)
 		memcpy(tc_store.page, &truth, sizeof(truth));
 }
 
+static void move(struct tc_timeline *next, const void *argument);
+
 /* Returns whether a rate changed. */
 static bool publish(void (*edit)(struct tc_timeline *next, const void *argument),
 		    const void *argument)
@@ -37,9 +40,11 @@ static bool publish(void (*edit)(struct tc_timeline *next, const void *argument)
 	struct tc_timeline next;
 
 	tc_hands_repair();
+	tc_chronicle_turn_leaf(edit != move);
 	do {
 		next = tc_timeline_at(&before, tc_page_begin(tc_store.page));
 		edit(&next, argument);
+		tc_chronicle_note(&next);
 	} while (!tc_page_commit(tc_store.page, &next));
 
 	truth.change_began = tc_store.page->change_began;

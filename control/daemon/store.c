@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "daemon/chronicle.h"
 #include "daemon/hands.h"
 #include "daemon/proc.h"
 
@@ -116,6 +117,8 @@ int tc_store_create(struct tc_store *store)
 		rc = open_file(store, TC_CONTACTS_FILE, O_CREAT, &store->contacts_fd);
 	if (rc == 0)
 		rc = create_page(store);
+	if (rc == 0)
+		rc = tc_chronicle_create(store);
 	if (rc == 0)
 		rc = tc_state_save(store->dir, &store->state);
 	if (rc == 0)
