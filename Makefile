@@ -21,14 +21,19 @@ TEST_FLAGS := $(CONTROL_FLAGS) -Itests -I$(BUILD)/include -DTC_SOURCE_DIR='"$(CU
 	$(call cflags_of,check) $(if $(HAVE_STRIPE),-DTC_HAVE_STRIPE)
 
 LIBRARY := $(BUILD)/lib/libtestclock.so
-PROGRAMS := $(if $(wildcard control/cli/tcctl.c),$(BUILD)/bin/tcctl) \
+HEADER := $(BUILD)/include/testclock.h
+PROGRAMS := $(BUILD)/bin/tc-faketime $(if $(wildcard control/cli/tcctl.c),$(BUILD)/bin/tcctl) \
 	$(if $(and $(HAVE_STRIPE),$(wildcard control/stripe/main.c)),$(BUILD)/bin/tcctl-stripe)
 
 .PHONY: all library test test-programs lint strict install uninstall clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
-all: library $(PROGRAMS)
+all: library $(PROGRAMS) $(HEADER)
+
+$(HEADER): preload/testclock.h
+	@mkdir -p $(@D)
+	cp $< $@
 
 # The library. It defines libc's own functions, so fortified headers must not rename them; and it
 # binds its calls at load time, since it may be entered where the loader must not run.
@@ -53,7 +58,7 @@ $(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload))
 
 # The programs. Each takes what it uses from one archive, so --as-needed decides what it links.
 
-MAINS := $(BUILD)/obj/control/cli/tcctl.o $(BUILD)/obj/control/stripe/main.o
+MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/main)
 CONTROL := $(BUILD)/obj/control.a
 CONTROL_DIRS := preload/clock control/text control/client control/daemon control/cli \
 	$(if $(HAVE_STRIPE),control/stripe)
@@ -69,6 +74,7 @@ $(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS)))
 	rm -f $@ && $(AR) qcs $@ $^
 
 $(BUILD)/bin/tcctl: $(BUILD)/obj/control/cli/tcctl.o $(CONTROL)
+$(BUILD)/bin/tc-faketime: $(BUILD)/obj/control/cli/tc-faketime.o $(CONTROL)
 $(BUILD)/bin/tcctl-stripe: $(BUILD)/obj/control/stripe/main.o $(CONTROL)
 $(BUILD)/bin/%:
 	@mkdir -p $(@D)
