@@ -57,9 +57,10 @@ bool tc_heritage_receive(struct tc_heritage *heritage)
 void tc_heritage_update(const struct tc_heritage *heritage)
 {
 	const struct sealed sealed = { checksum(heritage), *heritage };
-	const unsigned char *bytes = (const unsigned char *)&sealed;
+	unsigned char bytes[NUMBERS_SIZE];
 	char *text = variable + strlen(PREFIX);
 
+	memcpy(bytes, &sealed, sizeof(bytes));
 	for (size_t i = 0; i < NUMBERS_SIZE; i++) {
 		*text++ = digits[bytes[i] >> 4];
 		*text++ = digits[bytes[i] & 15];
