@@ -64,7 +64,9 @@ static bool is_done(struct awaited *one, tc_time real)
 		return true;
 	if (!one->left)
 		*one = (struct awaited){ one->waiter, one->state, one->poked, true, real };
-	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state) ||
+	/* A timer waits again before the thread that it woke has done anything. */
+	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state &&
+		one->waiter->notice.poke != TC_POKE_BELL) ||
 	       tc_before(tc_add(one->since, UNSEEN_WORK), real);
 }
 

@@ -24,7 +24,8 @@ json_t *tc_report_now(void)
 {
 	tc_time now = tc_hands_now().at[TC_WALL];
 
-	return json_pack("{s:o,s:I}", "now", tc_report_time(now), "unix", (json_int_t)now.sec);
+	return json_pack("{s:o,s:I,s:O*}", "now", tc_report_time(now), "unix", (json_int_t)now.sec,
+			 "stripe", tc_store.state.settings.stripe);
 }
 
 static const char *status(void)
@@ -59,11 +60,11 @@ json_t *tc_report_clock(void)
 			       json_pack("{s:b,s:b,s:b,s:b}", "share", settings->share, "private",
 					 settings->is_private, "file_times", settings->file_times,
 					 "live_tls", settings->live_tls));
-	json_object_update_new(
-		clock,
-		json_pack("{s:I,s:I,s:I,s:I,s:O*}", "advances", (json_int_t)state->advances,
-			  "stops", (json_int_t)state->stops, "wakeups", (json_int_t)state->wakeups,
-			  "processes", (json_int_t)tc_process_count, "stripe", settings->stripe));
+	json_object_update_new(clock, json_pack("{s:I,s:I,s:I,s:I}", "advances",
+						(json_int_t)state->advances, "stops",
+						(json_int_t)state->stops, "wakeups",
+						(json_int_t)state->wakeups, "processes",
+						(json_int_t)tc_process_count));
 	return clock;
 }
 

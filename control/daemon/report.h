@@ -8,7 +8,7 @@
 json_t *tc_report_time(tc_time wall);
 json_t *tc_report_span(tc_time span);
 
-/* `now` and `unix`. */
+/* `now` and `unix`; and `stripe` if it follows Stripe, so that any client can see to the mirror. */
 json_t *tc_report_now(void);
 
 /* The clock, without its sleepers. */

@@ -38,9 +38,10 @@ static int set_access(const struct tc_store *store, int fd, mode_t alone, mode_t
 	return fchmod(fd, store->state.settings.share ? shared : alone) < 0 ? -errno : 0;
 }
 
-/* The table is sparse past its header, and programs make room for each page that they start. */
+/* The table is sparse past its first entries; programs make room for each page that they start. */
 static int open_table(struct tc_store *store)
 {
+	enum { RESERVED = 64 };
 	int rc = open_file(store, TC_TABLE_FILE, O_CREAT, &store->table_fd);
 
 	if (rc == 0)
@@ -48,7 +49,11 @@ static int open_table(struct tc_store *store)
 	if (rc == 0 && ftruncate(store->table_fd, sizeof(struct tc_table)) < 0)
 		rc = -errno;
 	if (rc == 0)
-		rc = -posix_fallocate(store->table_fd, 0, offsetof(struct tc_table, members));
+		rc = -posix_fallocate(store->table_fd, 0,
+				      offsetof(struct tc_table, members[RESERVED]));
+	if (rc == 0)
+		rc = -posix_fallocate(store->table_fd, offsetof(struct tc_table, slots),
+				      RESERVED * sizeof(struct tc_slot));
 	if (rc == 0)
 		rc = map(store->table_fd, sizeof(struct tc_table), &store->table);
 	if (rc == 0)

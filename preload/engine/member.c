@@ -12,7 +12,7 @@ struct tc_carried_alarm tc_member_inherited_alarm;
 static tc_lock lock;
 static uint64_t pid_namespace;
 
-static bool has_daemon(const struct tc_clock *clock)
+bool tc_member_has_daemon(const struct tc_clock *clock)
 {
 	return clock->table && !tc_page_copy(clock->page, clock->page->sequence)->released;
 }
@@ -25,7 +25,8 @@ static bool in_daemons_namespace(const struct tc_clock *clock)
 static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_member_state state,
 				   const struct tc_carried_alarm *alarm)
 {
-	struct tc_member *member = has_daemon(clock) ? tc_table_claim_member(clock->table) : NULL;
+	struct tc_member *member =
+		tc_member_has_daemon(clock) ? tc_table_claim_member(clock->table) : NULL;
 	if (!member)
 		return NULL;
 
@@ -123,7 +124,7 @@ static bool still_ours(const struct tc_clock *clock)
 
 struct tc_member *tc_member_of(struct tc_clock *clock)
 {
-	if (!has_daemon(clock))
+	if (!tc_member_has_daemon(clock))
 		return NULL;
 	if (!still_ours(clock)) {
 		tc_lock_take(&lock);

@@ -15,6 +15,9 @@ void tc_member_arrive(struct tc_clock *clock);
 /* What tc_member_arrive() found for the process's own clock: `at` is zero if nothing. */
 extern struct tc_carried_alarm tc_member_inherited_alarm;
 
+/* Whether anyone reads the table: not on a faketime clock, nor on one that has been deleted. */
+bool tc_member_has_daemon(const struct tc_clock *clock);
+
 /* The entry, made again if it was lost. NULL if there is no room, or no daemon to read it. */
 struct tc_member *tc_member_of(struct tc_clock *clock);
 

@@ -2,6 +2,7 @@
 
 #include "clock/line.h"
 #include "engine/member.h"
+#include "engine/start.h"
 
 /* The daemon frees the slots of a process that it takes for dead, and a child inherits seats. */
 static bool holds_slot(const struct tc_seat *seat)
@@ -34,11 +35,23 @@ bool tc_seat_take(struct tc_seat *seat, struct tc_clock *clock)
 	return true;
 }
 
+static void warn_if_full(const struct tc_clock *clock)
+{
+	static _Atomic bool warned;
+
+	if (tc_member_has_daemon(clock) && !atomic_exchange(&warned, true))
+		tc_warn("clock '", clock->name, "' has no room for a wait of ", tc_program_name(),
+			", which an advance will not stop for; its table or its disk is full",
+			NULL);
+}
+
 bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
 		     const struct tc_deadline *deadline, const char *call, enum tc_poke poke)
 {
-	if (!tc_seat_take(seat, clock))
+	if (!tc_seat_take(seat, clock)) {
+		warn_if_full(clock);
 		return false;
+	}
 
 	/* The daemon takes a notice only if the state is the same before and after it reads. */
 	struct tc_slot *slot = seat->slot;
@@ -94,8 +107,7 @@ tc_time tc_seat_recheck(struct tc_seat *seat, struct tc_clock *clock, enum tc_po
 {
 	if (!clock->table)
 		return clock->revise_wait ? clock->revise_wait() : TC_NEVER;
-	if (tc_page_copy(clock->page, clock->page->sequence)->released ||
-	    (seat->slot && tc_member_reachable(clock, poke)))
+	if (!tc_member_has_daemon(clock) || (seat->slot && tc_member_reachable(clock, poke)))
 		return TC_NEVER;
 	return tc_add(tc_real_now(), tc_millis(advancing ? 2 : 50));
 }

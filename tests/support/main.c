@@ -12,11 +12,11 @@ static char sandboxes[] = "/tmp/tc-test-XXXXXX";
 /* Takes the sandbox, or a pattern for many. Check itself kills each test's process group. */
 static void clear_away(const char *sandbox)
 {
-	char *command =
-		text_of("for clock in %s/clocks/*; do [ -d \"$clock\" ] && "
-			"TESTCLOCK_DIR=${clock%%/*} timeout 10 tcctl delete \"${clock##*/}\"; "
-			"done >/dev/null 2>&1; rm -rf %s",
-			sandbox, sandbox);
+	char *command = text_of(
+		"for clock in %s/clocks/*; do [ -d \"$clock\" ] && "
+		"TESTCLOCK_DIR=${clock%%/*} timeout 10 tcctl delete --force \"${clock##*/}\"; "
+		"done >/dev/null 2>&1; rm -rf %s",
+		sandbox, sandbox);
 
 	if (system(command) != 0)
 		fprintf(stderr, "cannot clear away %s\n", sandbox);

@@ -1,0 +1,198 @@
+/* The planner against a model that has no heap and no shortcuts: the rules, in whole milliseconds.
+ */
+#include <stdlib.h>
+
+#include "daemon/planner.h"
+#include "support/harness.h"
+
+enum { THREADS = 12, SECOND = 1000, MINUTE = 60 * SECOND, HOUR = 60 * MINUTE };
+#define DAY INT64_C(86400000)
+#define NONE INT64_MAX
+
+struct model {
+	int64_t due, stop, first_wake, last_wake, wakeups;
+	bool coalesced;
+};
+
+static struct {
+	int64_t start, target, step;
+	struct model threads[THREADS];
+} model;
+
+static int64_t step_for(int64_t span)
+{
+	return span <= 2 * HOUR	    ? SECOND
+	       : span <= 90 * DAY   ? MINUTE
+	       : span <= 3653 * DAY ? HOUR
+				    : DAY;
+}
+
+static void model_add(struct model *thread, int64_t due)
+{
+	int64_t step = model.step;
+
+	thread->due = thread->stop = due;
+	if (!step || due > model.target || due - thread->last_wake >= step ||
+	    thread->wakeups < 1000)
+		return;
+
+	int64_t period_ns =
+		(thread->last_wake - thread->first_wake) * 1000000 / (thread->wakeups - 1);
+	__int128 needed = 1 + (__int128)(model.target - thread->first_wake) * 1000000 / period_ns;
+	thread->coalesced |= period_ns < step * 999000 && needed > 10000;
+	if (thread->coalesced)
+		thread->stop += (step - due % step) % step;
+	if (thread->stop > model.target)
+		thread->stop = model.target;
+}
+
+static int64_t model_next_stop(void)
+{
+	int64_t stop = NONE;
+
+	for (int i = 0; i < THREADS; i++)
+		if (model.threads[i].stop < stop)
+			stop = model.threads[i].stop;
+	return stop;
+}
+
+static tc_time from_millis(int64_t ms)
+{
+	return tc_add(tc_seconds(ms / 1000), tc_millis(ms % 1000));
+}
+
+static struct tc_ticket *queue[THREADS], tickets[THREADS];
+static struct tc_planner planner = { .queue = queue };
+
+static void add_to_both(int i, int64_t due)
+{
+	model_add(&model.threads[i], due);
+	tc_planner_add(&planner, &tickets[i], from_millis(due));
+}
+
+static int64_t draw(int64_t below)
+{
+	return (int64_t)(drand48() * (double)below);
+}
+
+/* Mostly its own period, sometimes anything up to two steps. */
+static int64_t next_wait(int64_t period)
+{
+	return draw(500) ? period : 1 + draw(2 * step_for(model.target - model.start));
+}
+
+static void wake_at(int64_t stop, const int64_t *periods)
+{
+	bool woken[THREADS] = { false };
+
+	for (struct tc_ticket *ticket; (ticket = tc_planner_take(&planner, from_millis(stop)));)
+		woken[ticket - tickets] = true;
+	for (int i = 0; i < THREADS; i++) {
+		struct model *thread = &model.threads[i];
+
+		if (woken[i] != (thread->stop == stop) || (woken[i] && thread->due > stop))
+			ck_abort_msg("thread %d is wrong at %lld", i, (long long)stop);
+		if (!woken[i])
+			continue;
+		if (thread->wakeups++ == 0)
+			thread->first_wake = stop;
+		thread->last_wake = stop;
+		add_to_both(i, stop + next_wait(periods[i]));
+	}
+}
+
+/* A wait ends early, and the thread may begin another. */
+static void disturb(int i, int64_t now, int64_t period)
+{
+	tc_planner_remove(&planner, &tickets[i]);
+	model.threads[i].stop = NONE;
+	if (draw(20))
+		add_to_both(i, now + next_wait(period));
+}
+
+START_TEST(agrees_with_the_model)
+{
+	static const int64_t spans[] = { 10 * MINUTE, 2 * HOUR, 2 * HOUR + 1, 5 * DAY, 200 * DAY };
+	int64_t periods[THREADS];
+
+	srand48(_i);
+	int64_t span = spans[_i % TC_LENGTH(spans)];
+	bool exact = _i % 7 == 0;
+	model.start = (draw(2) ? 1 : -1) * draw(10000 * DAY);
+	model.target = model.start + span;
+	model.step = exact ? 0 : step_for(span);
+	tc_planner_begin(&planner, (struct tc_plan){ .start = from_millis(model.start),
+						     .target = from_millis(model.target),
+						     .exact = exact });
+
+	for (int i = 0; i < THREADS; i++) {
+		periods[i] = exact ? span / (1 + draw(3000))
+				   : 1 + draw(i % 2 ? model.step / 10 : 3 * model.step);
+		add_to_both(i, model.start + periods[i]);
+	}
+	for (int64_t stop; (stop = model_next_stop()) <= model.target;) {
+		if (!tc_equal(tc_planner_next_stop(&planner), from_millis(stop)))
+			ck_abort_msg("the next stop is not %lld", (long long)stop);
+		wake_at(stop, periods);
+		if (!draw(50))
+			disturb((int)draw(THREADS), stop, periods[0]);
+	}
+	ck_assert(tc_before(from_millis(model.target), tc_planner_next_stop(&planner)));
+}
+END_TEST
+
+static const struct {
+	int64_t period_ms, span_ms, wakeups;
+	bool open_ended, coalesced;
+} tickers[] = {
+	{ MINUTE, 30 * DAY, 43200, false, false },
+	{ 720, 2 * HOUR, 10000, false, false },
+	{ 719, 2 * HOUR, 1000 + 7200 - 719, false, true },
+	{ 100, 30 * DAY, 1000 + 43200 - 1, false, true },
+	{ 1, SECOND, 1000, false, false },
+	{ 50, HOUR, 10001 + 3600 - 500, true, true },
+};
+
+START_TEST(wakes_a_ticker_as_often_as_promised)
+{
+	tc_time period = from_millis(tickers[_i].period_ms),
+		target = from_millis(tickers[_i].span_ms);
+
+	tc_planner_begin(&planner, (struct tc_plan){ .target = target,
+						     .open_ended = tickers[_i].open_ended });
+	tc_planner_add(&planner, tickets, period);
+	for (tc_time stop; !tc_before(target, stop = tc_planner_next_stop(&planner));)
+		tc_planner_add(&planner, tc_planner_take(&planner, stop), tc_add(stop, period));
+	ck_assert_int_eq(tickets->wakeups, tickers[_i].wakeups);
+	ck_assert_int_eq(tickets->coalesced, tickers[_i].coalesced);
+}
+END_TEST
+
+static const struct {
+	int64_t span, asked, step;
+} resolutions[] = {
+	{ 7200, 0, 1 },
+	{ 7201, 0, 60 },
+	{ 90 * TC_DAY, 0, 60 },
+	{ 91 * TC_DAY, 0, 3600 },
+	{ 3653 * TC_DAY, 0, 3600 },
+	{ 3654 * TC_DAY, 0, TC_DAY },
+	{ 60, 5, 5 },
+	{ 60, 30 * TC_DAY, 20 * TC_DAY },
+};
+
+START_TEST(chooses_its_resolution)
+{
+	tc_planner_begin(&planner,
+			 (struct tc_plan){ .target = tc_seconds(resolutions[_i].span),
+					   .resolution = tc_seconds(resolutions[_i].asked) });
+	ck_assert_int_eq(tc_planner_resolution(&planner).sec, resolutions[_i].step);
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	tcase_add_loop_test(tests, agrees_with_the_model, 0, 40);
+	add_table_test(tests, wakes_a_ticker_as_often_as_promised, tickers);
+	add_table_test(tests, chooses_its_resolution, resolutions);
+}
