@@ -39,6 +39,8 @@ $(HEADER): preload/testclock.h
 # binds its calls at load time, since it may be entered where the loader must not run.
 
 LIBRARY_FLAGS := $(BASE_FLAGS) -fPIC -fvisibility=hidden -fasynchronous-unwind-tables
+# Loading a time as one vector just after it was stored as two words stalls each read of the clock.
+LIBRARY_FLAGS += -fno-tree-slp-vectorize
 TARGET_IS = $(shell echo $(1) | $(CC) $(CFLAGS) -include features.h -E -P - | tail -n 1)
 ifeq ($(call TARGET_IS,__SIZEOF_LONG__),4)
 LIBRARY_FLAGS += -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64
