@@ -97,8 +97,12 @@ $(BUILD)/tests/programs/%: $(BUILD)/obj/tests/programs/%.o
 	@mkdir -p $(@D)
 	$(LINK) -pthread
 
+# Parts of the library that a test calls by itself.
+PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o, \
+	course cursor date value zone zone_rule)
+
 .SECONDEXPANSION:
-$(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) \
+$(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_FOR_$$(@F)) \
 		$(call objects_in,tests/support) $(CONTROL)
 	@mkdir -p $(@D)
 	$(LINK) $(CONTROL_LIBS) $(call libs_of,check)
