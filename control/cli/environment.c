@@ -55,7 +55,8 @@ static void prepend(const char *variable, const char *item)
 	}
 }
 
-void tc_environment_unload(void)
+/* Takes each library whose file's name begins like this out of LD_PRELOAD. */
+static void unload(const char *name)
 {
 	const char *old = getenv("LD_PRELOAD");
 
@@ -65,12 +66,19 @@ void tc_environment_unload(void)
 	char entries[strlen(old) + 1], kept[sizeof(entries)], *rest = entries, *end = kept;
 	memcpy(entries, old, sizeof(entries));
 	for (const char *entry; (entry = strsep(&rest, ": "));)
-		if (*entry && strcmp(basename(entry), LIBRARY) != 0)
+		if (*entry && strncmp(basename(entry), name, strlen(name)) != 0)
 			end = stpcpy(stpcpy(end, end == kept ? "" : ":"), entry);
 	if (end == kept)
 		unsetenv("LD_PRELOAD");
 	else
 		setenv("LD_PRELOAD", kept, 1);
+}
+
+/* libfaketime goes too: it would obey FAKETIME a second time, and fake what we take for real. */
+void tc_environment_unload(void)
+{
+	unload(LIBRARY);
+	unload("libfaketime");
 }
 
 void tc_environment_preload(const char *library)
