@@ -97,13 +97,22 @@ static int parse(char **words, struct command *command, struct tc_problem *probl
 	return 0;
 }
 
+/* Not through clock_gettime(), which libfaketime may have taken over. */
+static tc_time kernel_time(void)
+{
+	tc_time now = TC_ZERO;
+
+	tc_sys(TC_SYS_64(clock_gettime), CLOCK_REALTIME_COARSE, &now);
+	return now;
+}
+
 /* As an offset, the time runs on through all children, whatever their zones. */
 static int set_offset(const struct command *command, struct tc_problem *problem)
 {
 	const char *date = command->given[DATE_PROGRAM] ? command->given[DATE_PROGRAM] : "date";
 	/* From before date runs, and by the clock that stamps files, so that neither a reading nor
 	 * a new file comes out just short of the timestamp. */
-	tc_time now = tc_real_time(CLOCK_REALTIME_COARSE), when;
+	tc_time now = kernel_time(), when;
 	char value[48];
 
 	if (tc_date_program_resolve(date, command->timestamp, &when, problem) < 0)

@@ -3,9 +3,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/real.h"
+#include "engine/clock.h"
 #include "engine/start.h"
 #include "faketime/source.h"
+
+static void begin(void)
+{
+	/* If the first read of the clock came from the malloc in here, it would find no settings.
+	 */
+	tc_clock_of_process();
+	tc_source_hold_environment();
+}
 
 /* `text` begins with the variable's name. */
 static int finish(int rc, const char *text)
@@ -20,24 +28,24 @@ static int finish(int rc, const char *text)
 
 TC_EXPORT int setenv(const char *name, const char *value, int overwrite)
 {
-	tc_source_hold_environment();
+	begin();
 	return finish(TC_REAL_LAZY(setenv)(name, value, overwrite), name);
 }
 
 TC_EXPORT int putenv(char *assignment)
 {
-	tc_source_hold_environment();
+	begin();
 	return finish(TC_REAL_LAZY(putenv)(assignment), assignment);
 }
 
 TC_EXPORT int unsetenv(const char *name)
 {
-	tc_source_hold_environment();
+	begin();
 	return finish(TC_REAL_LAZY(unsetenv)(name), "");
 }
 
 TC_EXPORT int clearenv(void)
 {
-	tc_source_hold_environment();
+	begin();
 	return finish(TC_REAL_LAZY(clearenv)(), "");
 }

@@ -31,7 +31,14 @@ tc_time tc_ray_show_stamp(const struct tc_ray *ray, tc_time stamp, tc_time lates
 	bool was_set =
 		tc_before(latest, stamp) || (tc_before(stamp, latest) && run.nsec % 1000000 == 0);
 
-	return ray->rate == 0 && was_set ? tc_add(ray->at, run) : tc_ray_read(ray, stamp);
+	if (ray->rate == 0 && was_set)
+		return tc_add(ray->at, run);
+
+	/* Scaling there and back can add some nanoseconds. */
+	tc_time shown = tc_ray_read(ray, stamp);
+	if (ray->rate != 0 && ray->rate != 1 && tc_positive(run))
+		shown.nsec -= shown.nsec % 1000;
+	return shown;
 }
 
 void tc_ray_bend(struct tc_ray *ray, tc_time real, double rate)

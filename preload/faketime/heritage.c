@@ -9,6 +9,7 @@
 #include "clock/hash.h"
 #include "clock/line.h"
 #include "engine/real.h"
+#include "faketime/source.h"
 
 #define VERSION "1:"
 #define PREFIX TC_HERITAGE_VARIABLE "=" VERSION
@@ -70,9 +71,13 @@ void tc_heritage_update(const struct tc_heritage *heritage)
 
 void tc_heritage_export(void)
 {
-	/* Not by its own name: bash has a putenv() that does not work before main(). */
-	if (!exported && variable[strlen(PREFIX)])
-		exported = TC_REAL_LAZY(putenv)(variable) == 0;
+	if (exported || !variable[strlen(PREFIX)])
+		return;
+
+	/* libc's, since bash has a putenv() of its own that is not meant to run before main(). */
+	tc_source_hold_environment();
+	exported = TC_REAL_LAZY(putenv)(variable) == 0;
+	tc_source_release_environment();
 }
 
 bool tc_heritage_swept_away(void)

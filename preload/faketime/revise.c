@@ -95,6 +95,14 @@ static void turn_hands(const struct tc_turn *turn)
 	tc_heritage_update(&state);
 }
 
+/* It may be written later, but its name may as well be mistyped. */
+static void warn_of_idle_file(void)
+{
+	if (*source.files[0] && !*source.text)
+		tc_warn(source.files[0], " is missing or empty; time is real until it has a value",
+			NULL);
+}
+
 enum tc_beginning tc_revise_begin(bool late, struct tc_faketime_options *found)
 {
 	struct tc_faketime_value value;
@@ -112,6 +120,8 @@ enum tc_beginning tc_revise_begin(bool late, struct tc_faketime_options *found)
 	if (!tc_faketime_read_options(&options) || !read_value(&value, ""))
 		return TC_BAD_SETTING;
 	tc_faketime_warn_of_unsupported(&state.warned);
+	if (!same_source)
+		warn_of_idle_file();
 	if (late)
 		options.cache = TC_ZERO;
 	*found = options;
