@@ -1,0 +1,150 @@
+/* Files' times, under faketime settings and on a clock with --file-times. */
+#include <signal.h>
+#include <stdlib.h>
+
+#include "support/harness.h"
+
+#define FILE_TIMES "$BUILD/tests/programs/file_times"
+#define SHOW FILE_TIMES " show "
+#define ON_CLOCK "tcctl run -c c -- "
+#define CREATE "tcctl create c --file-times --at @1000000000 >&2; "
+#define FROZEN "tc-faketime -f '2001-09-09 01:46:40' "
+
+static const char *const wrappers[] = {
+	"tc-faketime -f +400d",
+	"tc-faketime 2001-01-01",
+	"tc-faketime -f '@2001-01-01 00:00:00'",
+	"tc-faketime -f '2001-01-01 00:00:00'",
+	"tcctl run --file-times --at 2001-01-01 --",
+	"tcctl run --file-times --at 2035-01-01 --rate 50 --",
+};
+
+/* Among them the real present, which is also what the kernel stamps with. */
+START_TEST(a_time_that_is_set_reads_back_in_another_process)
+{
+	const char *const times[] = { "978307201", "946684800", "2000000000", "$now" };
+
+	for (size_t i = 0; i < TC_LENGTH(times); i++)
+		ck_assert_str_eq(sh_ok("touch f; now=$(date +%%s); t=%s; %s sh -c \"" FILE_TIMES
+				       " set f $t && " SHOW "f\" | sed \"s/^$t\\.0*$/same/\"",
+				       times[i], wrappers[_i]),
+				 "same\nsame");
+}
+END_TEST
+
+START_TEST(a_new_file_is_of_the_present)
+{
+	const char *out = sh_ok("%s bash -c 'a=$EPOCHREALTIME; echo >f; touch g; b=$EPOCHREALTIME; "
+				"echo $a $b $(" SHOW "f) $(stat -c \"%%.9X %%.9Z\" g)'",
+				wrappers[_i]);
+	char *rest;
+	double before = strtod(out, &rest), after = strtod(rest, &rest);
+
+	/* The kernel's stamps lag by a tick, which is 10 ms at most before the rate. */
+	for (int i = 0; i < 3; i++) {
+		double stamp = strtod(rest, &rest);
+
+		ck_assert_msg(stamp >= before - 2 && stamp <= after + 1e-5, "%s", out);
+	}
+}
+END_TEST
+
+static const struct {
+	const char *line, *prints;
+} lines[] = {
+	{ "touch -d @1000 f; tc-faketime -f +1d " SHOW "f", "87400.000000000" },
+	{ "touch f; tc-faketime -f +1d touch -d @87400 f; " SHOW "f", "1000.000000000" },
+	{ "touch -d @1000 f; NO_FAKE_STAT=1 tc-faketime -f +1d " SHOW "f", "1000.000000000" },
+	{ FROZEN "sh -c 'sleep 0.02; echo >f; sleep 0.02; chmod +x f; " SHOW "f'",
+	  "1000000000.000000000" },
+	{ "touch -d '-9 days' old; touch new; " FROZEN "find old new -mtime +7", "old" },
+	{ "for x in 0.5 3 777; do tc-faketime -f \"-1y x$x\" sh -c 'touch -d @2100000000.000001 "
+	  "f; " SHOW "f'; done | uniq",
+	  "2100000000.000001000" },
+	{ "tc-faketime -f '+0 x1000000' sh -c 'touch a; sleep 2d; touch b; find a -mtime +0; test "
+	  "$(stat -c %Y b) -le $(date +%s)'",
+	  "a" },
+	{ "ln -s nowhere l; tc-faketime -f +1d sh -c 'touch -h -d @5 l; stat -c %Y l'", "5" },
+	{ "tc-faketime -f +1d sh -c 'touch -d @5 f; touch -a -d @6 f; stat -c \"%X %Y\" f'",
+	  "6 5" },
+
+	{ "touch -d @1000 f; tcctl run --at @5 -- " SHOW "f", "1000.000000000" },
+	{ "tcctl run --at @5 -- touch f; test $(tcctl run --at @5 -- stat -c %Y f) -gt 1000000000 "
+	  "&& "
+	  "echo real",
+	  "real" },
+	{ "echo >f; " CREATE "test $(" ON_CLOCK SHOW "f) = $(" SHOW "f) && echo own", "own" },
+	{ "touch -d @4000000000 f; " CREATE ON_CLOCK SHOW "f", "4000000000.000000000" },
+	{ CREATE ON_CLOCK "touch old; tcctl advance -c c 9d >&2; " ON_CLOCK "touch new; " ON_CLOCK
+			  "find old new -mtime +7",
+	  "old" },
+	{ CREATE ON_CLOCK "sh -c 'touch a; tcctl set @500 >&2; touch b; stat -c \"%X %Y %Z\" a b'",
+	  "1000000000 1000000000 1000000000\n500 500 500" },
+	{ CREATE ON_CLOCK "sh -c 'touch -d @5 f; tcctl advance 1 >&2; echo >>f; stat -c %Y f'",
+	  "1000000001" },
+	{ CREATE ON_CLOCK "sh -c 'touch a; tcctl advance 1d >&2; cp -p a b; mv b c; stat -c %Y c'",
+	  "1000000000" },
+	/* A time that is exactly another file's real stamp. */
+	{ CREATE "touch a; t=$(" SHOW "a); " ON_CLOCK "touch -d @$t b; " ON_CLOCK
+		 "stat -c %.9Y a b | sed s/$t/set/",
+	  "1000000000.000000000\nset" },
+	{ CREATE "printf '\\2' | dd of=$TESTCLOCK_DIR/c/history bs=1 seek=4 conv=notrunc; " ON_CLOCK
+		 "true 2>&1 | grep -o 'another version'",
+	  "another version" },
+};
+
+START_TEST(shows_a_time)
+{
+	ck_assert_str_eq(sh_ok("%s", lines[_i].line), lines[_i].prints);
+}
+END_TEST
+
+/* The stops come much less than a tick apart, and the descriptor stays open across each. */
+START_TEST(each_stop_of_an_advance_has_its_own_files)
+{
+	sh_ok(CREATE);
+	struct job job = job_start("exec " ON_CLOCK "perl -e '$| = 1; for (1..100) { open my $f, "
+				   "\">\", $_; sleep 3600; syswrite $f, 1 } print \"done\\n\"'");
+
+	sh_ok("tcctl wait -c c --sleepers 1; tcctl advance -c c 200h");
+	ck_assert_str_eq(job_line(&job), "done");
+	ck_assert_int_eq(job_finish(&job), 0);
+	ck_assert_str_eq(sh_ok(ON_CLOCK "stat -c %%Y $(seq 100)"),
+			 sh_ok("seq 1000003600 3600 1000360000"));
+}
+END_TEST
+
+START_TEST(the_history_outlives_its_daemon)
+{
+	sh_ok(CREATE ON_CLOCK "sh -c 'touch a; tcctl advance 10; touch b'");
+	pid_t daemon = (pid_t)json_integer_value(
+		json_object_get(sh_json("tcctl status -c c --json"), "pid"));
+
+	ck_assert_int_eq(kill(daemon, SIGKILL), 0);
+	sh_until("flock -n \"$TESTCLOCK_DIR/c/daemon.lock\" true");
+	ck_assert_str_eq(
+		sh_ok("tcctl advance -c c 10 >&2; " ON_CLOCK "sh -c 'touch c; stat -c %%Y a b c'"),
+		"1000000000\n1000000010\n1000000020");
+}
+END_TEST
+
+START_TEST(libuv_sees_the_same)
+{
+	require("Node", "command -v node");
+	ck_assert_str_eq(sh_ok(FROZEN
+			       "node -p 'fs.writeFileSync(\"f\", \"\"); a = fs.statSync(\"f\"); "
+			       "fs.utimesSync(\"f\", 5, 5); a.mtimeMs + \" \" + "
+			       "fs.statSync(\"f\").mtimeMs'"),
+			 "1000000000000 5000");
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	add_table_test(tests, a_time_that_is_set_reads_back_in_another_process, wrappers);
+	add_table_test(tests, a_new_file_is_of_the_present, wrappers);
+	add_table_test(tests, shows_a_time, lines);
+	tcase_add_test(tests, each_stop_of_an_advance_has_its_own_files);
+	tcase_add_test(tests, the_history_outlives_its_daemon);
+	tcase_add_test(tests, libuv_sees_the_same);
+}

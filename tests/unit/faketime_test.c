@@ -1,0 +1,187 @@
+/* The pure parts of the faketime settings: values, zones, and what a change of value does. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "faketime/course.h"
+#include "faketime/zone.h"
+#include "support/harness.h"
+
+#define Y2030 1893456000
+#define OFFSET(...)                                                         \
+	{                                                                   \
+		{ .sec = __VA_ARGS__ }, { 0 }, 1, TC_FAKETIME_OFFSET, false \
+	}
+#define LOCAL(...)                                                         \
+	{                                                                  \
+		{ .sec = __VA_ARGS__ }, { 0 }, 1, TC_FAKETIME_FROZEN, true \
+	}
+#define INSTANT(...)                                                        \
+	{                                                                   \
+		{ .sec = __VA_ARGS__ }, { 0 }, 1, TC_FAKETIME_FROZEN, false \
+	}
+
+static const struct {
+	const char *text, *format;
+	struct tc_faketime_value want;
+} values[] = {
+	{ "+0", NULL, OFFSET(0) },
+	{ "-120", NULL, OFFSET(-120) },
+	{ "-0.25", NULL, OFFSET(-1, 750000000) },
+	{ "+2m", NULL, OFFSET(120) },
+	{ "+1.5h", NULL, OFFSET(5400) },
+	{ "+1,5h", NULL, OFFSET(5400) },
+	{ " +14d ", NULL, OFFSET(14 * 86400) },
+	{ "-1y", NULL, OFFSET(-365 * 86400) },
+	{ "+1h30m", NULL, OFFSET(5400) },
+	{ "-1h 30m", NULL, OFFSET(-5400) },
+	{ "+1w", NULL, OFFSET(7 * 86400) },
+	{ "+5seconds", NULL, OFFSET(5) },
+	{ "+2 Days", NULL, OFFSET(2 * 86400) },
+	{ "+100000000.123456789", NULL, OFFSET(100000000, 123456789) },
+	{ "x2", NULL, { .rate = 2 } },
+	{ "+1dx0,5", NULL, { { 86400, 0 }, .rate = 0.5 } },
+	{ "+0 x10 i2.5", NULL, { .step = { 2, 500000000 }, .rate = 10 } },
+	{ "% x3", NULL, { .rate = 3, .kind = TC_FAKETIME_FOLLOW } },
+	{ "2030-01-01 00:00:00", NULL, LOCAL(Y2030) },
+	{ "2030-1-2 3:4:5.25", NULL, LOCAL(Y2030 + 97445, 250000000) },
+	{ "2028-02-29 00:00:00", NULL, LOCAL(1835395200) },
+	{ "0001-01-01 00:00:00", NULL, LOCAL(TC_FIRST_SECOND) },
+	{ "9999-12-31 23:59:59", NULL, LOCAL(TC_LAST_SECOND) },
+	{ "2030-01-01T00:00:00Z", NULL, INSTANT(Y2030) },
+	{ "2030-01-01 06:00:00 +06:00", NULL, INSTANT(Y2030) },
+	{ "@2030-01-01 00:00:00 x2", NULL, { { Y2030, 0 }, { 0 }, 2, TC_FAKETIME_START, true } },
+	{ "1893456000.5", "%s", INSTANT(Y2030, 500000000) },
+	{ "@-1", "%s", { { -1, 0 }, { 0 }, 1, TC_FAKETIME_START, false } },
+	{ "+5", "%s", OFFSET(5) },
+	{ "2029-12-31T18:30:00-0530", "%FT%T%z", INSTANT(Y2030) },
+	{ "20300101000001", "%Y%m%d%H%M%S", LOCAL(Y2030 + 1) },
+	{ "Tue Jan  1 00:00:00 UTC 2030", "%a %b %e %T %Z %Y", INSTANT(Y2030) },
+	{ "1 january 30 12:30 AM", "%d %B %y %I:%M %p", LOCAL(Y2030 + 1800) },
+	{ "2030.032", "%Y.%j", LOCAL(Y2030 + 31 * 86400) },
+};
+
+START_TEST(reads_a_value)
+{
+	struct tc_faketime_value got;
+
+	ck_assert_pstr_eq(tc_faketime_parse(values[_i].text, values[_i].format, &got), NULL);
+	ck_assert_int_eq(got.time.sec, values[_i].want.time.sec);
+	ck_assert_mem_eq(&got, &values[_i].want, sizeof(got));
+}
+END_TEST
+
+static const struct {
+	const char *text, *format, *says;
+} faults[] = {
+	{ "", NULL, "neither" },
+	{ "14d", NULL, "+14d" },
+	{ "2030-01-01", NULL, "neither" },
+	{ "@1893456000", NULL, "FAKETIME_FMT=%s" },
+	{ "2030-02-29 00:00:00", NULL, "no such day" },
+	{ "2030-13-01 00:00:00", NULL, "no such day" },
+	{ "2030-01-01 24:00:00", NULL, "no such day" },
+	{ "0000-01-01 00:00:00", NULL, "no such day" },
+	{ "2030-01-01 00:00:00 EST", NULL, "may follow" },
+	{ "+", NULL, "number" },
+	{ "+1,500", NULL, "comma" },
+	{ "+999999999999999999999", NULL, "too long" },
+	{ "+99999y", NULL, "longer than the calendar" },
+	{ "+1M", NULL, "unit" },
+	{ "+1mo", NULL, "unit" },
+	{ "+5ms", NULL, "unit" },
+	{ "+1h30", NULL, "unit" },
+	{ "+1d x", NULL, "rate" },
+	{ "+1d x-2", NULL, "rate" },
+	{ "+1d x1e3", NULL, "may follow" },
+	{ "+1d i", NULL, "number" },
+	{ "2030-01-01 00:00:00", "%d/%m/%Y", "does not match" },
+	{ "2030 5", "%Y %U", "not supported" },
+};
+
+START_TEST(refuses_a_value)
+{
+	struct tc_faketime_value got = { .rate = -1 };
+	const char *fault = tc_faketime_parse(faults[_i].text, faults[_i].format, &got);
+
+	ck_assert_ptr_nonnull(fault);
+	assert_contains(fault, faults[_i].says);
+	ck_assert_double_eq(got.rate, -1);
+}
+END_TEST
+
+static const char *const zones[] = {
+	"UTC",		"America/New_York",	":Europe/Dublin",
+	"Asia/Kolkata", "Australia/Lord_Howe",	"/usr/share/zoneinfo/America/Santiago",
+	"Pacific/Apia", "America/Nuuk",		"CET-1CEST,M3.5.0,M10.5.0/3",
+	"<+0545>-5:45", "AAA3BBB,J60/1:30,300", "No/Such_Zone",
+};
+
+/* libc says what a zone's clocks show at an instant. Where they show it twice we take the first. */
+START_TEST(reads_local_times_as_libc_shows_them)
+{
+	setenv("TZ", zones[_i], 1);
+	tzset();
+	for (time_t when = 86400; when < 4200000000; when += 86400 * 5 + 4111) {
+		struct tm shown, again;
+
+		time_t local = timegm(localtime_r(&when, &shown));
+		time_t got = tc_local_to_unix(zones[_i], local);
+		if (got > when || timegm(localtime_r(&got, &again)) != local)
+			ck_abort_msg("%s at %ld gave %ld", zones[_i], when, got);
+	}
+}
+END_TEST
+
+START_TEST(reads_the_hours_that_a_zone_skips_and_repeats)
+{
+	const int64_t march_10_0230 = 1899340200, november_3_0130 = 1919899800;
+
+	ck_assert_int_eq(tc_local_to_unix("America/New_York", march_10_0230) - march_10_0230,
+			 5 * 3600);
+	ck_assert_int_eq(tc_local_to_unix("America/New_York", november_3_0130) - november_3_0130,
+			 4 * 3600);
+}
+END_TEST
+
+/* The second value comes ten real seconds after the first. */
+static const struct {
+	const char *first, *second;
+	int64_t moves, then_in_a_second;
+} changes[] = {
+	{ "+0", "+0 x100", 0, 100 },   { "+0 x100", "+0", 0, 1 },
+	{ "+0 x100", "+0 x0", 0, 0 },  { "@5000", "@5000 x3", 0, 3 },
+	{ "+1h", "+2h", 3600, 1 },     { "+1h x10", "+2h x10", 3600, 10 },
+	{ "+1h x10", "+0", -3690, 1 }, { "@5000", "@6000", 990, 1 },
+	{ "5000", "4000", -1000, 0 },  { "5000", "@5000", 0, 1 },
+};
+
+static tc_time change_to(struct tc_course *course, const char *text, int64_t now)
+{
+	struct tc_faketime_value value;
+
+	ck_assert_pstr_eq(tc_faketime_parse(text, "%s", &value), NULL);
+	return tc_course_change(course, &value, tc_seconds(now), tc_seconds(now));
+}
+
+START_TEST(changes_course)
+{
+	struct tc_course course = TC_REAL_COURSE;
+
+	change_to(&course, changes[_i].first, Y2030);
+	tc_time moved = change_to(&course, changes[_i].second, Y2030 + 10);
+	tc_time second = tc_sub(tc_ray_read(&course.wall, tc_seconds(Y2030 + 11)),
+				tc_ray_read(&course.wall, tc_seconds(Y2030 + 10)));
+
+	ck_assert_int_eq(tc_to_nanos(moved), changes[_i].moves * TC_NSEC);
+	ck_assert_int_eq(tc_to_nanos(second), changes[_i].then_in_a_second * TC_NSEC);
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	add_table_test(tests, reads_a_value, values);
+	add_table_test(tests, refuses_a_value, faults);
+	add_table_test(tests, reads_local_times_as_libc_shows_them, zones);
+	tcase_add_test(tests, reads_the_hours_that_a_zone_skips_and_repeats);
+	add_table_test(tests, changes_course, changes);
+}
