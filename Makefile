@@ -22,10 +22,9 @@ TEST_FLAGS := $(CONTROL_FLAGS) -Itests -I$(BUILD)/include -DTC_SOURCE_DIR='"$(CU
 
 LIBRARY := $(BUILD)/lib/libtestclock.so
 HEADER := $(BUILD)/include/testclock.h
-PROGRAMS := $(BUILD)/bin/tc-faketime $(if $(wildcard control/cli/tcctl.c),$(BUILD)/bin/tcctl) \
-	$(if $(and $(HAVE_STRIPE),$(wildcard control/stripe/main.c)),$(BUILD)/bin/tcctl-stripe)
+PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
 
-.PHONY: all library test test-programs lint strict install uninstall clean
+.PHONY: all library test test-programs sanitize fuzz bench lint strict install uninstall deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -70,7 +69,7 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
 
 $(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS)))
 	rm -f $@ && $(AR) qcs $@ $^
@@ -80,7 +79,7 @@ $(BUILD)/bin/tc-faketime: $(BUILD)/obj/control/cli/tc-faketime.o $(CONTROL)
 $(BUILD)/bin/tcctl-stripe: $(BUILD)/obj/control/stripe/main.o $(CONTROL)
 $(BUILD)/bin/%:
 	@mkdir -p $(@D)
-	$(LINK) -Wl,--export-dynamic-symbol=testclock_stay_on_real_time $(CONTROL_LIBS)
+	$(LINK) $(SANITIZE) -Wl,--export-dynamic-symbol=testclock_stay_on_real_time $(CONTROL_LIBS)
 
 # The tests. KIND/NAME_test.c is a Check program; other files beside it are shared by that kind,
 # and each file in tests/programs is a program for tests to run.
@@ -105,18 +104,72 @@ PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o, \
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_FOR_$$(@F)) \
 		$(call objects_in,tests/support) $(CONTROL)
 	@mkdir -p $(@D)
-	$(LINK) $(CONTROL_LIBS) $(call libs_of,check)
+	$(LINK) $(SANITIZE) $(CONTROL_LIBS) $(call libs_of,check)
 
 test-programs: all $(TESTS) $(TEST_PROGRAMS)
 
 test: test-programs
 	@scripts/run-tests $(TESTS)
 
+# The unit tests and the daemon's, with all but the library under ASan and UBSan.
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+SANITIZED := $(patsubst %.c,$(BUILD)/sanitized/%,$(wildcard tests/unit/*_test.c tests/daemon/*_test.c))
+
+sanitize:
+	$(MAKE) BUILD=$(BUILD)/sanitized CC=clang SANITIZE='$(SANITIZERS)' all $(SANITIZED) \
+		$(TEST_PROGRAMS:$(BUILD)/%=$(BUILD)/sanitized/%)
+	@scripts/run-sanitized $(SANITIZED)
+
+FUZZ_SECONDS ?= 180
+FUZZERS := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz/fuzzers/%,$(wildcard tests/fuzz/*.c))
+
+$(BUILD)/fuzzers/%: tests/fuzz/%.c $(PARTS_FOR_faketime_test) $(CONTROL)
+	@mkdir -p $(@D)
+	$(LINK) $(TEST_FLAGS) $(SANITIZE) -fsanitize=fuzzer $(CONTROL_LIBS)
+
+fuzz:
+	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang SANITIZE='$(SANITIZERS) -fsanitize=fuzzer-no-link' $(FUZZERS)
+	@scripts/fuzz $(FUZZ_SECONDS) $(FUZZERS)
+
+bench: all $(TEST_PROGRAMS)
+	@BUILD=$(BUILD) python3 tests/bench/bench.py $(ONLY)
+
 lint: strict
 	scripts/lint $(TEST_FLAGS)
 
 strict:
 	$(MAKE) BUILD=$(BUILD)/strict WARNINGS='$(WARNINGS) -Werror' all
+
+# Installing. Each entry is SOURCE:PLACE.
+
+INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HEADER),$(file):$(file:$(BUILD)/%=%)) \
+	$(BUILD)/testclock.pc:lib/pkgconfig/testclock.pc \
+	$(foreach page,$(wildcard docs/man/*), \
+		$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
+	$(foreach file,LICENSE README.md $(wildcard docs/*.md docs/examples/*.*), \
+		$(file):share/doc/testclock/$(file)) \
+	scripts/completions/tcctl.bash:share/bash-completion/completions/tcctl \
+	scripts/completions/_tcctl:share/zsh/site-functions/_tcctl
+# So that LD_PRELOAD finds the library by its bare name.
+LDCONFIG = $(if $(DESTDIR),,case '$(PREFIX)' in /usr | /usr/local) ldconfig || true ;; esac)
+
+install: all
+	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' scripts/testclock.pc.in >$(BUILD)/testclock.pc
+	@set -e; for entry in $(INSTALLED); do \
+		case $$entry in *:bin/*) mode=755 ;; *) mode=644 ;; esac; \
+		install -D -m $$mode "$${entry%:*}" '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; \
+	done
+	$(LDCONFIG)
+
+uninstall:
+	@for entry in $(INSTALLED) :bin/tcctl-stripe; do rm -f '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; done
+	rm -rf '$(DESTDIR)$(PREFIX)/share/doc/testclock'
+	$(LDCONFIG)
+
+deb:
+	rm -rf $(BUILD)/deb
+	$(MAKE) install DESTDIR=$(BUILD)/deb PREFIX=/usr
+	scripts/make-deb $(BUILD)/deb $(VERSION)
 
 clean:
 	rm -rf $(BUILD)

@@ -9,7 +9,7 @@ test_packages=(
 	perl python3 python3-pytest nodejs default-jdk-headless ruby php-cli erlang-base g++ rustc
 	redis-server postgresql nginx-light libpython3.11-testsuite
 	faketime libjemalloc2 clang libclang-rt-dev golang-go
-	zsh libcap2-bin musl-tools
+	git dpkg-dev zsh libcap2-bin musl-tools
 )
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
 command -v npm >/dev/null || test_packages+=(npm)

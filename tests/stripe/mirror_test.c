@@ -90,6 +90,7 @@ START_TEST(survives_the_death_of_its_mirror_or_daemon)
 	kill(mirror, SIGKILL);
 	await_end_of(mirror);
 	assert_fails(0, "has stopped following Stripe", "STRIPE_API_KEY= tcctl status -c shop");
+	assert_fails(0, "has stopped following Stripe", "STRIPE_API_KEY= tcctl now -c shop");
 
 	/* A command with the key revives the mirror, and the mirror revives the daemon. */
 	struct job sleeper = job_start("tcctl run -c shop -- sh -c 'sleep 1d; echo awake'");

@@ -3,7 +3,7 @@
  * Each test runs in a process of its own, under a real-time limit, in an empty directory that is
  * also its $HOME. It has a $TESTCLOCK_DIR of its own and the built programs first on its $PATH.
  * $BUILD is the build tree, $SOURCE the checkout, and $LIB the library. Its jobs are killed
- * when it ends, and its clocks deleted when the program does. Strings returned here are never
+ * when it ends, and its clocks deleted before the next. Strings returned here are never
  * freed.
  */
 #ifndef TC_HARNESS_H

@@ -9,17 +9,17 @@
 
 static char sandboxes[] = "/tmp/tc-test-XXXXXX";
 
-/* Takes the sandbox, or a pattern for many. Check itself kills each test's process group. */
-static void clear_away(const char *sandbox)
+/* Removes what earlier tests have left. Check itself kills each test's process group. */
+static void clear_away(void)
 {
 	char *command = text_of(
-		"for clock in %s/clocks/*; do [ -d \"$clock\" ] && "
+		"cd %s && for clock in */clocks/*; do [ -d \"$clock\" ] && "
 		"TESTCLOCK_DIR=${clock%%/*} timeout 10 tcctl delete --force \"${clock##*/}\"; "
-		"done >/dev/null 2>&1; rm -rf %s",
-		sandbox, sandbox);
+		"done >/dev/null 2>&1; rm -rf %s/*",
+		sandboxes, sandboxes);
 
 	if (system(command) != 0)
-		fprintf(stderr, "cannot clear away %s\n", sandbox);
+		fprintf(stderr, "cannot clear away %s\n", sandboxes);
 	free(command);
 }
 
@@ -27,6 +27,7 @@ static void enter_sandbox(void)
 {
 	char *sandbox = text_of("%s/%d", sandboxes, getpid());
 
+	clear_away();
 	ck_assert_int_eq(mkdir(sandbox, 0755), 0);
 	ck_assert_int_eq(chdir(sandbox), 0);
 	setenv("HOME", sandbox, 1);
@@ -81,7 +82,7 @@ int main(int argc, char **argv)
 	int failed = srunner_ntests_failed(runner);
 	srunner_free(runner);
 
-	clear_away(text_of("%s/*", sandboxes));
+	clear_away();
 	rmdir(sandboxes);
 	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }
