@@ -151,7 +151,7 @@ INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HEADER),$(file):$(file:$(BU
 	scripts/completions/tcctl.bash:share/bash-completion/completions/tcctl \
 	scripts/completions/_tcctl:share/zsh/site-functions/_tcctl
 # So that LD_PRELOAD finds the library by its bare name.
-LDCONFIG = $(if $(DESTDIR),,case '$(PREFIX)' in /usr | /usr/local) ldconfig || true ;; esac)
+LDCONFIG = $(if $(DESTDIR),,$(if $(filter /usr /usr/local,$(PREFIX)),ldconfig || true))
 
 install: all
 	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' scripts/testclock.pc.in >$(BUILD)/testclock.pc

@@ -126,10 +126,18 @@ static bool take_counters(struct tc_process *process)
 
 static bool all_blocked(struct tc_process *process)
 {
-	for (size_t i = 0; i < tasks_to_read(process); i++)
-		if (!is_blocked(process, &process->tasks[i]))
+	size_t count = process->task_count;
+
+	if (!is_blocked(process, &process->tasks[0]))
+		return false;
+	/* From the end, so that all threads that have ended are dropped in one look. */
+	for (size_t i = tasks_to_read(process); i-- > 1;) {
+		size_t before = process->task_count;
+
+		if (!is_blocked(process, &process->tasks[i]) && process->task_count == before)
 			return false;
-	return true;
+	}
+	return process->task_count == count;
 }
 
 static void watch_child(pid_t child, void *found)

@@ -4,7 +4,7 @@
 
 #include "daemon/store.h"
 
-/* A process that we cannot see shows itself twenty times a second while it waits. */
+/* A process that we cannot see shows itself at least every two seconds while it waits. */
 #define SILENCE (3 * TC_NSEC)
 
 /* One record of the contacts file, at its entry's index. */
@@ -201,6 +201,8 @@ void tc_members_start(void)
 			  (off_t)(i * sizeof(contact))) == sizeof(contact) &&
 		    contact.id == entry->id && contact.pid_namespace == own_namespace)
 			process = tc_process_watch(contact.pid, contact.started);
+		/* It may have been silent because the last daemon could see it. */
+		entry->heard = tc_to_nanos(tc_real_now());
 		read_entry(i);
 		if (known[i].id && process)
 			make_contact(i, process);

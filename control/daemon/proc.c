@@ -8,6 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "clock/hash.h"
 #include "clock/table.h"
 
 static long budget;
@@ -124,16 +125,13 @@ static const char *activity_file(void)
 
 uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
 {
-	uint64_t hash = UINT64_C(14695981039346656037);
 	char text[4096];
 
 	if (!read_of_thread(pid, tid, activity_file(), fd, text, sizeof(text)))
 		return 0;
 
-	const char *switches = strstr(text, "ctxt_switches");
-	for (const char *c = switches ? switches : text; *c; c++)
-		hash = (hash ^ (unsigned char)*c) * UINT64_C(1099511628211);
-	return hash ? hash : 1;
+	const char *switches = strstr(text, "ctxt_switches"), *counts = switches ? switches : text;
+	return tc_hash(counts, strlen(counts)) | 1;
 }
 
 bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd)

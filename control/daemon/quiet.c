@@ -8,8 +8,8 @@
 /* A thread that /proc shows blocked, yet still in the wait that we ended, is stopped or is taking
  * a condition variable's mutex back; unless its own timeout is just about to fire. */
 #define TO_LEAVE_IF_WOKEN tc_millis(2)
-/* One that we cannot wake looks at the clock twenty times a second. */
-#define TO_LEAVE_BY_ITSELF tc_seconds(2)
+/* One that we cannot wake looks at the clock itself, at least every two seconds. */
+#define TO_LEAVE_BY_ITSELF tc_millis(2500)
 /* One that we cannot see is taken to be at work for this long, or until it waits again. */
 #define UNSEEN_WORK tc_millis(100)
 
@@ -28,7 +28,7 @@ static pid_t culprit;
 void tc_quiet_wake(struct tc_waiter *waiter)
 {
 	uint32_t state = waiter->state;
-	bool poked = tc_waiter_poke(waiter);
+	bool poked = tc_waiter_wake(waiter);
 
 	if (awaited_count < TC_LENGTH(awaited))
 		awaited[awaited_count++] =
@@ -51,7 +51,7 @@ static bool is_done(struct awaited *one, tc_time real)
 		return true;
 	if (tc_waiter_unmoved(one->waiter, one->state)) {
 		/* It may have introduced itself since. */
-		if (!one->poked && tc_waiter_poke(one->waiter))
+		if (!one->poked && tc_waiter_wake(one->waiter))
 			*one = (struct awaited){ one->waiter, one->state, true, false, real };
 		if (!one->poked && member->process && is_stopped(member->process))
 			return true;

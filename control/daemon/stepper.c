@@ -6,6 +6,7 @@
 #include "daemon/store.h"
 
 #define STALL tc_millis(50)
+#define STALL_CHECK tc_millis(20)
 #define MOST_REPORTED 1000
 
 static struct tc_ticket *queue[TC_SLOTS];
@@ -94,14 +95,16 @@ bool tc_stepper_ready(tc_time since)
 
 	if (tc_quiet_settled())
 		return true;
-	if (!tc_hands_holding())
+	if (tc_before(real, next_stall_check) && !tc_hands_holding())
 		return false;
 
 	tc_hands_hold_grace(true);
 	if (tc_quiet_is_settling() ||
 	    tc_before(real, tc_max(tc_add(since, STALL), next_stall_check)))
 		return false;
-	next_stall_check = tc_add(real, tc_millis(10));
+	next_stall_check = tc_add(real, STALL_CHECK);
+	/* Only until the next check: tickers that ran on freely might never all be quiet at once.
+	 */
 	if (grace_is_overdue(real)) {
 		tc_hands_hold_grace(false);
 		tc_waiters_poke(TC_WAKE_GRACED_TOO);

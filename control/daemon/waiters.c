@@ -32,7 +32,7 @@ static struct tc_member *entry_of(const struct tc_waiter *waiter)
 
 bool tc_waiter_pending(const struct tc_waiter *waiter)
 {
-	return (waiter->state & TC_PHASE_MASK) == TC_PHASE_WAITING &&
+	return (waiter->state & TC_PHASE_MASK) != TC_PHASE_IDLE && !waiter->woken &&
 	       tc_member_known(waiter->owner);
 }
 
@@ -94,9 +94,10 @@ static void tell_idle(struct tc_waiter *waiter)
 	}
 }
 
-static void set_state(struct tc_waiter *waiter, uint32_t state)
+static void set_state(struct tc_waiter *waiter, uint32_t state, bool woken)
 {
 	waiter->state = state;
+	waiter->woken = woken;
 	tell_idle(waiter);
 	if (change_hook)
 		change_hook(waiter);
@@ -111,7 +112,7 @@ static bool is_sound(struct tc_notice *notice)
 
 static void retire(struct tc_waiter *waiter)
 {
-	set_state(waiter, TC_PHASE_IDLE);
+	set_state(waiter, TC_PHASE_IDLE, false);
 	if (retire_hook)
 		retire_hook(waiter);
 	*waiter = (struct tc_waiter){ 0 };
@@ -141,6 +142,9 @@ static void read_slot(uint32_t index)
 		tc_members_take_changes();
 	if (state != TC_PHASE_IDLE && entry_of(waiter)->state == TC_MEMBER_LEAVING)
 		state = TC_PHASE_IDLE;
+	/* Whether it has been poked is for the slot to say, when it matters. */
+	if ((state & TC_PHASE_MASK) == TC_PHASE_POKED)
+		state = tc_with_phase(state, TC_PHASE_WAITING);
 	if (state == waiter->state)
 		return;
 
@@ -148,7 +152,7 @@ static void read_slot(uint32_t index)
 		waiter->notice = notice;
 		waiter->seen_real = tc_real_now();
 	}
-	set_state(waiter, state);
+	set_state(waiter, state, false);
 }
 
 bool tc_waiters_take_changes(void)
@@ -229,7 +233,7 @@ static bool can_reach(const struct tc_waiter *waiter, const struct tc_known_memb
 	       (waiter->notice.poke != TC_POKE_SIGNAL || member->contact == TC_CONTACT_SIGNAL);
 }
 
-bool tc_waiter_poke(struct tc_waiter *waiter)
+static bool poke(const struct tc_waiter *waiter)
 {
 	const struct tc_known_member *member = tc_member_known(waiter->owner);
 	uint32_t waiting = tc_with_phase(waiter->state, TC_PHASE_WAITING);
@@ -244,7 +248,14 @@ bool tc_waiter_poke(struct tc_waiter *waiter)
 		atomic_compare_exchange_strong(&slot_of(waiter)->state, &poked, waiting);
 		return false;
 	}
-	set_state(waiter, poked);
+	return true;
+}
+
+bool tc_waiter_wake(struct tc_waiter *waiter)
+{
+	if (!poke(waiter))
+		return false;
+	set_state(waiter, waiter->state, true);
 	return true;
 }
 
@@ -253,12 +264,15 @@ void tc_waiters_poke(enum tc_whom whom)
 	struct tc_timeline now = tc_hands_now();
 
 	tc_waiters_take_changes();
-	TC_EACH_WAITER(waiter)
-		if (tc_waiter_pending(waiter) &&
-		    (whom == TC_WAKE_ALL ||
-		     (whom == TC_WAKE_GRACED_TOO && tc_waiter_graced(waiter)) ||
-		     !tc_before(now.at[TC_WALL], tc_waiter_due(waiter, &now))))
-			tc_waiter_poke(waiter);
+	TC_EACH_WAITER(waiter) {
+		if (!tc_waiter_pending(waiter))
+			continue;
+		if (!tc_before(now.at[TC_WALL], tc_waiter_due(waiter, &now)))
+			tc_waiter_wake(waiter);
+		else if (whom == TC_WAKE_ALL ||
+			 (whom == TC_WAKE_GRACED_TOO && tc_waiter_graced(waiter)))
+			poke(waiter);
+	}
 }
 
 void tc_waiters_start(void)
@@ -267,7 +281,8 @@ void tc_waiters_start(void)
 	TC_EACH_WAITER(waiter) {
 		const struct tc_known_member *member = tc_member_known(waiter->owner);
 
-		if ((waiter->state & TC_PHASE_MASK) == TC_PHASE_POKED && can_reach(waiter, member))
+		if (can_reach(waiter, member) && tc_waiter_pending(waiter) &&
+		    slot_of(waiter)->state == tc_with_phase(waiter->state, TC_PHASE_POKED))
 			deliver(waiter, member);
 	}
 	tc_waiters_poke(TC_WAKE_ALL);

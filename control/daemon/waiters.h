@@ -15,6 +15,7 @@ struct tc_waiter {
 		bool sleeps;
 	} marked;
 	int32_t doubted_since;
+	bool woken;	   /* at its deadline, and not just to look at the clock again */
 	bool linked;	   /* scratch, for a sweep */
 	tc_time seen_real; /* when this wait was first read */
 };
@@ -34,7 +35,7 @@ struct tc_waiter *tc_waiter_next(struct tc_waiter *waiter);
 #define TC_EACH_WAITER(waiter) \
 	for (struct tc_waiter * (waiter) = NULL; ((waiter) = tc_waiter_next(waiter));)
 
-/* Whether it is in a wait, and its process is alive. */
+/* Whether it is in a wait that has not been ended, and its process is alive. */
 bool tc_waiter_pending(const struct tc_waiter *waiter);
 
 /* Its deadline in wall time, if the lines stay as far apart as they are in `now`. */
@@ -46,13 +47,14 @@ bool tc_waiter_graced(const struct tc_waiter *waiter);
 /* Whether it is pending, has a deadline that can come, and waits for longer than the grace. */
 bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeline *now);
 
-/* Makes it look at the clock. Returns false if it cannot be reached, and has to notice for itself.
- */
-bool tc_waiter_poke(struct tc_waiter *waiter);
+/* For one whose deadline has come. Returns false if it cannot be reached, and has to notice for
+ * itself. */
+bool tc_waiter_wake(struct tc_waiter *waiter);
 
 /* Whether the slot still shows the wait that had this state. */
 bool tc_waiter_unmoved(const struct tc_waiter *waiter, uint32_t state);
 
+/* Makes waiters look at the clock again. */
 enum tc_whom { TC_WAKE_OVERDUE, TC_WAKE_GRACED_TOO, TC_WAKE_ALL };
 void tc_waiters_poke(enum tc_whom whom);
 

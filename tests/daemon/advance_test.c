@@ -111,6 +111,30 @@ START_TEST(lets_grace_go_when_a_busy_program_needs_it)
 }
 END_TEST
 
+/* Were grace let go for good, the ticker would never leave it quiet for the settle time. */
+START_TEST(holds_grace_again_after_letting_it_go)
+{
+	create_clock("--settle 100ms");
+	start_ready("sh -c 'echo ready; sleep 1h; exec \"$0\" poll 20 9999' " PROGRAM("ticker"));
+	start_ready("bash -c 'echo ready; sleep 1h; (sleep 0.1; : >stop) & until [ -e stop ]; do "
+		    ":; done'");
+	sh_ok("tcctl advance 3600.1");
+}
+END_TEST
+
+START_TEST(forgets_thousands_of_ended_threads_at_once)
+{
+	create_clock("");
+
+	struct job job = start_ready(
+		"python3 -c 'import threading, time\nthreading.stack_size(65536)\n"
+		"for _ in range(3000): threading.Thread(target=time.sleep, args=[60]).start()\n"
+		"print(\"ready\", flush=True); time.sleep(120); print(time.time(), flush=True)'");
+	sh_ok("tcctl advance 1h");
+	ck_assert_str_eq(line_so_far(&job), "120.0");
+}
+END_TEST
+
 START_TEST(goes_to_the_next_deadline)
 {
 	create_clock("");
@@ -217,6 +241,8 @@ void test_cases(TCase *tests)
 	add_table_test(tests, gives_a_ticker_its_wakeups, tickers);
 	tcase_add_test(tests, holds_grace_back_while_it_advances);
 	tcase_add_test(tests, lets_grace_go_when_a_busy_program_needs_it);
+	tcase_add_test(tests, holds_grace_again_after_letting_it_go);
+	tcase_add_test(tests, forgets_thousands_of_ended_threads_at_once);
 	tcase_add_test(tests, goes_to_the_next_deadline);
 	tcase_add_test(tests, wakes_everyone_at_the_end_of_a_jump);
 	tcase_add_test(tests, shows_no_monotonic_step_of_over_twenty_days);

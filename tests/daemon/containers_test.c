@@ -55,6 +55,17 @@ START_TEST(gives_a_contained_ticker_every_wakeup)
 }
 END_TEST
 
+START_TEST(stops_a_running_clock_for_a_container)
+{
+	create_on_host_or_in_a_container(_i);
+	sh_ok("tcctl resume --rate 0.001");
+
+	struct job job = start_contained("sleep 100; date +%s");
+	sh_ok("tcctl wait --sleepers 1 && tcctl advance 1h");
+	ck_assert_str_eq(line_so_far(&job), "100");
+}
+END_TEST
+
 START_TEST(forgets_a_container_that_was_killed)
 {
 	create_on_host_or_in_a_container(_i);
@@ -71,5 +82,6 @@ void test_cases(TCase *tests)
 {
 	tcase_add_loop_test(tests, wakes_containers_in_order, 0, 2);
 	tcase_add_loop_test(tests, gives_a_contained_ticker_every_wakeup, 0, 2 * TC_LENGTH(ways));
+	tcase_add_loop_test(tests, stops_a_running_clock_for_a_container, 0, 2);
 	tcase_add_loop_test(tests, forgets_a_container_that_was_killed, 0, 2);
 }

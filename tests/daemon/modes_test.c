@@ -76,6 +76,18 @@ START_TEST(advances_a_running_clock_exactly)
 }
 END_TEST
 
+/* Stopped, it cannot answer the poke that each change of mode or date sends it. */
+START_TEST(keeps_a_waiter_that_has_yet_to_look_again)
+{
+	create_clock("--rate 1");
+
+	struct job ticker = start_ready(PROGRAM("ticker") "poll 3600000 1");
+	sh_ok("tcctl wait --sleepers 1 && kill -STOP %d && tcctl set -1d", ticker.pid);
+	ck_assert_uint_eq(sleeper_count(), 1);
+	ck_assert_int_eq(number_in(sh_json("tcctl advance --next --jump --json"), "wakeups"), 1);
+}
+END_TEST
+
 START_TEST(never_goes_back_as_the_mode_changes)
 {
 	create_clock("--grace 0");
@@ -223,6 +235,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, resets_time_mode_and_counters);
 	tcase_add_test(tests, ends_a_wait_begun_while_frozen_once_it_runs);
 	tcase_add_test(tests, advances_a_running_clock_exactly);
+	tcase_add_test(tests, keeps_a_waiter_that_has_yet_to_look_again);
 	tcase_add_test(tests, never_goes_back_as_the_mode_changes);
 	tcase_add_test(tests, lets_programs_carry_on_when_deleted);
 	tcase_add_test(tests, stops_auto_mode_where_it_was_told);
