@@ -10,7 +10,7 @@ static __attribute__((constructor)) void begin(void)
 
 	tc_real_find_all();
 	tc_wait_init();
-	tc_keeper_init();
+	tc_keeper_note_main_thread();
 
 	struct tc_clock *clock = tc_clock_of_process();
 	if (clock) {

@@ -1,5 +1,8 @@
 /* Installing signal handlers: see engine/signals.h. */
+#include <sys/signalfd.h>
+
 #include "engine/clock.h"
+#include "engine/lock.h"
 #include "engine/signals.h"
 
 static bool on_a_clock(void)
@@ -63,6 +66,14 @@ TC_EXPORT sighandler_t sysv_signal(int number, sighandler_t handler)
 	return install_with(TC_REAL(__sysv_signal), number, handler);
 }
 #endif
+
+/* One for every signal would look readable whenever its reader was woken. */
+TC_EXPORT int signalfd(int fd, const sigset_t *set, int flags)
+{
+	if (!on_a_clock())
+		return TC_REAL_LAZY(signalfd)(fd, set, flags);
+	return (int)tc_errno_result(tc_signals_open_fd(fd, set, sizeof(tc_signals), flags));
+}
 
 /* What the SIGRTMAX macro calls. */
 TC_EXPORT int __libc_current_sigrtmax(void)

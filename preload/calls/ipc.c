@@ -6,6 +6,7 @@
 
 #include "calls/convert.h"
 #include "clock/futex.h"
+#include "engine/blocking.h"
 #include "engine/wait.h"
 
 struct timed_call {
@@ -166,11 +167,14 @@ TC_EXPORT int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct ti
 	if (!is_ours(span))
 		return TC_REAL_LAZY(sigtimedwait)(set, info, span);
 
-	long result = tc_ipc_sigtimedwait(
-		(long[6]){ (long)set, (long)info, (long)span, sizeof(tc_signals) }, true);
+	const long args[6] = { (long)set, (long)info, (long)span, sizeof(tc_signals) };
+	long result = tc_ipc_sigtimedwait(args, true);
 #ifdef __GLIBC__ /* which hides that raise() is tgkill() */
 	if (result > 0 && info && info->si_code == SI_TKILL)
 		info->si_code = SI_USER;
+#else /* musl starts again */
+	while (result == -EINTR)
+		result = tc_ipc_sigtimedwait(args, true);
 #endif
 	return (int)tc_errno_result(result);
 }

@@ -26,6 +26,9 @@ static int wait_until(struct lock lock, const struct timespec *when, struct tc_c
 		return (int)-call.attempt(&lock, (struct timespec *)when);
 
 	struct tc_deadline deadline = tc_deadline_at(clock, lock.id, tc_from_timespec(*when));
+	/* Some calls take a negative time for an error, and none waits for it. */
+	if (when->tv_sec < 0 && !tc_positive(deadline.length))
+		return (int)-call.attempt(&lock, (struct timespec *)when);
 	call.args = &lock;
 	call.timed_out = -ETIMEDOUT;
 	call.form = lock.id == CLOCK_REALTIME ? TC_ON_REALTIME : TC_ON_MONOTONIC;
@@ -80,15 +83,36 @@ ATTEMPT(timed_write, TC_REAL_LAZY(pthread_rwlock_timedwrlock)(l->object, timeout
 ATTEMPT(timed_join, TC_REAL_LAZY(pthread_timedjoin_np)(*(pthread_t *)l->object, l->other, timeout))
 ATTEMPT(timed_semaphore, error_of(TC_REAL_LAZY(sem_timedwait)(l->object, timeout)))
 
-/* There is no call that asks a condition variable for its clock. */
+/* The place of the one bit by which a monotonic condition variable differs from a plain one. */
+static unsigned find_clock_bit(void)
+{
+	union {
+		pthread_cond_t condition;
+		uint32_t words[sizeof(pthread_cond_t) / sizeof(uint32_t)];
+	} sample = { .words = { 0 } };
+	pthread_condattr_t attributes;
+	unsigned word = 0;
+
+	pthread_condattr_init(&attributes);
+	pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
+	pthread_cond_init(&sample.condition, &attributes);
+	while (word + 1 < TC_LENGTH(sample.words) && !sample.words[word])
+		word++;
+	return word * 32 + (unsigned)__builtin_ctz(sample.words[word]);
+}
+
+/* No call asks a condition variable for its clock, and libc's header cannot be trusted for it:
+ * the field has moved even between updates of one glibc release. */
 static clockid_t clock_of(const pthread_cond_t *condition)
 {
-#ifdef __GLIBC__
-	return __atomic_load_n(&condition->__data.__wrefs, __ATOMIC_RELAXED) & 2 ? CLOCK_MONOTONIC
-										 : CLOCK_REALTIME;
-#else
-	return condition->__u.__i[4];
-#endif
+	static _Atomic unsigned clock_bit = UINT_MAX;
+
+	if (clock_bit == UINT_MAX)
+		clock_bit = find_clock_bit();
+
+	uint32_t word =
+		__atomic_load_n((const uint32_t *)condition + clock_bit / 32, __ATOMIC_RELAXED);
+	return word >> clock_bit % 32 & 1 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
 }
 
 TC_EXPORT int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
@@ -125,8 +149,11 @@ TC_EXPORT int pthread_timedjoin_np(pthread_t thread, void **result, const struct
 static int wait_on_semaphore(const char *name, lock_fn *attempt, sem_t *semaphore, clockid_t id,
 			     const struct timespec *when)
 {
-	const struct tc_call call = { .name = name, .attempt = attempt, .probe = try_semaphore };
+	struct tc_call call = { .name = name, .attempt = attempt, .probe = try_semaphore };
 
+#ifndef __GLIBC__
+	call.interruption = TC_INTERRUPTS_UNLESS_RESTARTED;
+#endif
 	return (int)tc_errno_result(-wait_until((struct lock){ semaphore, NULL, id }, when, call));
 }
 
@@ -205,13 +232,14 @@ TC_EXPORT int sem_clockwait(sem_t *semaphore, clockid_t id, const struct timespe
 #endif
 
 #if TC_HAS_OLD_VERSIONS
-ATTEMPT(old_condition, TC_REAL_SINCE(pthread_cond_timedwait, "2.2.5")(l->object, l->other, timeout))
+ATTEMPT(old_condition, TC_REAL_OLD(pthread_cond_timedwait, "2.2.5")(l->object, l->other, timeout))
 
-/* Its condition variable is a pointer to the new kind, and is always on wall time. */
+/* Its condition variable is a pointer to the new kind, and is always on wall time. But a program
+ * that is linked with gcc's TSan names no version, and so comes here with the new kind. */
 TC_EXPORT int old_cond_timedwait(void *condition, pthread_mutex_t *mutex,
 				 const struct timespec *when)
 {
-	return wait_until((struct lock){ condition, mutex, CLOCK_REALTIME }, when,
+	return wait_until((struct lock){ condition, mutex, clock_of(condition) }, when,
 			  signalled("pthread_cond_timedwait", old_condition));
 }
 

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "calls/convert.h"
+#include "engine/blocking.h"
 #include "engine/wait.h"
 
 struct waiting {
@@ -242,7 +243,7 @@ TC_EXPORT int __poll_chk(struct pollfd *fds, nfds_t count, int millis, size_t si
 	return poll(fds, count, millis);
 }
 
-#ifdef __USE_TIME_BITS64
+#if TC_HAS_TIME32
 #define __ppoll_chk __ppoll64_chk
 #endif
 

@@ -63,14 +63,26 @@ static tc_time fire(timer_t id, int64_t overruns)
 	return overruns ? tc_add(tc_real_now(), tc_nanos(period / 2)) : TC_NEVER;
 }
 
+/* Timers can share a signal, and once one of them has sent it again there is no telling whose is
+ * pending. So all of them learn that theirs has been taken. */
+static void note_signal_taken(struct tc_timer *timer)
+{
+	TC_EACH(other, timer->kind)
+		if (other->posix.notify == timer->posix.notify &&
+		    other->posix.signal == timer->posix.signal &&
+		    (timer->posix.notify != SIGEV_THREAD_ID ||
+		     other->posix.tid == timer->posix.tid))
+			other->posix.overruns = -1;
+}
+
 static void expire(struct tc_timer *timer, int64_t count)
 {
 	int64_t *overruns = &timer->posix.overruns;
 
 	if (timer->posix.notify == SIGEV_NONE)
 		return;
-	if (*overruns < 0 || !signal_is_pending(timer))
-		*overruns = -1;
+	if (!signal_is_pending(timer))
+		note_signal_taken(timer);
 	*overruns = count < INT_MAX - *overruns ? *overruns + count : INT_MAX;
 
 	timer->tidy_at = TC_NEVER;

@@ -9,6 +9,7 @@
 #include "calls/alarms.h"
 #include "calls/timerfds.h"
 #include "engine/attach.h"
+#include "engine/keeper.h"
 #include "engine/timer.h"
 
 static void expect_child(pid_t pid)
@@ -23,6 +24,7 @@ static void begin_as_child(void)
 {
 	int saved = errno;
 
+	tc_keeper_note_main_thread();
 	/* Entering the timers is what notices a fork. */
 	if (tc_clock_of_process() || tc_attached(0))
 		tc_timers_leave(tc_timers_enter());

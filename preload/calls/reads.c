@@ -57,7 +57,7 @@ TC_EXPORT int timespec_get(struct timespec *now, int base)
 }
 
 /* glibc's never gained a 64-bit time on 32-bit targets, so there it is in time32.c. */
-#ifndef __USE_TIME_BITS64
+#if !TC_HAS_TIME32
 TC_EXPORT int ftime(struct timeb *now)
 {
 	struct timespec ts;

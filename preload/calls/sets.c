@@ -55,7 +55,7 @@ TC_EXPORT int adjtimex(struct timex *request)
 }
 
 #ifdef __GLIBC__
-#ifndef __USE_TIME_BITS64 /* where it is another name for adjtimex() */
+#if !TC_HAS_TIME32 /* where it is another name for adjtimex() */
 TC_EXPORT int ntp_adjtime(struct timex *request)
 {
 	return clock_adjtime(CLOCK_REALTIME, request);

@@ -27,10 +27,12 @@ int tc_sleep_on(struct tc_clock *clock, clockid_t id, int flags, const struct ti
 	struct tc_deadline deadline =
 		absolute ? tc_deadline_at(clock, id, asked) : tc_deadline_in(clock, asked);
 
-	int rc = tc_sleep(clock, &deadline, name, cancellable);
-	if (rc == -EINTR && left && !absolute)
-		*left = tc_to_timespec(tc_deadline_left(clock, &deadline));
-	return rc;
+	tc_time rest = tc_sleep(clock, &deadline, name, cancellable);
+	if (!tc_positive(rest))
+		return 0;
+	if (left && !absolute)
+		*left = tc_to_timespec(rest);
+	return -EINTR;
 }
 
 /* Returns 0 or an error number. */

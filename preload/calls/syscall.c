@@ -22,16 +22,6 @@
 
 #define ARG(type, index) ((type)args[index])
 
-static long plain(long number, const long args[6])
-{
-	return tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
-}
-
-static long from_libc(long result)
-{
-	return result == -1 ? -errno : result;
-}
-
 static long sleep_call(const char *name, clockid_t id, int flags, const struct timespec *request,
 		       struct timespec *left)
 {
@@ -93,7 +83,7 @@ static long poll_call(const struct poll_call *call, const long args[6])
 		mask = (const long *)*mask;
 	poll.mask = mask ? (const void *)mask[0] : NULL;
 	if (!poll.clock || !tc_positive(poll.span) || (poll.mask && mask[1] != sizeof(tc_signals)))
-		return plain(call->number, args);
+		return tc_syscall_plain(call->number, args);
 	if (call->family == EPOLL)
 		return tc_epoll(&poll, ARG(int, 0), ARG(struct epoll_event *, 1), ARG(int, 2));
 
@@ -125,21 +115,23 @@ static long long_time_call(long number, const long args[6])
 		return time(ARG(time_t *, 0));
 #endif
 	case SYS_gettimeofday:
-		return from_libc(gettimeofday(ARG(struct timeval *, 0), ARG(void *, 1)));
+		return tc_syscall_result(gettimeofday(ARG(struct timeval *, 0), ARG(void *, 1)));
 	case SYS_settimeofday:
 		return -EPERM;
 	case SYS_adjtimex:
-		return from_libc(adjtimex(ARG(struct timex *, 0)));
+		return tc_syscall_result(adjtimex(ARG(struct timex *, 0)));
 	case SYS_nanosleep:
 		return sleep_call("nanosleep", CLOCK_MONOTONIC, 0, ARG(struct timespec *, 0),
 				  ARG(struct timespec *, 1));
 	case SYS_setitimer:
-		return from_libc(setitimer(ARG(TC_ITIMER_WHICH, 0), ARG(struct itimerval *, 1),
-					   ARG(struct itimerval *, 2)));
+		return tc_syscall_result(setitimer(ARG(TC_ITIMER_WHICH, 0),
+						   ARG(struct itimerval *, 1),
+						   ARG(struct itimerval *, 2)));
 	case SYS_getitimer:
-		return from_libc(getitimer(ARG(TC_ITIMER_WHICH, 0), ARG(struct itimerval *, 1)));
+		return tc_syscall_result(
+			getitimer(ARG(TC_ITIMER_WHICH, 0), ARG(struct itimerval *, 1)));
 	default:
-		return plain(number, args);
+		return tc_syscall_plain(number, args);
 	}
 #else
 	return tc_syscall32(number, args);
@@ -166,46 +158,56 @@ long tc_syscall(long number, const long args[6])
 				  ARG(struct timespec *, 2), ARG(struct timespec *, 3));
 	case TC_SYS_64(clock_gettime):
 		if (!args[1] || !tc_clock_for(ARG(clockid_t, 0)))
-			return plain(number, args);
-		return from_libc(clock_gettime(ARG(clockid_t, 0), ARG(struct timespec *, 1)));
+			return tc_syscall_plain(number, args);
+		return tc_syscall_result(
+			clock_gettime(ARG(clockid_t, 0), ARG(struct timespec *, 1)));
 	case TC_SYS_64(clock_settime):
-		return from_libc(clock_settime(ARG(clockid_t, 0), ARG(struct timespec *, 1)));
+		return tc_syscall_result(
+			clock_settime(ARG(clockid_t, 0), ARG(struct timespec *, 1)));
 	case TC_SYS_64(clock_adjtime):
-		return from_libc(clock_adjtime(ARG(clockid_t, 0), ARG(struct timex *, 1)));
+		return tc_syscall_result(clock_adjtime(ARG(clockid_t, 0), ARG(struct timex *, 1)));
 #ifdef SYS_alarm
 	case SYS_alarm:
 		return (long)alarm(ARG(unsigned, 0));
 #endif
 	case SYS_timer_create:
-		return from_libc(tc_posix_timer_create_raw(
+		return tc_syscall_result(tc_posix_timer_create_raw(
 			ARG(clockid_t, 0), ARG(struct sigevent *, 1), ARG(int *, 2)));
 	case TC_SYS_64(timer_settime):
-		return ARG(int, 0) < 0 ? -EINVAL
-				       : from_libc(timer_settime(timer_id(args[0]), ARG(int, 1),
+		return ARG(int, 0) < 0
+			       ? -EINVAL
+			       : tc_syscall_result(timer_settime(timer_id(args[0]), ARG(int, 1),
 								 ARG(struct itimerspec *, 2),
 								 ARG(struct itimerspec *, 3)));
 	case TC_SYS_64(timer_gettime):
 		return ARG(int, 0) < 0 ? -EINVAL
-				       : from_libc(timer_gettime(timer_id(args[0]),
-								 ARG(struct itimerspec *, 1)));
+				       : tc_syscall_result(timer_gettime(
+						 timer_id(args[0]), ARG(struct itimerspec *, 1)));
 	case SYS_timer_delete:
-		return ARG(int, 0) < 0 ? -EINVAL : from_libc(timer_delete(timer_id(args[0])));
+		return ARG(int, 0) < 0 ? -EINVAL
+				       : tc_syscall_result(timer_delete(timer_id(args[0])));
 	case SYS_timerfd_create:
-		return from_libc(timerfd_create(ARG(int, 0), ARG(int, 1)));
+		return tc_syscall_result(timerfd_create(ARG(int, 0), ARG(int, 1)));
 	case TC_SYS_64(timerfd_settime):
-		return from_libc(timerfd_settime(ARG(int, 0), ARG(int, 1),
-						 ARG(struct itimerspec *, 2),
-						 ARG(struct itimerspec *, 3)));
+		return tc_syscall_result(timerfd_settime(ARG(int, 0), ARG(int, 1),
+							 ARG(struct itimerspec *, 2),
+							 ARG(struct itimerspec *, 3)));
 	case TC_SYS_64(timerfd_gettime):
-		return from_libc(timerfd_gettime(ARG(int, 0), ARG(struct itimerspec *, 1)));
+		return tc_syscall_result(timerfd_gettime(ARG(int, 0), ARG(struct itimerspec *, 1)));
 	case SYS_execve:
 	case SYS_execveat:
 		return tc_process_exec_raw(number, args);
+#ifdef SYS_signalfd
+	case SYS_signalfd:
+		return tc_signals_open_fd(ARG(int, 0), ARG(void *, 1), ARG(size_t, 2), 0);
+#endif
+	case SYS_signalfd4:
+		return tc_signals_open_fd(ARG(int, 0), ARG(void *, 1), ARG(size_t, 2), ARG(int, 3));
 	case SYS_rt_sigaction:
 		/* A program that resets every signal would be killed by the next wake-up. */
 		if (ARG(int, 0) == TC_WAKE_SIGNAL && tc_signals_in_use())
 			return tc_sys(number, args[0], NULL, args[2], args[3]);
-		return plain(number, args);
+		return tc_syscall_plain(number, args);
 	default:
 		break;
 	}
@@ -231,7 +233,7 @@ TC_EXPORT long syscall(long number, ...)
 
 	int saved = errno;
 	long result = tc_clock_of_process() || tc_thread.bound ? tc_syscall(number, args)
-							       : plain(number, args);
+							       : tc_syscall_plain(number, args);
 	errno = saved;
 	/* Some calls give a result that is negative as a long. */
 	return result < 0 && result > -4096 ? tc_errno_result(result) : result;

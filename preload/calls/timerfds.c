@@ -12,6 +12,10 @@
 /* How many of the descriptors that we fire have each remainder, so that close() stays cheap. */
 static _Atomic uint16_t fds_in_use[256];
 
+/* Set if the kernel's timers can only say 1, so that read() must put the count in. */
+static _Atomic bool counts_are_ours;
+#define UNREAD_CANCELLED UINT32_MAX
+
 static void use_fd(struct tc_timer *timer, int fd)
 {
 	if (timer->fd.fd >= 0)
@@ -69,7 +73,18 @@ static bool still_open(struct tc_timer *timer)
 
 static void expire(struct tc_timer *timer, int64_t count)
 {
-	tc_timerfd_add(timer->fd.fd, timer->fd.tag, count);
+	uint32_t *unread = &timer->schedule->unread;
+
+	if (!counts_are_ours) {
+		tc_timerfd_add(timer->fd.fd, count);
+		return;
+	}
+	if (count == TC_TIMER_CANCELLED)
+		*unread = UNREAD_CANCELLED;
+	else if (*unread != UNREAD_CANCELLED)
+		*unread = count < UNREAD_CANCELLED - *unread ? *unread + (uint32_t)count
+							     : UNREAD_CANCELLED - 1;
+	tc_timerfd_fire(timer->fd.fd, timer->fd.tag);
 }
 
 static const struct tc_timer_kind timerfd_kind = { .expire = expire, .exists = still_open };
@@ -81,6 +96,7 @@ static struct tc_timer *add(struct tc_clock *clock, int fd, tc_time tag, struct 
 
 	if (!timer)
 		return NULL;
+	counts_are_ours = !tc_timerfd_takes_counts(fd);
 	timer->call = "timerfd_settime";
 	timer->schedule = schedule;
 	timer->fd.tag = tag;
@@ -185,6 +201,17 @@ static struct tc_timer *enter_timer(int fd, bool to_set, tc_signals *mask)
 	return timer;
 }
 
+/* Empties the kernel's timer. Returns what a read should have given, if the count was ours. */
+static uint64_t take_unread(struct tc_timer *timer)
+{
+	tc_lock_take_shared(&timer->schedule->lock);
+	uint32_t unread = timer->schedule->unread;
+	timer->schedule->unread = 0;
+	tc_timerfd_set_real(timer->fd.fd, (struct tc_setting){ .interval = timer->fd.tag });
+	tc_lock_drop(&timer->schedule->lock);
+	return unread == UNREAD_CANCELLED ? TC_TIMERFD_CANCELLED : unread ? unread : 1;
+}
+
 TC_EXPORT int timerfd_settime(int fd, int flags, const struct itimerspec *setting,
 			      struct itimerspec *old)
 {
@@ -198,7 +225,7 @@ TC_EXPORT int timerfd_settime(int fd, int flags, const struct itimerspec *settin
 	if (!timer)
 		return TC_REAL_LAZY(timerfd_settime)(fd, flags, setting, old);
 
-	tc_timerfd_set_real(fd, (struct tc_setting){ .interval = timer->fd.tag });
+	take_unread(timer);
 	struct tc_setting was = tc_timer_set(timer, tc_from_itimerspec(setting), flags);
 	tc_timers_leave(mask);
 	if (old)
@@ -232,16 +259,30 @@ TC_EXPORT int close(int fd)
 	return TC_REAL(close)(fd);
 }
 
-TC_EXPORT ssize_t read(int fd, void *buffer, size_t size)
+/* Puts right what may be a timerfd's count. */
+static ssize_t finish_read(int fd, void *buffer)
 {
-	const uint64_t cancelled = TC_TIMERFD_CANCELLED;
-	ssize_t result = TC_REAL(read)(fd, buffer, size);
+	struct tc_timer *timer;
+	tc_signals mask;
+	uint64_t count;
 	tc_time tag;
 
-	if (result == sizeof(cancelled) && memcmp(buffer, &cancelled, sizeof(cancelled)) == 0 &&
-	    tc_timerfd_get_tag(fd, &tag) == 0)
+	memcpy(&count, buffer, sizeof(count));
+	if (count == 1 && counts_are_ours && (timer = enter_timer(fd, false, &mask))) {
+		count = take_unread(timer);
+		tc_timers_leave(mask);
+		memcpy(buffer, &count, sizeof(count));
+	}
+	if (count == TC_TIMERFD_CANCELLED && tc_timerfd_get_tag(fd, &tag) == 0)
 		return tc_errno_result(-ECANCELED);
-	return result;
+	return sizeof(count);
+}
+
+TC_EXPORT ssize_t read(int fd, void *buffer, size_t size)
+{
+	ssize_t result = TC_REAL(read)(fd, buffer, size);
+
+	return result == sizeof(uint64_t) ? finish_read(fd, buffer) : result;
 }
 
 #ifdef __GLIBC__

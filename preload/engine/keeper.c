@@ -31,7 +31,7 @@ static bool only_keepers_remain(void)
 	long ours = 1;
 
 	for (size_t i = 0; i < TC_LENGTH(keepers); i++)
-		ours += keepers[i].bell && keepers[i].pid == tc_sys(SYS_getpid);
+		ours += keepers[i].pid == tc_sys(SYS_getpid);
 	tc_sys_read_file(AT_FDCWD, "/proc/self/status", status, sizeof(status));
 
 	const char *count = strstr(status, "\nThreads:");
@@ -44,7 +44,7 @@ static void *keep(void *argument)
 
 	tc_thread.live_depth = 1;
 	prctl(PR_SET_NAME, "testclock-timer");
-	for (;;) {
+	while (!main_thread_gone || !only_keepers_remain()) {
 		tc_signals mask = tc_timers_enter();
 		struct tc_member *member = tc_member_of(keeper->clock);
 		_Atomic uint32_t *bell = keeper->bell = member ? &member->bell : &keeper->own_bell;
@@ -52,13 +52,11 @@ static void *keep(void *argument)
 		tc_time limit = keeper->limit = tc_timers_serve(keeper->clock);
 		tc_timers_leave(mask);
 
-		if (main_thread_gone && only_keepers_remain())
-			exit(EXIT_SUCCESS);
 		if (main_thread_gone)
 			limit = tc_min(limit, tc_add(tc_real_now(), tc_millis(100)));
 		tc_sys_futex_wait(bell, rung, &limit);
 	}
-	return NULL;
+	exit(EXIT_SUCCESS);
 }
 
 void tc_keeper_needed(struct tc_clock *clock, tc_time by)
@@ -130,10 +128,13 @@ static void on_main_thread_exit(void *unused)
 	tc_timers_leave(mask);
 }
 
-void tc_keeper_init(void)
+void tc_keeper_note_main_thread(void)
 {
 	static pthread_key_t key;
+	static bool has_key;
 
-	if (pthread_key_create(&key, on_main_thread_exit) == 0)
+	main_thread_gone = false;
+	has_key = has_key || pthread_key_create(&key, on_main_thread_exit) == 0;
+	if (has_key)
 		pthread_setspecific(key, &key);
 }

@@ -11,7 +11,7 @@ void tc_keeper_needed(struct tc_clock *clock, tc_time by);
 /* With no lock held: starts those that this thread has found missing. */
 void tc_keepers_start(void);
 
-/* Once, from the constructor. */
-void tc_keeper_init(void);
+/* From the constructor, and in a child: the thread that forked is the main one there. */
+void tc_keeper_note_main_thread(void);
 
 #endif

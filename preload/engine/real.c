@@ -7,15 +7,13 @@
 #include "clock/instant.h"
 #include "clock/line.h"
 
-#ifdef __USE_TIME_BITS64
-/* On 32-bit targets the library is built with a 64-bit time_t, and glibc's headers rename each
- * function that takes one. Most get "64" at the end of their name; these get more. */
+#if TC_HAS_TIME32
+/* With a 64-bit time_t, glibc's name for each of these is "__", the name and the suffix. */
 static const struct {
 	const char *name, *suffix;
 } renamed[] = {
 	{ "adjtime", "64" },
 	{ "clock_adjtime", "64" },
-	{ "clock_getres", "64" },
 	{ "clock_gettime", "64" },
 	{ "clock_nanosleep", "_time64" },
 	{ "clock_settime", "64" },
@@ -29,8 +27,6 @@ static const struct {
 	{ "mq_timedreceive", "_time64" },
 	{ "mq_timedsend", "_time64" },
 	{ "nanosleep", "64" },
-	{ "ntp_gettime", "64" },
-	{ "ntp_gettimex", "64" },
 	{ "ppoll", "64" },
 	{ "pselect", "64" },
 	{ "pthread_clockjoin_np", "64" },
@@ -89,13 +85,26 @@ static void *look_up(const struct tc_real *real)
 }
 #endif
 
+#ifdef __GLIBC__
+/* A sanitizer's definition has no version, and the loader would give it callers of any. */
+static void *look_up_version(const struct tc_real *real)
+{
+	void *exact = dlvsym(RTLD_NEXT, real->name, real->version);
+	void *next = dlsym(RTLD_NEXT, real->name);
+	Dl_info of_exact, of_next;
+
+	if (exact == next || !dladdr(exact, &of_exact) || !dladdr(next, &of_next))
+		return next;
+	return of_exact.dli_fbase == of_next.dli_fbase ? exact : next;
+}
+#endif
+
 void *tc_real_find(struct tc_real *real)
 {
 	int saved = errno;
 
 #ifdef __GLIBC__
-	real->address =
-		real->version ? dlvsym(RTLD_NEXT, real->name, real->version) : look_up(real);
+	real->address = real->version ? look_up_version(real) : look_up(real);
 #else
 	real->address = look_up(real);
 #endif

@@ -5,6 +5,14 @@
 #include <errno.h>
 #include <stddef.h>
 
+/* A 32-bit glibc has each function that takes a time twice. The library is built with a 64-bit
+ * time_t, so the headers give its adapters the newer names; calls/time32.h is for the older. */
+#if defined(__GLIBC__) && __SIZEOF_LONG__ == 4
+#define TC_HAS_TIME32 1
+#else
+#define TC_HAS_TIME32 0
+#endif
+
 #define TC_EXPORT __attribute__((visibility("default")))
 
 /* Any other model may call malloc at a thread's first use. */
@@ -20,9 +28,10 @@ void *tc_real_find(struct tc_real *real);
 /* The next definition of a function, usually libc's: TC_REAL(poll)(fds, count, 0).
  * Looking it up takes the loader's lock, so it is done at start-up for those that a signal handler
  * may call, and at first use for the TC_REAL_LAZY ones. */
-#define TC_REAL(name) TC_REAL_AS(name, #name, NULL, __attribute__((section("tc_reals"))))
+#define TC_REAL(name) TC_REAL_VERSION(name, #name, NULL)
 #define TC_REAL_LAZY(name) TC_REAL_AS(name, #name, NULL, )
-#define TC_REAL_VERSION(like, name, version) TC_REAL_AS(like, name, version, )
+#define TC_REAL_VERSION(like, name, version) \
+	TC_REAL_AS(like, name, version, __attribute__((section("tc_reals"))))
 #define TC_REAL_AS(like, name, version, placement)                                                \
 	({                                                                                        \
 		static _Alignas(void *) placement struct tc_real real_ = { name, version, NULL }; \

@@ -70,6 +70,13 @@ static void on_wake(int number, siginfo_t *info, void *context)
 	errno = saved;
 }
 
+/* Under this name it is libc's own: TSan's would hold the signal back until the wait was over. */
+#ifdef __GLIBC__
+#define LIBC_SIGACTION TC_REAL_VERSION(sigaction, "__sigaction", NULL)
+#else
+#define LIBC_SIGACTION TC_REAL(sigaction)
+#endif
+
 void tc_signals_expect_wake(void)
 {
 	if (wake_installed)
@@ -80,7 +87,7 @@ void tc_signals_expect_wake(void)
 
 	/* sigfillset() would leave out the signal that cancels a thread. */
 	memset(&action.sa_mask, 0xff, sizeof(action.sa_mask));
-	if (real_action(TC_WAKE_SIGNAL, &action, &old) == 0 && old.sa_sigaction != on_wake)
+	if (LIBC_SIGACTION(TC_WAKE_SIGNAL, &action, &old) == 0 && old.sa_sigaction != on_wake)
 		programs_wake_action = old;
 	wake_installed = true;
 }
@@ -91,6 +98,18 @@ void tc_signals_take_wake(tc_time span)
 
 	while (tc_sys(TC_SYS_TIME64(rt_sigtimedwait), &wake, NULL, &span, sizeof(wake)) == -EINTR)
 		continue;
+}
+
+long tc_signals_open_fd(int fd, const void *set, size_t size, int flags)
+{
+	tc_signals wanted;
+
+	if (set && size == sizeof(wanted)) {
+		memcpy(&wanted, set, size);
+		wanted &= ~tc_signal_bit(TC_WAKE_SIGNAL);
+		set = &wanted;
+	}
+	return tc_sys(SYS_signalfd4, fd, set, size, flags);
 }
 
 static int wake_action(const struct sigaction *action, struct sigaction *old)
@@ -129,9 +148,14 @@ int tc_signals_action(int number, const struct sigaction *action, struct sigacti
 	}
 
 	int rc = real_action(number, action, old);
-	if (rc == 0 && old && old->sa_sigaction == relay) {
-		old->sa_sigaction = old_handler;
+	if (rc < 0 || !old)
+		return rc;
+
+	/* A handler that runs once leaves its flags behind. */
+	bool has_run = old->sa_handler == SIG_DFL && old->sa_flags & old_flags & (int)SA_RESETHAND;
+	if (old->sa_sigaction == relay || has_run)
 		old->sa_flags = (old->sa_flags & ~SA_SIGINFO) | (old_flags & SA_SIGINFO);
-	}
+	if (old->sa_sigaction == relay)
+		old->sa_sigaction = old_handler;
 	return rc;
 }

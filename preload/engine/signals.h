@@ -18,6 +18,9 @@
 /* sigaction() as the program sees it. Returns 0 or -errno. */
 int tc_signals_action(int number, const struct sigaction *action, struct sigaction *old);
 
+/* The signalfd4 system call, without the wake signal. Returns the descriptor or -errno. */
+long tc_signals_open_fd(int fd, const void *set, size_t size, int flags);
+
 /* Whether any handler of ours has been installed. */
 bool tc_signals_in_use(void);
 

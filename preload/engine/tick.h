@@ -8,10 +8,16 @@
 struct tc_tick {
 	bool exists;
 	int timer;
+	int echo_millis;
 };
 
 /* Returns false if the kernel has no timer to give. */
 bool tc_tick_at(struct tc_tick *tick, tc_time real);
+
+/* For the wake signal's handler. Before each system call musl turns a deadline into a span, and a
+ * 32-bit glibc narrows it, so a signal can land too late to change it. There, this sends another a
+ * moment after a change, and more at longer gaps: a few, or with no end if the wait is over. */
+void tc_tick_echo(struct tc_tick *tick, bool changed, bool wait_is_over);
 
 /* Afterwards no signal of its is pending. */
 void tc_tick_stop(struct tc_tick *tick);

@@ -18,6 +18,7 @@ struct tc_schedule {
 	tc_time interval;
 	tc_lock lock;
 	uint32_t wall_sets;
+	uint32_t unread; /* a timerfd's expirations, where the kernel cannot be given the count */
 	uint8_t armed, cancel_on_set;
 	uint8_t inherited; /* more than one process may hold it */
 	uint8_t clock_id;

@@ -69,18 +69,27 @@ static uint64_t unread_expirations(int fd)
 	return described(fd, "\nticks:", 0);
 }
 
-void tc_timerfd_add(int fd, tc_time tag, int64_t count)
+bool tc_timerfd_takes_counts(int fd)
+{
+	const uint64_t not_a_count = 0;
+
+	return tc_sys(SYS_ioctl, fd, SET_TICKS, &not_a_count) == -EINVAL;
+}
+
+void tc_timerfd_add(int fd, int64_t count)
 {
 	uint64_t unread = unread_expirations(fd);
 	uint64_t total = count == TC_TIMER_CANCELLED || unread == TC_TIMERFD_CANCELLED
 				 ? TC_TIMERFD_CANCELLED
 				 : unread + (uint64_t)count;
 
-	if (tc_sys(SYS_ioctl, fd, SET_TICKS, &total) == 0)
-		return;
+	tc_sys(SYS_ioctl, fd, SET_TICKS, &total);
+}
 
-	/* A kernel without checkpoint and restore cannot be given a count, and will say 1. */
+void tc_timerfd_fire(int fd, tc_time tag)
+{
 	struct tc_setting setting = { tag, tc_nanos(1) };
+
 	tc_timerfd_set_real(fd, setting);
 	while (tc_sys(TC_SYS_64(timerfd_gettime), fd, &setting) == 0 && setting.value.sec == 0)
 		continue;

@@ -20,8 +20,13 @@ int tc_timerfd_get_tag(int fd, tc_time *tag);
 /* Also forgets expirations that were not read. */
 int tc_timerfd_set_real(int fd, struct tc_setting setting);
 
-/* Adds to what the next read returns, and wakes who waits for it. */
-void tc_timerfd_add(int fd, tc_time tag, int64_t count);
+/* Whether the kernel can be given a count: not without checkpoint and restore, and not by a 32-bit
+ * program on a 64-bit kernel. */
+bool tc_timerfd_takes_counts(int fd);
+
+/* Each wakes who waits for it. One adds to what the next read returns; the other makes that 1. */
+void tc_timerfd_add(int fd, int64_t count);
+void tc_timerfd_fire(int fd, tc_time tag);
 
 /* The clock id that it was created with. */
 clockid_t tc_timerfd_clock_id(int fd);

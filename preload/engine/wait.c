@@ -2,20 +2,14 @@
 #include "engine/wait.h"
 
 #include <pthread.h>
+#include <unwind.h>
 
 #include "clock/futex.h"
+#include "engine/blocking.h"
 #include "engine/member.h"
 #include "engine/seat.h"
 #include "engine/signals.h"
 #include "engine/tick.h"
-
-/* musl turns a deadline into a span before each system call, so a signal can land too late to
- * change it. There, the thread signals itself again a moment later. */
-#ifdef __GLIBC__
-#define LIBC_COPIES_TIMEOUTS false
-#else
-#define LIBC_COPIES_TIMEOUTS true
-#endif
 
 struct wait {
 	bool active;
@@ -27,6 +21,7 @@ struct wait {
 	tc_time real_limit; /* when the real call should time out */
 	bool limit_is_grace;
 	bool woken, interrupted; /* during this attempt: by our signal; by one of the program's */
+	tc_time left; /* when it was interrupted: the handler's own time does not count */
 };
 
 /* None of it is on the stack, which cancellation or a longjmp may leave without telling us. */
@@ -87,6 +82,25 @@ static void publish(void)
 	tc_seat_publish(&self.seat, wait->clock, &wait->deadline, wait->call.name, wait->poke);
 }
 
+/* Has the real call return, or the tick come, when the wait ends or must be checked again. */
+static void limit_attempt(const struct tc_outlook *outlook, tc_time recheck)
+{
+	struct wait *wait = &self.wait;
+	tc_time limit = tc_min(recheck, outlook->real_end);
+	bool finite = tc_before(limit, TC_NEVER);
+
+	/* The kernel restarts a wait for a PI mutex by itself, with a 32-bit glibc's copy. Only a
+	 * timeout that is too long to be narrowed stays ours. */
+	if (TC_HAS_TIME32 && finite && wait->call.interruption == TC_CARRIES_ON &&
+	    tc_tick_at(&self.tick, limit))
+		limit = TC_NEVER;
+	else if (finite && tc_before(limit, outlook->real_end) && wait->call.only_once &&
+		 tc_tick_at(&self.tick, limit))
+		limit = outlook->real_end;
+	wait->limit_is_grace = outlook->by_grace && tc_equal(limit, outlook->real_end);
+	set_timeout(limit, outlook->real);
+}
+
 /* Brings the slot and the real timeout into line with the clock. */
 static void refresh(void)
 {
@@ -101,22 +115,17 @@ static void refresh(void)
 	}
 	if (wait->verdict == TC_PENDING)
 		wait->verdict = outlook.verdict;
-	if (ends_now()) {
+	if (ends_now())
 		set_timeout(TC_ZERO, TC_ZERO);
-		return;
-	}
-
-	bool ends_first = !tc_before(recheck, outlook.real_end) || tc_equal(recheck, TC_NEVER);
-	bool by_tick = !ends_first && wait->call.only_once && tc_tick_at(&self.tick, recheck);
-	wait->limit_is_grace = outlook.by_grace && (ends_first || by_tick);
-	set_timeout(ends_first || by_tick ? outlook.real_end : recheck, outlook.real);
+	else
+		limit_attempt(&outlook, recheck);
 }
 
 static void refresh_in_handler(bool changed)
 {
 	refresh();
-	if (LIBC_COPIES_TIMEOUTS && self.wait.poke == TC_POKE_SIGNAL && (changed || ends_now()))
-		tc_tick_at(&self.tick, tc_add(tc_real_now(), tc_millis(1)));
+	if (self.wait.poke == TC_POKE_SIGNAL)
+		tc_tick_echo(&self.tick, changed, ends_now());
 }
 
 void tc_wait_on_wake(bool from_daemon)
@@ -184,6 +193,8 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 
 	tc_signals mask = tc_signals_block_all();
 	struct wait outer = set_aside();
+	if (outer.active && !outer.interrupted)
+		outer.left = tc_deadline_left(outer.clock, &outer.deadline);
 	tc_signals_set(mask);
 
 	handler(number, info, context);
@@ -234,8 +245,42 @@ static bool is_over(long *result)
 	return true;
 }
 
+static _Unwind_Reason_Code __attribute__((used)) on_unwind(int version, _Unwind_Action action)
+{
+	(void)version;
+	if (action & _UA_CLEANUP_PHASE) {
+		tc_signals mask = tc_signals_block_all();
+		stand_down();
+		tc_signals_set(mask);
+	}
+	return _URC_CONTINUE_UNWIND;
+}
+
+/* Cancellation unwinds through here, and the wait must be over before the program cleans up. A
+ * personality routine hears of that with no libgcc_s to link, and leaves no record on the stack
+ * for a longjmp to strand. */
+static __attribute__((noinline)) long attempt(const struct tc_call *call, tc_signals open)
+{
+#if defined(__GCC_HAVE_DWARF2_CFI_ASM) && !defined(__arm__)
+	__asm__(".cfi_personality 0x1b, on_unwind"); /* as a relative address */
+#endif
+	tc_signals_set(open);
+	long result = call->attempt(call->args, &self.timeout);
+	tc_signals_block_all();
+	return result;
+}
+
+static tc_time time_left(long result)
+{
+	const struct wait *wait = &self.wait;
+
+	if (result == wait->call.timed_out)
+		return TC_ZERO;
+	return wait->interrupted ? wait->left : tc_deadline_left(wait->clock, &wait->deadline);
+}
+
 static long block(struct tc_clock *clock, const struct tc_deadline *deadline,
-		  const struct tc_call *call, enum tc_poke poke)
+		  const struct tc_call *call, enum tc_poke poke, tc_time *left)
 {
 	int saved = errno;
 	long result;
@@ -255,11 +300,11 @@ static long block(struct tc_clock *clock, const struct tc_deadline *deadline,
 	do {
 		self.wait.woken = false;
 		refresh();
-		tc_signals_set(open);
-		result = call->attempt(call->args, &self.timeout);
-		tc_signals_block_all();
+		result = attempt(call, open);
 	} while (!is_over(&result));
 
+	if (left)
+		*left = time_left(result);
 	stand_down();
 	if (self.wait.verdict != TC_REACHED)
 		tc_deadline_credit(clock, deadline, self.wait.verdict == TC_GRACED);
@@ -292,7 +337,7 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const s
 
 	if (done_at_once(call, &result))
 		return result;
-	return block(clock, deadline, call, TC_POKE_SIGNAL);
+	return block(clock, deadline, call, TC_POKE_SIGNAL, NULL);
 }
 
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
@@ -307,22 +352,7 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 		return result;
 
 	struct tc_deadline deadline = tc_deadline_in(clock, span);
-	result = block(clock, &deadline, call, TC_POKE_SIGNAL);
-	if (left)
-		*left = result == call->timed_out ? TC_ZERO : tc_deadline_left(clock, &deadline);
-	return result;
-}
-
-long tc_blocking_call(bool cancellable, long number, const long args[6])
-{
-	int type = PTHREAD_CANCEL_DEFERRED;
-
-	if (cancellable) /* NOLINTNEXTLINE(concurrency-*): around the call alone, as libc does */
-		pthread_setcanceltype(PTHREAD_CANCEL_ASYNCHRONOUS, &type);
-	long result = tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
-	if (cancellable)
-		pthread_setcanceltype(type, NULL);
-	return result;
+	return block(clock, &deadline, call, TC_POKE_SIGNAL, left);
 }
 
 /* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. */
@@ -349,15 +379,16 @@ static long attempt_sleep(void *cancellable, struct timespec *timeout)
 	return -ETIMEDOUT;
 }
 
-int tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
-	     bool cancellable)
+tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
+		 bool cancellable)
 {
 	const struct tc_call call = { .name = name,
 				      .attempt = attempt_sleep,
 				      .args = &cancellable,
 				      .timed_out = -ETIMEDOUT,
 				      .form = TC_ON_MONOTONIC };
+	tc_time left;
 
-	long result = block(clock, deadline, &call, TC_POKE_FUTEX);
-	return result == -EINTR && tc_positive(tc_deadline_left(clock, deadline)) ? -EINTR : 0;
+	block(clock, deadline, &call, TC_POKE_FUTEX, &left);
+	return left;
 }

@@ -38,12 +38,9 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline,
 /* The same with a span from now. Gives what is left of it, unless `left` is NULL. */
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left);
 
-/* Waits for nothing but the deadline. Returns 0, or -EINTR with something left of it. */
-int tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
-	     bool cancellable);
-
-/* A system call that, if asked, is a cancellation point as libc's own are. */
-long tc_blocking_call(bool cancellable, long number, const long args[6]);
+/* Waits for nothing but the deadline. Returns what is left of it: zero unless interrupted. */
+tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
+		 bool cancellable);
 
 /* Runs a handler of the program's with the thread's wait set aside, so that the handler may wait
  * itself, or never return. `restarts` is its SA_RESTART. */

@@ -1,0 +1,119 @@
+/* The system calls that take a 32-bit time. Most have a twin that takes a 64-bit one. */
+#include "calls/syscall.h"
+#include "calls/time32.h"
+
+#if TC_HAS_TIME32
+#include <string.h>
+
+#include "calls/ipc.h"
+
+enum { NONE = -1, IPC_SEMTIMEDOP = 4 };
+
+static const struct twin {
+	long number, twin;
+	size_t times;	   /* one in a timespec, two in an itimerspec */
+	int in_at, out_at; /* which arguments point to them */
+} twins[] = {
+	{ SYS_futex, SYS_futex_time64, 1, 3, NONE },
+	{ SYS_clock_gettime, SYS_clock_gettime64, 1, NONE, 1 },
+	{ SYS_clock_settime, SYS_clock_settime64, 1, 1, NONE },
+	{ SYS_clock_nanosleep, SYS_clock_nanosleep_time64, 1, 2, 3 },
+	{ SYS_ppoll, SYS_ppoll_time64, 1, 2, 2 },
+	{ SYS_pselect6, SYS_pselect6_time64, 1, 4, 4 },
+	{ SYS_rt_sigtimedwait, SYS_rt_sigtimedwait_time64, 1, 2, NONE },
+#ifdef SYS_semtimedop
+	{ SYS_semtimedop, SYS_semtimedop_time64, 1, 3, NONE },
+#endif
+	{ SYS_mq_timedsend, SYS_mq_timedsend_time64, 1, 4, NONE },
+	{ SYS_mq_timedreceive, SYS_mq_timedreceive_time64, 1, 4, NONE },
+	{ SYS_timer_settime, SYS_timer_settime64, 2, 2, 3 },
+	{ SYS_timer_gettime, SYS_timer_gettime64, 2, NONE, 1 },
+	{ SYS_timerfd_settime, SYS_timerfd_settime64, 2, 2, 3 },
+	{ SYS_timerfd_gettime, SYS_timerfd_gettime64, 2, NONE, 1 },
+};
+
+static long call_twin(const struct twin *twin, const long args[6])
+{
+	const struct timespec32 *in = twin->in_at == NONE ? NULL : (void *)args[twin->in_at];
+	struct timespec32 *out = twin->out_at == NONE ? NULL : (void *)args[twin->out_at];
+	/* No result has negative nanoseconds, so they show whether there is one. */
+	struct timespec wide_in[2], wide_out[2] = { { .tv_nsec = -1 } };
+	struct timespec *result = twin->in_at == twin->out_at ? wide_in : wide_out;
+	long wide_args[6];
+
+	memcpy(wide_args, args, sizeof(wide_args));
+	for (size_t i = 0; in && i < twin->times; i++)
+		wide_in[i] = tc_wide_timespec(in[i]);
+	if (in)
+		wide_args[twin->in_at] = (long)wide_in;
+	if (out)
+		wide_args[twin->out_at] = (long)result;
+
+	long rc = tc_syscall(twin->twin, wide_args);
+	for (size_t i = 0; out && result->tv_nsec >= 0 && i < twin->times; i++)
+		out[i] = tc_narrow_timespec(result[i]);
+	return rc;
+}
+
+/* The kernel's own reads wrap in 2038, where libc's fail. */
+static long read_timeval(struct timeval32 *now, void *zone)
+{
+	struct timeval wide;
+
+	long rc = tc_syscall_result(gettimeofday(&wide, zone));
+	if (rc == 0 && now)
+		*now = tc_narrow_timeval(wide);
+	return rc;
+}
+
+static long read_seconds(long *out)
+{
+	long now = (long)time(NULL);
+
+	if (out)
+		*out = now;
+	return now;
+}
+
+long tc_syscall32(long number, const long args[6])
+{
+	if (number == SYS_futex && !tc_ipc_futex_is_timed(args[1]))
+		return tc_syscall_plain(number, args);
+	for (size_t i = 0; i < TC_LENGTH(twins); i++)
+		if (twins[i].number == number)
+			return call_twin(&twins[i], args);
+
+	switch (number) {
+#ifdef SYS_time
+	case SYS_time:
+		return read_seconds((long *)args[0]);
+	case SYS_stime:
+#endif
+	case SYS_settimeofday:
+		return -EPERM;
+	case SYS_gettimeofday:
+		return read_timeval((void *)args[0], (void *)args[1]);
+	case SYS_adjtimex:
+		return tc_syscall_result(clock_adjtime_time32(CLOCK_REALTIME, (void *)args[0]));
+	case SYS_clock_adjtime:
+		return tc_syscall_result(clock_adjtime_time32(args[0], (void *)args[1]));
+	case SYS_nanosleep:
+		return tc_syscall32(SYS_clock_nanosleep,
+				    (long[6]){ CLOCK_MONOTONIC, 0, args[0], args[1] });
+	case SYS_setitimer:
+		return tc_syscall_result(
+			setitimer_time32(args[0], (void *)args[1], (void *)args[2]));
+	case SYS_getitimer:
+		return tc_syscall_result(getitimer_time32(args[0], (void *)args[1]));
+#ifdef SYS_ipc
+	case SYS_ipc:
+		if (args[0] != IPC_SEMTIMEDOP)
+			return tc_syscall_plain(number, args);
+		return call_twin(&(struct twin){ number, SYS_semtimedop_time64, 1, 3, NONE },
+				 (long[6]){ args[1], args[4], args[2], args[5] });
+#endif
+	default:
+		return tc_syscall_plain(number, args);
+	}
+}
+#endif

@@ -1,0 +1,10 @@
+/* blocking.h - a system call that may block. */
+#ifndef TC_BLOCKING_H
+#define TC_BLOCKING_H
+
+#include <stdbool.h>
+
+/* If asked, it is a cancellation point as libc's own are. Returns the result or -errno. */
+long tc_blocking_call(bool cancellable, long number, const long args[6]);
+
+#endif
