@@ -1,0 +1,53 @@
+/* The wake protocol, round after round: see probe/races.c. */
+#include "calls/targets.h"
+#include "client/client.h"
+
+static const char *const families[] = {
+	"poll",		"select",	  "epoll_wait",
+	"sigtimedwait", "semtimedop",	  "mq_timedreceive",
+	"futex_for",	"cond_timedwait", "mutex_timedlock",
+	"timedwrlock",	"sem_timedwait",
+};
+
+/* The other targets differ only in libc, and get fewer. */
+static int rounds_for(int row)
+{
+	return row < (int)TC_LENGTH(families) ? 2000 : 200;
+}
+
+START_TEST(event_at_the_deadline_is_never_lost)
+{
+	const char *way = *CROSSED_ROW(families);
+
+	create_clock("--grace 0");
+	struct job job = job_start("exec $PROBE race_with_deadline %s %d", way, rounds_for(_i));
+	sh_ok("tcctl wait --sleepers 2 && tcctl advance --exact %dh", rounds_for(_i));
+	ck_assert(job_has_output(&job));
+	ck_assert_str_eq(job_line(&job), "done");
+	ck_assert_int_eq(job_finish(&job), 0);
+}
+END_TEST
+
+START_TEST(changes_of_mode_wake_nobody)
+{
+	const char *way = *CROSSED_ROW(families);
+	struct tc_client client;
+	struct tc_problem problem;
+
+	create_clock("--grace 0");
+	ck_assert_int_eq(tc_client_open(&client, "default"), 0);
+	struct job job = job_start("exec $PROBE race_with_changes %s %d", way, rounds_for(_i));
+	for (int i = 0; !job_has_output(&job); i++) {
+		json_t *request = json_pack("{s:s}", "op", i % 2 ? "freeze" : "resume");
+		ck_assert(tc_client_call(&client, request, &problem));
+	}
+	ck_assert_str_eq(job_line(&job), "done");
+	ck_assert_int_eq(job_finish(&job), 0);
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	add_crossed_test(tests, event_at_the_deadline_is_never_lost, families);
+	add_crossed_test(tests, changes_of_mode_wake_nobody, families);
+}
