@@ -106,7 +106,27 @@ $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_F
 	@mkdir -p $(@D)
 	$(LINK) $(SANITIZE) $(CONTROL_LIBS) $(call libs_of,check)
 
-test-programs: all $(TESTS) $(TEST_PROGRAMS)
+# The tests of calls drive a probe that needs libc alone. It and the library are also built for each
+# other target whose compiler is installed, in a tree of their own; the tests skip the rest.
+
+PROBE := $(BUILD)/tests/calls/probe
+CC_FOR_musl := musl-gcc
+CC_FOR_i686 := i686-linux-gnu-gcc
+CC_FOR_aarch64 := aarch64-linux-gnu-gcc
+OTHER_TARGETS := $(foreach target,musl i686 aarch64, \
+	$(if $(shell command -v $(CC_FOR_$(target))),for-$(target)))
+
+$(PROBE)-time64: PROBE_FLAGS := -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64
+$(PROBE) $(PROBE)-time64: $(wildcard tests/calls/probe/*)
+	@mkdir -p $(@D)
+	$(CC) $(BASE_FLAGS) $(PROBE_FLAGS) -Wall -Wextra -g -o $@ $(filter %.c,$^) -pthread
+
+for-i686: ALSO := $(BUILD)/i686/tests/calls/probe-time64
+for-%:
+	$(MAKE) CC=$(CC_FOR_$*) CFLAGS='-O2 -g' CPPFLAGS= LDFLAGS= BUILD=$(BUILD)/$* \
+		library $(BUILD)/$*/tests/calls/probe $(ALSO)
+
+test-programs: all $(TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
 
 test: test-programs
 	@scripts/run-tests $(TESTS)
@@ -138,7 +158,7 @@ lint: strict
 	scripts/lint $(TEST_FLAGS)
 
 strict:
-	$(MAKE) BUILD=$(BUILD)/strict WARNINGS='$(WARNINGS) -Werror' all
+	$(MAKE) BUILD=$(BUILD)/strict WARNINGS='$(WARNINGS) -Werror' all $(OTHER_TARGETS)
 
 # Installing. Each entry is SOURCE:PLACE.
 

@@ -11,6 +11,11 @@ test_packages=(
 	faketime libjemalloc2 clang libclang-rt-dev golang-go
 	git dpkg-dev zsh libcap2-bin musl-tools
 )
+# The library's other targets. gcc-multilib would conflict with the cross compilers.
+[ "$(uname -m)" != x86_64 ] || test_packages+=(
+	gcc-i686-linux-gnu libc6-dev-i386-cross libc6-i386 lib32gcc-s1
+	gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+)
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
 command -v npm >/dev/null || test_packages+=(npm)
 
