@@ -46,8 +46,20 @@ START_TEST(changes_of_mode_wake_nobody)
 }
 END_TEST
 
+START_TEST(timers_never_miss_a_tick)
+{
+	use_target(_i);
+	create_clock("--grace 0");
+	struct job job = job_start("exec $PROBE timers_tick_together 2000");
+	sh_ok("tcctl wait --sleepers 3 && tcctl advance --exact 2000h");
+	ck_assert(job_has_output(&job));
+	ck_assert_int_eq(job_finish(&job), 0);
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
 	add_crossed_test(tests, event_at_the_deadline_is_never_lost, families);
+	add_target_test(tests, timers_never_miss_a_tick);
 	add_crossed_test(tests, changes_of_mode_wake_nobody, families);
 }

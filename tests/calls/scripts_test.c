@@ -104,8 +104,9 @@ void test_cases(TCase *tests)
 	tcase_set_timeout(tests, 30);
 	add_crossed_test(tests, hold_natively, groups);
 	add_crossed_test(tests, hold_on_a_clock, groups);
-	add_target_test(tests, reads_give_the_clocks_time);
-	add_target_test(tests, an_advance_moves_every_clock_but_the_processors);
+	tcase_add_loop_test(tests, reads_give_the_clocks_time, HOST, AARCH64 + 1);
+	tcase_add_loop_test(tests, an_advance_moves_every_clock_but_the_processors, HOST,
+			    AARCH64 + 1);
 	add_table_test(tests, far_dates_are_read, dates);
 	add_target_test(tests, going_back_cancels_a_timerfd_that_asked);
 	add_target_test(tests, timers_count_the_periods_of_a_jump);

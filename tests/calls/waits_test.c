@@ -192,6 +192,19 @@ START_TEST(ends_in_real_time)
 }
 END_TEST
 
+static const char *const faketimes[] = { "+400d x18000", "-400d x18000" };
+
+START_TEST(ends_under_a_faketime_setting)
+{
+	const char *setting = *CROSSED_ROW(faketimes);
+	char *probe = text_of("env FAKETIME='%s' ${NATIVE/ / LD_PRELOAD=$LIB }", setting);
+
+	struct waits waits = start(probe, HOUR_IN_MS, "plain");
+	finish_as_native(&waits, 20, "plain");
+	assert_each(waits, end->took >= HOUR);
+}
+END_TEST
+
 static bool is_on_wall_time(const struct ending *end)
 {
 	return end->clock_id == CLOCK_REALTIME || end->clock_id == CLOCK_TAI;
@@ -245,6 +258,7 @@ void test_cases(TCase *tests)
 	add_target_test(tests, takes_the_longest_timeout);
 	add_crossed_test(tests, needs_no_time_to_pass, at_once);
 	add_crossed_test(tests, ends_in_real_time, unattended);
+	add_crossed_test(tests, ends_under_a_faketime_setting, faketimes);
 	add_target_test(tests, outlasts_changes_of_mode_and_going_back);
 	add_target_test(tests, ends_when_a_running_clock_is_advanced);
 	add_crossed_test(tests, carries_on_when_the_clock_runs_again, releases);

@@ -1,4 +1,5 @@
 /* The process's real-time timer. */
+#include <fcntl.h>
 #include <poll.h>
 
 #include "probe.h"
@@ -174,6 +175,48 @@ SCRIPT(alarm_survives_exec)
 	set_alarm(2 * unit, unit);
 	nap(unit);
 	exec_step("await_alarms_from", began);
+}
+
+/* `FORM BEGAN`: passes the alarm on by each form of exec in turn. */
+STEP(exec_in_the_next_form)
+{
+	char next[16], *name = "exec_in_the_next_form", *began = arguments[1];
+	char *argv[] = { program, name, next, began, NULL };
+	int form = atoi(arguments[0]);
+
+	snprintf(next, sizeof(next), "%d", form + 1);
+	if (form == 0)
+		execle(program, program, name, next, began, (char *)NULL, environ);
+	if (form == 1)
+		execlp(program, program, name, next, began, (char *)NULL);
+	if (form == 2)
+		execvp(program, argv);
+	if (form == 3)
+		execvpe(program, argv, environ);
+	if (form == 4)
+		fexecve(open(program, O_RDONLY | O_CLOEXEC), argv, environ);
+	if (form == 5)
+		syscall(SYS_execve, program, argv, environ);
+	if (form == 6)
+#ifdef __GLIBC__
+		execveat(AT_FDCWD, program, argv, environ, 0);
+#else
+		syscall(SYS_execveat, AT_FDCWD, program, argv, environ, 0);
+#endif
+	EQUAL(form, 7);
+	await_alarm();
+	PASSED(now_on(CLOCK_MONOTONIC), atoll(began) + 5 * unit);
+}
+
+SCRIPT(alarm_survives_every_form_of_exec)
+{
+	char began[32];
+
+	snprintf(began, sizeof(began), "%lld", (long long)now_on(CLOCK_MONOTONIC));
+	block_signal(SIGALRM);
+	set_alarm(5 * unit, 0);
+	CHECK(execv(program, (char *[]){ program, "exec_in_the_next_form", "0", began, NULL }) ==
+	      0);
 }
 
 SCRIPT(alarm_survives_a_failed_exec)

@@ -95,6 +95,18 @@ REFUSED(sys_adjtimex, syscall(SYS_adjtimex, &change))
 #ifdef __GLIBC__
 REFUSED(ntp_adjtime, ntp_adjtime(&change))
 #endif
+#if TIME_IS_LONG
+/* glibc keeps it only for old programs. */
+#if defined(__GLIBC__) && defined(__x86_64__)
+__asm__(".symver stime, stime@GLIBC_2.2.5");
+#elif defined(__GLIBC__) && defined(__i386__)
+__asm__(".symver stime, stime@GLIBC_2.0");
+#endif
+#if defined(__x86_64__) || defined(__i386__)
+int stime(const time_t *seconds);
+REFUSED(stime, stime(&ts.tv_sec))
+#endif
+#endif
 #if defined(SYS_stime) && TIME_IS_LONG
 REFUSED(sys_stime, syscall(SYS_stime, &ts.tv_sec))
 #endif

@@ -138,6 +138,33 @@ SCRIPT(handlers_read_back_as_installed)
 	FAILS(sigaction(_NSIG, NULL, &old), EINVAL);
 }
 
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+sighandler_t bsd_signal(int number, sighandler_t handler);
+
+static void wait_a_unit(int number)
+{
+	(void)number;
+	EQUAL(wait_in_poll(unit), 0);
+}
+
+SCRIPT(older_calls_install_a_handler)
+{
+	sighandler_t (*const installers[])(int, sighandler_t) = {
+		signal,	     bsd_signal,    sigset,
+#ifdef __GLIBC__
+		sysv_signal, __sysv_signal,
+#endif
+	};
+
+	for (size_t i = 0; i < LENGTH(installers); i++) {
+		installers[i](SIGUSR1, ignore);
+		CHECK(installers[i](SIGUSR1, wait_a_unit) == ignore);
+		interrupt_me_soon();
+		FAILS(wait_in_poll(10 * HOUR), EINTR);
+		PASSED(elapsed(), (int64_t)(i + 1) * 2 * unit);
+	}
+}
+
 static sigjmp_buf escape;
 
 static void jump_out(int number)

@@ -2,6 +2,7 @@
 #include <poll.h>
 #include <spawn.h>
 #include <sys/epoll.h>
+#include <sys/prctl.h>
 #include <sys/timerfd.h>
 
 #include "probe.h"
@@ -193,16 +194,70 @@ STEP(read_timerfd)
 SCRIPT(timerfd_goes_to_a_spawned_program)
 {
 	char *argv[] = { program, "read_timerfd", "50", NULL };
-	int fd = armed(unit, 0);
-	pid_t child;
 
-	EQUAL(dup2(fd, 50), 50);
-	EQUAL(posix_spawn(&child, program, NULL, NULL, argv, environ), 0);
-	close(fd);
-	close(50);
-	EQUAL(status_of(child), 0);
-	PASSED(elapsed(), unit);
+	for (int i = 1; i <= 2; i++) {
+		int fd = armed(unit, 0);
+		pid_t child;
+
+		EQUAL(dup2(fd, 50), 50);
+		EQUAL((i == 1 ? posix_spawn : posix_spawnp)(&child, program, NULL, NULL, argv,
+							    environ),
+		      0);
+		close(fd);
+		close(50);
+		EQUAL(status_of(child), 0);
+		PASSED(elapsed(), i * unit);
+	}
 }
+
+SCRIPT(timerfd_goes_with_a_daemon)
+{
+	int done[2];
+	char byte;
+
+	CHECK(pipe(done) == 0);
+	pid_t child = fork();
+	if (child == 0) {
+		shared = armed(unit, 0);
+		EQUAL(daemon(true, true), 0);
+		read_shared();
+		_exit(write(done[1], "", 1) != 1);
+	}
+	close(done[1]);
+	EQUAL(read(done[0], &byte, 1), 1);
+	EQUAL(status_of(child), 0);
+}
+
+#ifdef __GLIBC__
+ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room);
+int __poll_chk(struct pollfd *fds, nfds_t count, int millis, size_t size);
+
+static void overflow_a_read(void)
+{
+	close(STDERR_FILENO);
+	__read_chk(-1, &(int64_t){ 0 }, 9, 8);
+}
+
+static void overflow_a_poll(void)
+{
+	close(STDERR_FILENO);
+	__poll_chk(&(struct pollfd){ .fd = -1 }, 2, 0, sizeof(struct pollfd));
+}
+
+SCRIPT(fortified_calls_count_and_still_check)
+{
+	int fd = armed(unit, unit);
+	int64_t count;
+
+	nap(2 * unit + unit / 2);
+	EQUAL(__read_chk(fd, &count, sizeof(count), sizeof(count)), sizeof(count));
+	PASSED(count, 2);
+	close(fd);
+	EQUAL(prctl(PR_SET_DUMPABLE, 0), 0);
+	EQUAL(status_of(start_child(overflow_a_read)), -SIGABRT);
+	EQUAL(status_of(start_child(overflow_a_poll)), -SIGABRT);
+}
+#endif
 
 SCRIPT(timerfd_through_syscall)
 {
@@ -274,4 +329,25 @@ STEP(short_timers_end_by_themselves)
 	ualarm(20000, 0);
 	EQUAL(sigwaitinfo(&set, NULL), SIGALRM);
 	CHECK(elapsed() - began >= 20 * MILLISECOND);
+}
+
+/* `ROUNDS`: each kind of timer ticks every hour, all at the same instant. */
+STEP(timers_tick_together)
+{
+	sigset_t alarm_set = block_signal(SIGALRM), timer_set = block_signal(SIGUSR1);
+	struct sigevent event = { .sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR1 };
+	struct itimerspec setting = setting_of(HOUR, HOUR);
+	int fd = armed(HOUR, HOUR);
+	timer_t timer;
+
+	EQUAL(timer_create(CLOCK_MONOTONIC, &event, &timer), 0);
+	EQUAL(timer_settime(timer, 0, &setting, NULL), 0);
+	EQUAL(setitimer(ITIMER_REAL, &(struct itimerval){ { 3600, 0 }, { 3600, 0 } }, NULL), 0);
+	for (int round = 1; round <= atoi(arguments[0]); round++) {
+		EQUAL(expirations(fd), 1);
+		EQUAL(sigwaitinfo(&timer_set, NULL), SIGUSR1);
+		EQUAL(timer_getoverrun(timer), 0);
+		EQUAL(sigwaitinfo(&alarm_set, NULL), SIGALRM);
+		EQUAL(elapsed(), round * HOUR);
+	}
 }
