@@ -255,7 +255,10 @@ bool tc_idle_look(void)
 
 	long newest_id = tc_proc_newest_id();
 	bool any_born = newest_id < 0 || newest_id != newest_id_when_idle;
-	if ((any_born && !for_all(has_no_newcomers)) || !for_all(none_has_run))
+	/* One that came and went unseen may have woken a thread after that was read. */
+	if (any_born && !(for_all(has_no_newcomers) && for_all(all_blocked)))
+		return false;
+	if (!for_all(none_has_run))
 		return false;
 
 	newest_id_when_idle = newest_id;

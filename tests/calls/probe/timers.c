@@ -99,7 +99,8 @@ SCRIPT(timer_starts_a_thread)
 						       .sigev_notify_function = notify,
 						       .sigev_value.sival_int = VALUE }),
 	    0, unit, unit);
-	for (int i = 1; i < 4; i++) {
+	/* Each thread is so short-lived that an advance may never see it. */
+	for (int i = 1; i < (on_clock ? 500 : 4); i++) {
 		EQUAL(sem_wait(&notified), 0);
 		PASSED(elapsed(), i * unit);
 	}
