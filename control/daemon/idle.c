@@ -81,8 +81,9 @@ static bool is_blocked(struct tc_process *process, struct tc_task *task)
 	if (state == '\0')
 		return found_gone(process, task);
 
-	/* Leaving the processor would have moved its counter. */
-	if (task->activity == task->activity_when_running && task->seen_running++ < most_doubts)
+	/* Leaving the processor moves its counter, unless its turn was too short to be counted. */
+	if (task->activity == task->activity_when_running && task->seen_running++ < most_doubts &&
+	    !tc_proc_has_wait_channel(process->pid, task->tid, &task->channel_fd))
 		return found_at_work(process, task);
 	return true;
 }
