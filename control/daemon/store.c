@@ -106,6 +106,7 @@ static int create_page(struct tc_store *store)
 	tc_page_init(store->page, &first);
 	store->page->file_times = settings->file_times;
 	store->page->live_tls = settings->live_tls;
+	store->page->settle = settings->settle;
 	store->page->pid_namespace = tc_proc_namespace();
 	return 0;
 }

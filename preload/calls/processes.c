@@ -2,6 +2,8 @@
  * leave it an orphan, and some state has to cross an exec. */
 #include "calls/processes.h"
 
+#include <fcntl.h>
+#include <pty.h>
 #include <spawn.h>
 #include <stdarg.h>
 #include <unistd.h>
@@ -31,11 +33,8 @@ static void begin_as_child(void)
 	errno = saved;
 }
 
-TC_EXPORT pid_t fork(void)
+static pid_t after_fork(pid_t pid)
 {
-	tc_timerfds_share();
-
-	pid_t pid = TC_REAL(fork)();
 	if (pid == 0)
 		begin_as_child();
 	else if (pid > 0)
@@ -43,13 +42,41 @@ TC_EXPORT pid_t fork(void)
 	return pid;
 }
 
-TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
+TC_EXPORT pid_t fork(void)
 {
 	tc_timerfds_share();
+	return after_fork(TC_REAL(fork)());
+}
 
-	int rc = TC_REAL_LAZY(daemon)(keep_directory, keep_descriptors);
-	begin_as_child();
-	return rc;
+TC_EXPORT pid_t forkpty(int *terminal, char *name, const struct termios *settings,
+			const struct winsize *size)
+{
+	tc_timerfds_share();
+	return after_fork(TC_REAL_LAZY(forkpty)(terminal, name, settings, size));
+}
+
+/* libc's would exit the parent before the daemon had heard of the child. */
+TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
+{
+	if (!tc_clock_of_process())
+		return TC_REAL_LAZY(daemon)(keep_directory, keep_descriptors);
+
+	pid_t pid = fork();
+	if (pid > 0)
+		_exit(0);
+	if (pid < 0 || setsid() < 0)
+		return -1;
+	if (!keep_directory)
+		tc_sys(SYS_chdir, "/");
+	if (keep_descriptors)
+		return 0;
+
+	int null = open("/dev/null", O_RDWR);
+	for (int fd = STDIN_FILENO; null >= 0 && fd <= STDERR_FILENO; fd++)
+		dup2(null, fd);
+	if (null > STDERR_FILENO)
+		close(null);
+	return null < 0 ? -1 : 0;
 }
 
 static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, const char *program,

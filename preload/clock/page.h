@@ -31,10 +31,11 @@ struct tc_page {
 	tc_time change_began; /* real */
 	/* CLOCK_MONOTONIC_RAW and CLOCK_BOOTTIME less monotonic time; CLOCK_TAI less wall time. */
 	tc_time raw_offset, boot_offset, tai_offset;
+	tc_time settle;		/* how long an advance needs everyone to keep still */
 	uint64_t pid_namespace; /* the daemon's */
 };
 
-_Static_assert(sizeof(struct tc_page) == 296, "the page is the same on every target");
+_Static_assert(sizeof(struct tc_page) == 312, "the page is the same on every target");
 
 /* Sets up a page that nobody reads yet, with the machine's own offsets. */
 void tc_page_init(struct tc_page *page, const struct tc_timeline *first);

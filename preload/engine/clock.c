@@ -63,6 +63,12 @@ static bool under_grace(const struct tc_page *page)
 
 static tc_time read_monotonic(struct tc_clock *clock)
 {
+	/* A thread that sees the clock move is not polling it in vain, however it waits. */
+	uint32_t sequence = atomic_load_explicit(&clock->page->sequence, memory_order_relaxed);
+	if (sequence != tc_thread.sequence_last_read)
+		tc_thread.monotonic_reads = 0;
+	tc_thread.sequence_last_read = sequence;
+
 	if (tc_thread.monotonic_reads >= SPINNING_READS && under_grace(clock->page))
 		tc_clock_raise_skew(clock, clock->skew + NANOS_PER_SPIN);
 

@@ -56,6 +56,7 @@ struct tc_thread {
 	unsigned live_depth;
 	uint32_t monotonic_reads; /* since it last blocked */
 	tc_time last_wait;	  /* its length, when it last blocked */
+	uint32_t sequence_last_read;
 	int64_t skew_last_read;
 };
 

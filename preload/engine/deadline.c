@@ -68,7 +68,7 @@ struct tc_outlook tc_deadline_check(const struct tc_clock *clock,
 	double rate = timeline.rate[line_of(deadline)];
 	struct tc_outlook outlook = { .real = real,
 				      .real_end = TC_NEVER,
-				      .advancing = tc_before(real, timeline.hold_until),
+
 				      .wall_sets = timeline.wall_sets };
 
 	if (!tc_before(now, deadline->at)) {

@@ -25,7 +25,6 @@ struct tc_outlook {
 	tc_time real_end; /* when it will end if the clock is left alone, or TC_NEVER */
 	tc_time overdue;  /* how long ago it ended, on the time that ended it */
 	bool by_grace;	  /* real_end is the grace's doing */
-	bool advancing;	  /* the daemon is moving the clock */
 	uint32_t wall_sets;
 };
 

@@ -173,12 +173,12 @@ void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
 {
 	struct tc_table *table = clock->table;
 
-	if (!clock->has_slots || !still_ours(clock))
+	if (!still_ours(clock))
 		return;
 
 	/* The daemon marks a slot poked, then checks this state, then signals. */
 	clock->member->state = leaving ? TC_MEMBER_LEAVING : TC_MEMBER_ATTACHED;
-	for (uint32_t i = 0; i < tc_pool_end(&table->slot_pool); i++) {
+	for (uint32_t i = 0; clock->has_slots && i < tc_pool_end(&table->slot_pool); i++) {
 		if (table->slots[i].owner != clock->member_id)
 			continue;
 		if (leaving)

@@ -102,12 +102,46 @@ void tc_seat_release(struct tc_seat *seat)
 	seat->slot = NULL;
 }
 
-tc_time tc_seat_recheck(struct tc_seat *seat, struct tc_clock *clock, enum tc_poke poke,
-			bool advancing)
+/* A daemon renews its hold on grace twice a second, for as long as it is moving the clock. */
+static void warn_if_abandoned(const struct tc_clock *clock, tc_time hold_until, tc_time real)
 {
+	static _Atomic bool warned;
+
+	if (tc_positive(hold_until) && tc_before(tc_add(hold_until, tc_seconds(2)), real) &&
+	    !atomic_exchange(&warned, true))
+		tc_warn(tc_program_name(), " waits on clock '", clock->name,
+			"', whose daemon died or was stopped while moving it; 'tcctl status -c ",
+			clock->name, "' starts another", NULL);
+}
+
+/* An advance needs moments at which nobody runs. So re-checks come together, on round times, and
+ * more seldom the more waiters there are. */
+tc_time tc_seat_recheck(struct tc_seat *seat, struct tc_clock *clock, enum tc_poke poke)
+{
+	struct tc_timeline timeline;
+
 	if (!clock->table)
 		return clock->revise_wait ? clock->revise_wait() : TC_NEVER;
-	if (!tc_member_has_daemon(clock) || (seat->slot && tc_member_reachable(clock, poke)))
+	if (!tc_member_has_daemon(clock))
 		return TC_NEVER;
-	return tc_add(tc_real_now(), tc_millis(advancing ? 2 : 50));
+
+	tc_time real = tc_page_snapshot(clock->page, &timeline), period;
+	bool moving = tc_positive(timeline.hold_until);
+	warn_if_abandoned(clock, timeline.hold_until, real);
+
+	/* One that the daemon can wake looks only in case that daemon is replaced, or lost. */
+	if (!seat->slot || !tc_member_reachable(clock, poke)) {
+		period = tc_millis(moving ? 2 : 64);
+		while (tc_to_nanos(period) <
+			       200000 * (int64_t)tc_pool_end(&clock->table->slot_pool) &&
+		       period.sec < 1)
+			period = tc_add(period, period);
+	} else if (moving) {
+		period = tc_add(tc_seconds(10), tc_multiply(clock->page->settle, 2));
+	} else if (poke != TC_POKE_FUTEX) {
+		period = tc_seconds(2);
+	} else {
+		return TC_NEVER;
+	}
+	return tc_round_up(tc_add(real, tc_nanos(1)), period);
 }

@@ -31,7 +31,6 @@ bool tc_seat_withdraw(struct tc_seat *seat);
 void tc_seat_release(struct tc_seat *seat);
 
 /* The real instant by which a waiter must look at the clock again unprompted, or TC_NEVER. */
-tc_time tc_seat_recheck(struct tc_seat *seat, struct tc_clock *clock, enum tc_poke poke,
-			bool advancing);
+tc_time tc_seat_recheck(struct tc_seat *seat, struct tc_clock *clock, enum tc_poke poke);
 
 #endif

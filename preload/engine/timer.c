@@ -125,9 +125,10 @@ static tc_time show(struct tc_timer *timer)
 {
 	const struct tc_schedule *schedule = timer->schedule;
 	struct tc_clock *clock = timer->clock;
-	/* With no table, there is no way to hear that another holder has set it. */
-	tc_time next = schedule->inherited && !clock->table ? tc_add(tc_real_now(), tc_millis(50))
-							    : TC_NEVER;
+	/* Only through a table in use is there a way to hear that another holder has set it. */
+	tc_time next = schedule->inherited && !tc_member_has_daemon(clock)
+			       ? tc_add(tc_real_now(), tc_millis(50))
+			       : TC_NEVER;
 
 	if (!schedule->armed) {
 		tc_seat_withdraw(&timer->seat);
@@ -138,8 +139,7 @@ static tc_time show(struct tc_timer *timer)
 				TC_POKE_BELL);
 	timer->published = schedule->deadline.at;
 
-	bool advancing = tc_deadline_check(clock, &schedule->deadline).advancing;
-	next = tc_min(next, tc_seat_recheck(&timer->seat, clock, TC_POKE_BELL, advancing));
+	next = tc_min(next, tc_seat_recheck(&timer->seat, clock, TC_POKE_BELL));
 
 	struct tc_outlook outlook = tc_deadline_check(clock, &schedule->deadline);
 	bool cancelled = schedule->cancel_on_set && schedule->wall_sets != outlook.wall_sets;
@@ -156,18 +156,26 @@ static tc_time serve(struct tc_timer *timer)
 	int64_t count = take_expirations(timer);
 	if (count != 0 || !tc_before(tc_real_now(), timer->tidy_at))
 		timer->kind->expire(timer, count);
-	tc_time next = tc_min(show(timer), timer->tidy_at);
+	timer->serve_at = tc_min(show(timer), timer->tidy_at);
 	tc_lock_drop(&timer->schedule->lock);
-	return next;
+	return timer->serve_at;
+}
+
+/* The daemon pokes a timer's slot whenever a change of the clock concerns it. */
+static bool needs_nothing(const struct tc_timer *timer, tc_time real)
+{
+	return tc_before(real, timer->serve_at) && !timer->schedule->inherited &&
+	       (!timer->schedule->armed || tc_seat_waiting(&timer->seat));
 }
 
 tc_time tc_timers_serve(struct tc_clock *clock)
 {
-	tc_time next = TC_NEVER;
+	tc_time next = TC_NEVER, real = tc_real_now();
 
 	TC_EACH(timer, NULL)
 		if (timer->clock == clock)
-			next = tc_min(next, serve(timer));
+			next = tc_min(next,
+				      needs_nothing(timer, real) ? timer->serve_at : serve(timer));
 	return next;
 }
 

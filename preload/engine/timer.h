@@ -48,7 +48,8 @@ struct tc_timer {
 	struct tc_schedule *schedule, own_schedule;
 	struct tc_seat seat;
 	tc_time published;
-	tc_time tidy_at; /* real, or TC_NEVER */
+	tc_time serve_at; /* real */
+	tc_time tidy_at;  /* real, or TC_NEVER */
 	union {
 		struct {
 			timer_t id;

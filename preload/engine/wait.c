@@ -73,10 +73,10 @@ static bool ends_now(void)
 static void publish(void)
 {
 	struct wait *wait = &self.wait;
-	bool poke_in_flight =
-		wait->poke == TC_POKE_SIGNAL && tc_seat_poked(&self.seat) && !self.poke_arrived;
 
-	if (poke_in_flight || tc_seat_waiting(&self.seat))
+	/* In this order, since the daemon may turn the first into the second between the two. */
+	if (tc_seat_waiting(&self.seat) ||
+	    (wait->poke == TC_POKE_SIGNAL && tc_seat_poked(&self.seat) && !self.poke_arrived))
 		return;
 	self.poke_arrived = false;
 	tc_seat_publish(&self.seat, wait->clock, &wait->deadline, wait->call.name, wait->poke);
@@ -110,7 +110,7 @@ static void refresh(void)
 
 	if (outlook.verdict == TC_PENDING && !ends_now()) {
 		publish();
-		recheck = tc_seat_recheck(&self.seat, wait->clock, wait->poke, outlook.advancing);
+		recheck = tc_seat_recheck(&self.seat, wait->clock, wait->poke);
 		outlook = tc_deadline_check(wait->clock, &wait->deadline);
 	}
 	if (wait->verdict == TC_PENDING)

@@ -86,6 +86,19 @@ START_TEST(wakes_in_order_a_user_whom_it_cannot_signal)
 }
 END_TEST
 
+START_TEST(finds_idleness_among_many_who_must_look_for_themselves)
+{
+	let_others_run();
+	setenv("TESTCLOCK", "c", 1);
+	sh_ok("install -d -o daemon clocks && " AS_DAEMON "tcctl create --at @0 --share");
+
+	struct job job = job_start("for i in $(seq 100); do " AS_NOBODY
+				   "tcctl run -- ./ticker poll 60000 300 & done | sort | uniq -c");
+	sh_ok("tcctl wait --sleepers 100 && tcctl advance 1h");
+	assert_contains(job_line(&job), "100 5 5 0");
+}
+END_TEST
+
 /* Anyone who may run under the clock can write this much. */
 static uint32_t forge_a_wait_for(pid_t pid)
 {
@@ -171,6 +184,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, hides_a_clock_that_is_not_shared);
 	tcase_add_test(tests, lets_others_read_a_shared_clock_but_not_control_it);
 	add_table_test(tests, wakes_in_order_a_user_whom_it_cannot_signal, ways);
+	tcase_add_test(tests, finds_idleness_among_many_who_must_look_for_themselves);
 	tcase_add_loop_test(tests, signals_no_process_on_the_tables_word, 0, 2);
 	add_table_test(tests, makes_no_clock_where_another_user_has_prepared_the_place, plantings);
 	add_table_test(tests, trusts_no_default_directory_that_is_not_its_own, default_plantings);

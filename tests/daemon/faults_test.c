@@ -70,6 +70,34 @@ START_TEST(takes_up_programs_that_started_with_no_daemon)
 }
 END_TEST
 
+START_TEST(is_found_again_by_a_daemon_in_another_namespace)
+{
+	struct job tickers[TC_LENGTH(ways)];
+
+	require("PID namespaces", IN_NEW_NAMESPACE "true");
+	create_clock("");
+	for (size_t i = 0; i < TC_LENGTH(ways); i++)
+		tickers[i] = start_ready(PROGRAM("ticker") "%s 60000 60", ways[i]);
+	sh_ok("tcctl wait --sleepers 4");
+	signal_daemon(SIGKILL);
+	sh_ok(IN_NEW_NAMESPACE "tcctl advance 1h");
+	for (size_t i = 0; i < TC_LENGTH(ways); i++)
+		ck_assert_str_eq(line_so_far(&tickers[i]), "1 1 0");
+}
+END_TEST
+
+START_TEST(says_so_when_auto_mode_has_lost_its_daemon)
+{
+	create_clock("--auto");
+	signal_daemon(SIGKILL);
+
+	struct job job = job_start(PRELOADED "exec sh -c 'sleep 1h; date +%%s' 2>&1");
+	assert_contains(job_line(&job), "sleep waits on clock 'c', whose daemon died");
+	sh_ok("tcctl status -c c");
+	ck_assert_str_eq(job_line(&job), "3600");
+}
+END_TEST
+
 START_TEST(reclaims_the_slots_of_killed_programs)
 {
 	create_clock("");
@@ -176,7 +204,7 @@ static const char *const damages[] = {
 	": >page",
 	"truncate -s 20 page",
 	"printf '\\7' | dd of=page bs=1 seek=4 conv=notrunc",
-	"head -c 296 /dev/urandom | dd of=page conv=notrunc",
+	"head -c 312 /dev/urandom | dd of=page conv=notrunc",
 	": >waiters",
 	"head -c 100000 /dev/urandom | dd of=waiters conv=notrunc",
 	"head -c $(stat -c %s waiters) /dev/urandom | dd of=waiters bs=1M conv=notrunc",
@@ -244,6 +272,8 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, survives_200_kills_of_the_daemon);
 	tcase_add_test(tests, keeps_a_running_clock_whole_when_its_writer_is_killed);
 	tcase_add_test(tests, takes_up_programs_that_started_with_no_daemon);
+	tcase_add_test(tests, is_found_again_by_a_daemon_in_another_namespace);
+	tcase_add_test(tests, says_so_when_auto_mode_has_lost_its_daemon);
 	tcase_add_test(tests, reclaims_the_slots_of_killed_programs);
 	add_table_test(tests, passes_a_stopped_program_which_wakes_when_continued, ways);
 	tcase_add_loop_test(tests, never_signals_a_reused_pid, 0, 2);

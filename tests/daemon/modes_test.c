@@ -138,6 +138,33 @@ START_TEST(counts_short_waits_exactly_in_auto_mode)
 }
 END_TEST
 
+/* The server writes its headers and its body apart, which TCP would delay on a real timer. */
+START_TEST(does_not_take_a_delayed_packet_for_idleness)
+{
+	write_file("http_test.py",
+		   "import http.client, http.server, threading\n"
+		   "class Handler(http.server.SimpleHTTPRequestHandler): protocol_version = "
+		   "'HTTP/1.1'\n"
+		   "server = http.server.HTTPServer(('127.0.0.1', 0), Handler)\n"
+		   "threading.Thread(target=server.handle_request, daemon=True).start()\n"
+		   "client = http.client.HTTPConnection(*server.server_address, timeout=5)\n"
+		   "for _ in range(30): client.request('GET', '/'); client.getresponse().read()\n");
+	sh_ok("tcctl run --auto -- python3 http_test.py");
+}
+END_TEST
+
+START_TEST(keeps_a_private_clock_for_a_program_that_daemonises)
+{
+	const char *program = "import ctypes, os; ctypes.CDLL(None).daemon(1, 1); "
+			      "os.execlp('date', 'date', '+%Y')";
+
+	ck_assert_str_eq(sh_ok("for i in $(seq 30); do tcctl run --at 2099-01-01 -- python3 -c "
+			       "\"%s\" 2>&1; done | sort -u",
+			       program),
+			 "2099");
+}
+END_TEST
+
 START_TEST(does_not_chase_a_sleep_for_ever)
 {
 	create_clock("--auto");
@@ -170,6 +197,13 @@ static const struct {
 	  "print(float(subprocess.check_output([sys.executable, \"-c\", \"import time; "
 	  "print(time.monotonic())\"])) >= t)'",
 	  "True" },
+	{ "--auto",
+	  "python3 -c 'import signal, time\nsignal.signal(14, lambda *_: 0); "
+	  "signal.pthread_sigmask(0, [14])\n"
+	  "start = time.monotonic_ns(); signal.setitimer(0, 60, 60)\n"
+	  "for _ in range(1500): signal.sigwait([14]); now = time.monotonic_ns()\nprint(now - "
+	  "start)'",
+	  "90000000000000" },
 	{ "--grace 0",
 	  "python3 -c 'import time; print(len({time.monotonic() for _ in range(5000)}))'", "1" },
 	{ "--grace all",
@@ -240,6 +274,8 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, lets_programs_carry_on_when_deleted);
 	tcase_add_test(tests, stops_auto_mode_where_it_was_told);
 	tcase_add_test(tests, counts_short_waits_exactly_in_auto_mode);
+	tcase_add_test(tests, does_not_take_a_delayed_packet_for_idleness);
+	tcase_add_test(tests, keeps_a_private_clock_for_a_program_that_daemonises);
 	tcase_add_test(tests, does_not_chase_a_sleep_for_ever);
 	add_table_test(tests, grace_moves_monotonic_time_alone, graces);
 	tcase_add_test(tests, grace_leaves_a_longer_wait_its_deadline);
