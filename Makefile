@@ -42,7 +42,7 @@ LIBRARY_FLAGS := $(BASE_FLAGS) -fPIC -fvisibility=hidden -fasynchronous-unwind-t
 LIBRARY_FLAGS += -fno-tree-slp-vectorize
 TARGET_IS = $(shell echo $(1) | $(CC) $(CFLAGS) -include features.h -E -P - | tail -n 1)
 ifeq ($(call TARGET_IS,__SIZEOF_LONG__),4)
-LIBRARY_FLAGS += -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64
+LIBRARY_FLAGS += -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64 -Wno-psabi
 endif
 
 library: $(LIBRARY)

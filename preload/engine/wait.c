@@ -20,7 +20,7 @@ struct wait {
 	enum tc_verdict verdict;
 	tc_time real_limit; /* when the real call should time out */
 	bool limit_is_grace;
-	bool woken, interrupted; /* during this attempt: by our signal; by one of the program's */
+	bool woken, interrupted; /* during this attempt: a handler refreshed it; one ended it */
 	tc_time left; /* when it was interrupted: the handler's own time does not count */
 };
 
@@ -203,6 +203,7 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 
 	/* The return from the signal restores the mask. */
 	tc_signals_block_all();
+	outer.woken = true;
 	outer.interrupted |=
 		outer.call.interruption == TC_INTERRUPTS ||
 		(outer.call.interruption == TC_INTERRUPTS_UNLESS_RESTARTED && !restarts);
@@ -230,8 +231,8 @@ static bool is_over(long *result)
 		return true;
 	}
 
-	/* Too early for a timeout, so it means something else: EAGAIN from IPC_NOWAIT, say. */
-	if (!wait->woken && tc_before(tc_real_now(), wait->real_limit))
+	/* Too early for a timeout, so it is the other EAGAIN: that of IPC_NOWAIT. */
+	if (*result == -EAGAIN && !wait->woken && tc_before(tc_real_now(), wait->real_limit))
 		return true;
 	if (!wait->call.only_once)
 		return false;
