@@ -34,7 +34,8 @@ struct tc_process {
 	/* For idle.c. */
 	bool is_new, stirred, lost_task, dozing, hides_channels;
 	long sleepers; /* threads other than the main one that are in a plain sleep */
-	/* For members.c and warnings.c. */
+	/* For waiters.c, members.c and warnings.c. */
+	tc_time catches_until; /* real */
 	uint32_t first_member;
 	struct tc_warning *warning;
 	pid_t joined_as; /* the `tcctl run` that it descends from; -1 if none, zero if not known */

@@ -19,7 +19,7 @@ static struct awaited {
 	bool poked, left;
 	tc_time since; /* real: when it was woken, or left */
 } awaited[TC_SLOTS];
-static size_t awaited_count;
+static size_t awaited_count, woken_together;
 
 static bool was_quiet;
 static tc_time quiet_since, last_quiet;
@@ -33,6 +33,7 @@ void tc_quiet_wake(struct tc_waiter *waiter)
 	if (awaited_count < TC_LENGTH(awaited))
 		awaited[awaited_count++] =
 			(struct awaited){ waiter, state, poked, false, tc_real_now() };
+	woken_together = awaited_count;
 	was_quiet = false;
 }
 
@@ -113,8 +114,9 @@ bool tc_quiet_is_settling(void)
 
 tc_time tc_quiet_pause(tc_time since)
 {
-	/* Most programs are asleep again sooner than we could be. */
-	const tc_time spin = tc_nanos(100000);
+	/* One thread is asleep again sooner than we could be; several are better off with our core.
+	 */
+	tc_time spin = tc_nanos(woken_together > 1 ? 20000 : 100000);
 	tc_time waited = tc_sub(tc_real_now(), since);
 
 	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));

@@ -200,11 +200,23 @@ void tc_waiters_sweep(void)
 
 /* On a shared clock a stranger can write any slot, even one for a process that has since become
  * a program which the signal would kill. */
-static bool is_safe_to_signal(const struct tc_waiter *waiter, const struct tc_process *process)
+static bool catches_wake_signal(struct tc_process *process)
+{
+	/* Asking is slow, so one answer serves all of its threads that wake together. */
+	tc_time real = tc_real_now();
+
+	if (tc_before(real, process->catches_until))
+		return true;
+	if (!(tc_proc_status(process->pid, process->pid, "SigCgt", 16) >> (TC_WAKE_SIGNAL - 1)))
+		return false;
+	process->catches_until = tc_add(real, tc_nanos(100000));
+	return true;
+}
+
+static bool is_safe_to_signal(const struct tc_waiter *waiter, struct tc_process *process)
 {
 	return entry_of(waiter)->state != TC_MEMBER_LEAVING &&
-	       (!tc_store.state.settings.share ||
-		tc_proc_status(process->pid, process->pid, "SigCgt", 16) >> (TC_WAKE_SIGNAL - 1));
+	       (!tc_store.state.settings.share || catches_wake_signal(process));
 }
 
 static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member *member)

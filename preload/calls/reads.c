@@ -14,13 +14,22 @@ static __attribute__((noinline)) int read_any(clockid_t id, struct timespec *now
 	return 0;
 }
 
+static __attribute__((noinline)) int read_wall(const struct tc_clock *clock, struct timespec *now)
+{
+	*now = tc_to_timespec(tc_clock_wall(clock));
+	return 0;
+}
+
 TC_EXPORT int clock_gettime(clockid_t id, struct timespec *now)
 {
 	const struct tc_clock *clock = tc_thread.clock;
+	tc_time frozen;
 
 	if (!clock || id != CLOCK_REALTIME || tc_is_null(now))
 		return read_any(id, now);
-	*now = tc_to_timespec(tc_clock_wall(clock));
+	if (clock->read || !tc_page_read_frozen(clock->page, TC_WALL, &frozen))
+		return read_wall(clock, now);
+	*now = tc_to_timespec(frozen);
 	return 0;
 }
 

@@ -73,6 +73,17 @@ static inline bool tc_page_unchanged(const struct tc_page *page, uint32_t sequen
 	return atomic_load_explicit(&page->sequence, memory_order_relaxed) == sequence;
 }
 
+/* For a caller that cannot afford to save a register: the time, if the line stands still. */
+static inline bool tc_page_read_frozen(const struct tc_page *page, enum tc_line_id line,
+				       tc_time *now)
+{
+	uint32_t sequence = atomic_load_explicit(&page->sequence, memory_order_acquire);
+	const struct tc_timeline *timeline = tc_page_copy(page, sequence);
+
+	*now = timeline->at[line];
+	return !(timeline->rate[line] > 0) && tc_page_unchanged(page, sequence);
+}
+
 /* The time now. Frozen and rate 1 are the cases worth a short path. */
 static inline tc_time tc_page_read(const struct tc_page *page, enum tc_line_id line)
 {

@@ -89,13 +89,18 @@ def crowd():
 
 
 def month():
-    def measure():
-        with clock("--share"), rig.redis(RUN), rig.postgres(), rig.jvm():
-            return tcctl("advance", "-c", "c", "30d")["real_seconds"]
+    def advance(days, *settings):
+        def measure():
+            with clock("--share"), rig.redis(RUN), rig.postgres(*settings), rig.jvm():
+                return tcctl("advance", "-c", "c", f"{days}d")["real_seconds"]
+        return measure
 
-    seconds, = medians(3, measure)
-    row("30 days over idle Redis, PostgreSQL and a JVM", f"{seconds:.1f} s", 30 * 86400 / seconds,
-        at_least=250000, of="times real time")
+    # Autovacuum starts a process every minute, and a month of that takes too long to repeat.
+    quiet, default = medians(3, advance(30, "--autovacuum=off"), advance(2))
+    for work, days, seconds in (("Redis, a JVM, PostgreSQL without autovacuum", 30, quiet),
+                                ("The same with autovacuum", 2, default)):
+        row(f"{work}: {days}d", f"{seconds:.1f} s", days * 86400 / seconds, at_least=250000,
+            of="times real time")
 
 
 def throughput():
@@ -133,10 +138,9 @@ def starts():
 
 
 def idle():
-    with clock("--warn-after", "10s") as daemon, contextlib.ExitStack() as stack:
+    with clock() as daemon, contextlib.ExitStack() as stack:
         pids = [daemon] + [
-            stack.enter_context(running("sh", "-c", 'exec "$@" 2>/dev/null', "-", *RUN,
-                                        program("ticker"), way, "3600000", "86400")).pid
+            stack.enter_context(running(*RUN, program("ticker"), way, "3600000", "86400")).pid
             for way in ("sleep", "poll", "cond", "timerfd") * 25]
         tcctl("wait", "-c", "c", "--sleepers", "100")
         before = sum(map(rig.cpu_seconds, pids))

@@ -52,7 +52,7 @@ def seconds_to_run(command, env=None):
 
 @contextlib.contextmanager
 def clock(*options):
-    daemon = tcctl("create", "c", "--at", "2030-01-01", "--warn-after", "0", *options)["pid"]
+    daemon = tcctl("create", "c", "--at", "2030-01-01", *options)["pid"]
     try:
         yield daemon
     finally:
@@ -63,11 +63,12 @@ def clock(*options):
 def running(*command, env=None):
     process = subprocess.Popen(command, env={**os.environ, **(env or {})}, text=True,
                                stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                               start_new_session=True)
+                               stderr=subprocess.DEVNULL, start_new_session=True)
     try:
         yield process
     finally:
-        os.killpg(process.pid, signal.SIGKILL)
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
         process.wait()
 
 
