@@ -21,6 +21,11 @@ pid_t tc_idle_busy_pid(void)
 
 void tc_idle_stir(struct tc_process *process, struct tc_task *task)
 {
+	/* To the front, so that a look which is going to fail does so early. */
+	if (!process->stirred) {
+		LIST_REMOVE(process, in_all);
+		LIST_INSERT_HEAD(&tc_processes, process, in_all);
+	}
 	process->stirred = true;
 	process->dozing = false;
 	if (task)

@@ -104,17 +104,15 @@ def month():
 
 
 def throughput():
-    def requests(prefix):
+    def requests(socket):
         def measure():
-            with rig.redis(prefix):
-                csv = output("redis-benchmark", "-s", "redis.sock", "-t", "set", "-n", "200000",
-                             "--csv")
-                return float(csv.splitlines()[-1].split(",")[1].strip('"'))
+            csv = output("redis-benchmark", "-s", socket, "-t", "set", "-n", "20000", "--csv")
+            return float(csv.splitlines()[-1].split(",")[1].strip('"'))
         return measure
 
     for mode in ["--frozen"], ["--rate", "1"]:
-        with clock(*mode):
-            native, ours = medians(9, requests([]), requests(RUN))
+        with clock(*mode), rig.redis([], "native.sock"), rig.redis(RUN):
+            native, ours = medians(61, requests("native.sock"), requests("redis.sock"))
         row(f"redis-benchmark, {' '.join(mode)}", f"{ours:,.0f}/s", ours / native, at_least=0.95,
             of="of native")
 

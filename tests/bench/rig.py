@@ -17,7 +17,7 @@ RUN = ["tcctl", "run", "-c", "c", "--"]
 
 
 def libfaketime():
-    return glob.glob("/usr/lib/*/faketime/libfaketimeMT.so.1")[0]
+    return glob.glob("/usr/lib/*/faketime/libfaketime.so.1")[0]
 
 
 def program(name):
@@ -80,10 +80,10 @@ def until_it_works(*command):
 
 
 @contextlib.contextmanager
-def redis(prefix):
-    with running(*prefix, "redis-server", "--port", "0", "--unixsocket", "redis.sock",
+def redis(prefix, socket="redis.sock"):
+    with running(*prefix, "redis-server", "--port", "0", "--unixsocket", socket,
                  "--save", "", "--logfile", "/dev/null"):
-        until_it_works("redis-cli", "-s", "redis.sock", "ping")
+        until_it_works("redis-cli", "-s", socket, "ping")
         yield
 
 
