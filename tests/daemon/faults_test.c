@@ -208,8 +208,7 @@ static const char *const damages[] = {
 	": >waiters",
 	"head -c 100000 /dev/urandom | dd of=waiters conv=notrunc",
 	"head -c $(stat -c %s waiters) /dev/urandom | dd of=waiters bs=1M conv=notrunc",
-	"head -c $(stat -c %s waiters) /dev/zero | tr '\\0' '\\377' | dd of=waiters bs=1M "
-	"conv=notrunc",
+	"tr '\\0' '\\377' <waiters | dd of=waiters bs=1M conv=notrunc",
 	"head -c 65536 /dev/urandom | dd of=waiters bs=4096 seek=4105 conv=notrunc",
 };
 

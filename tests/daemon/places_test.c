@@ -11,10 +11,12 @@
 	"tcctl wait --sleepers 1 && tcctl advance 1d >/dev/null && wait && tcctl delete "         \
 	">/dev/null\n"
 
+#define FORTY_BYTES "a-directory-whose-name-has-forty-bytes-/"
+#define TOO_LONG_FOR_A_SOCKET (FORTY_BYTES FORTY_BYTES FORTY_BYTES "clocks")
+
 static const char *const directories[] = {
 	"with some spaces/and 'quotes'",
-	"a-path-that-is-much-too-long-for-the-108-bytes-of-a-socket-address/"
-	"a-path-that-is-much-too-long-for-the-108-bytes-of-a-socket-address",
+	TOO_LONG_FOR_A_SOCKET,
 	"relative/",
 };
 

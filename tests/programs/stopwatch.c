@@ -27,10 +27,11 @@ static void *time_reads(void *result)
 	double start = nanos_on(CLOCK_THREAD_CPUTIME_ID), spent = 0, reads = 0;
 	struct timespec now;
 
-	for (; spent < 5e7; spent = nanos_on(CLOCK_THREAD_CPUTIME_ID) - start) {
+	while (spent < 5e7) {
 		for (int i = 0; i < 20000; i++)
 			clock_gettime(CLOCK_REALTIME, &now);
 		reads += 20000;
+		spent = nanos_on(CLOCK_THREAD_CPUTIME_ID) - start;
 	}
 	*(double *)result = spent / reads;
 	return NULL;

@@ -129,7 +129,7 @@ START_TEST(postgres_waits_an_hour_for_an_advance)
 		struct job client =
 			job_start("tcctl run -c c -- " PSQL "-c \"%s\" 2>&1", hours[i].statement);
 		sh_until("[ \"$(" PSQL "-c \"select count(*) from pg_stat_activity where "
-				       "wait_event = 'PgSleep'\")\" = 1 ]");
+			 "wait_event = 'PgSleep'\")\" = 1 ]");
 		assert_contains(assert_ends_on_the_hour(&client), hours[i].result);
 	}
 	ck_assert_str_eq(sh_ok(PSQL "-c 'select now()'"), "2030-01-01 02:02:00+00");
