@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 #include "cli/options.h"
+#include "clock/buffer.h"
 #include "clock/instant.h"
-#include "clock/line.h"
 #include "clock/place.h"
 
 #define MOST_NAMES_SHOWN 10
@@ -81,13 +81,13 @@ json_t *tc_clocks_names(struct tc_problem *problem)
 static int explain_missing(const char *name, struct tc_problem *problem)
 {
 	char list[(TC_NAME_MAX + 2) * MOST_NAMES_SHOWN + 32];
-	struct tc_line line = tc_line_in(list, sizeof(list));
+	struct tc_buffer line = tc_buffer_in(list, sizeof(list));
 	json_t *names = tc_clocks_names(problem);
 	size_t count = json_array_size(names);
 
 	for (size_t i = 0; i < count && i < MOST_NAMES_SHOWN; i++) {
-		tc_line_add(&line, i ? ", " : "");
-		tc_line_add(&line, json_string_value(json_array_get(names, i)));
+		tc_buffer_add(&line, i ? ", " : "");
+		tc_buffer_add(&line, json_string_value(json_array_get(names, i)));
 	}
 	json_decref(names);
 	if (!count)

@@ -24,13 +24,21 @@ struct tc_timeline tc_hands_now(void)
 
 void tc_hands_repair(void)
 {
-	/* Bytes, padding included: the page has none, and any difference is someone else's doing.
-	 */
+	/* As bytes: any difference at all is someone else's doing. */
 	if (memcmp((const char *)tc_store.page, (const char *)&truth, sizeof(truth)) != 0)
 		memcpy(tc_store.page, &truth, sizeof(truth));
 }
 
-static void move(struct tc_timeline *next, const void *argument);
+static void move(struct tc_timeline *next, const void *argument)
+{
+	const tc_time *by = argument;
+
+	for (int line = TC_WALL; line <= TC_MONO; line++) {
+		next->at[line] = tc_add(next->at[line], by[line]);
+		next->rate[line] = 0;
+	}
+	next->hold_until = tc_add(next->anchor, HOLD);
+}
 
 /* Returns whether a rate changed. */
 static bool publish(void (*edit)(struct tc_timeline *next, const void *argument),
@@ -40,6 +48,7 @@ static bool publish(void (*edit)(struct tc_timeline *next, const void *argument)
 	struct tc_timeline next;
 
 	tc_hands_repair();
+	/* Stops come too fast for each to wait for the kernel's tick. */
 	tc_chronicle_turn_leaf(edit != move);
 	do {
 		next = tc_timeline_at(&before, tc_page_begin(tc_store.page));
@@ -84,17 +93,6 @@ void tc_hands_start(void)
 	memcpy(&truth, tc_store.page, sizeof(truth));
 	truth.pid_namespace = tc_store.page->pid_namespace = tc_proc_namespace();
 	tc_hands_resume();
-}
-
-static void move(struct tc_timeline *next, const void *argument)
-{
-	const tc_time *by = argument;
-
-	for (int line = TC_WALL; line <= TC_MONO; line++) {
-		next->at[line] = tc_add(next->at[line], by[line]);
-		next->rate[line] = 0;
-	}
-	next->hold_until = tc_add(next->anchor, HOLD);
 }
 
 bool tc_hands_pause(void)

@@ -95,12 +95,17 @@ static bool holds_only(int parent, bool (*passes)(int dir, const char *name))
 	return all;
 }
 
+/* One that is just being made or removed is empty, or gone. */
 static bool is_clock(int root, const char *name)
 {
-	char lock[NAME_MAX + sizeof("/" TC_LOCK_FILE)];
+	int dir = openat(root, name, O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+	if (dir < 0)
+		return errno == ENOENT;
 
-	snprintf(lock, sizeof(lock), "%s/" TC_LOCK_FILE, name);
-	return faccessat(root, lock, F_OK, 0) == 0;
+	bool locked = faccessat(dir, TC_LOCK_FILE, F_OK, 0) == 0;
+	bool clock = locked || holds_only(dir, NULL) || faccessat(dir, TC_LOCK_FILE, F_OK, 0) == 0;
+	close(dir);
+	return clock;
 }
 
 /* Others need to pass through to a shared clock. They still cannot list or enter the rest, but a

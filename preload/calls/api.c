@@ -3,7 +3,7 @@
 
 #include <stdarg.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "engine/attach.h"
 #include "engine/start.h"
 
@@ -11,11 +11,11 @@ static TC_THREAD_LOCAL char last_error[400];
 
 int tc_api_fail(int error, const char *first, ...)
 {
-	struct tc_line line = tc_line_in(last_error, sizeof(last_error));
+	struct tc_buffer line = tc_buffer_in(last_error, sizeof(last_error));
 	va_list parts;
 
 	va_start(parts, first);
-	tc_line_add_all(&line, first, parts);
+	tc_buffer_add_all(&line, first, parts);
 	va_end(parts);
 	errno = error;
 	return -1;

@@ -4,7 +4,7 @@
 #include <sys/socket.h>
 
 #include "calls/api.h"
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "engine/attach.h"
 
 enum { LONGEST_ARGUMENT = 200 };
@@ -31,7 +31,7 @@ static bool is_plain(const char *text)
 
 /* Keeps as much of the line as fits. The thread sleeps in the kernel with no deadline, so the
  * daemon finds it idle; and it reads to the end, since to hang up sooner would cancel the move. */
-static bool read_reply(int fd, struct tc_line *reply)
+static bool read_reply(int fd, struct tc_buffer *reply)
 {
 	char piece[512];
 
@@ -43,14 +43,14 @@ static bool read_reply(int fd, struct tc_line *reply)
 		if (size <= 0)
 			return false;
 		piece[size] = '\0';
-		tc_line_add(reply, piece);
+		tc_buffer_add(reply, piece);
 		if (strchr(piece, '\n'))
 			return true;
 	}
 }
 
-static bool exchange(const struct tc_clock *clock, const struct tc_line *request,
-		     struct tc_line *reply)
+static bool exchange(const struct tc_clock *clock, const struct tc_buffer *request,
+		     struct tc_buffer *reply)
 {
 	int fd = tc_attach_connect(clock);
 	if (fd < 0)
@@ -106,8 +106,8 @@ static int move(const char *fields, const char *argument)
 {
 	const struct tc_clock *clock = tc_thread.bound ? tc_thread.bound : tc_clock_of_process();
 	char request_text[LONGEST_ARGUMENT + 64], reply_text[1024];
-	struct tc_line request = tc_line_in(request_text, sizeof(request_text));
-	struct tc_line reply = tc_line_in(reply_text, sizeof(reply_text));
+	struct tc_buffer request = tc_buffer_in(request_text, sizeof(request_text));
+	struct tc_buffer reply = tc_buffer_in(reply_text, sizeof(reply_text));
 
 	if (!clock)
 		return tc_api_fail(ENOENT, "the program is on no clock; start it with 'tcctl run'",
@@ -123,10 +123,10 @@ static int move(const char *fields, const char *argument)
 				   "' is neither a duration nor a time; try 90s or 2030-01-01",
 				   NULL);
 
-	tc_line_add(&request, "{\"v\":1,");
-	tc_line_add(&request, fields);
-	tc_line_add(&request, argument);
-	tc_line_add(&request, "\"}\n");
+	tc_buffer_add(&request, "{\"v\":1,");
+	tc_buffer_add(&request, fields);
+	tc_buffer_add(&request, argument);
+	tc_buffer_add(&request, "\"}\n");
 	if (!exchange(clock, &request, &reply))
 		return tc_api_fail(ECONNREFUSED, "clock '", clock->name,
 				   "' was deleted, or its daemon has died; 'tcctl status -c ",

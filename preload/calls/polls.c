@@ -1,12 +1,11 @@
 /* These make the system calls themselves, since libc's ppoll and pselect copy the timeout. */
 #include "calls/polls.h"
 
-#include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "calls/convert.h"
 #include "engine/blocking.h"
+#include "engine/procfs.h"
 #include "engine/wait.h"
 
 struct waiting {
@@ -106,15 +105,11 @@ static long attempt_select(void *args, struct timespec *timeout)
  * descriptor limit with an ordinary fd_set rely on that. */
 static int bits_in_use(int count)
 {
-	char status[1024];
-
 	if (count <= FD_SETSIZE)
 		return count < 0 ? 0 : count;
-	tc_sys_read_file(AT_FDCWD, "/proc/self/status", status, sizeof(status));
 
-	const char *field = strstr(status, "\nFDSize:");
-	long size = field ? strtol(field + strlen("\nFDSize:"), NULL, 10) : count;
-	return size < count ? (int)size : count;
+	uint64_t size = tc_procfs_status(0, "\nFDSize:", 10, (uint64_t)count);
+	return size < (uint64_t)count ? (int)size : count;
 }
 
 long tc_select(struct tc_poll *poll, int count, fd_set *in, fd_set *out, fd_set *errors)

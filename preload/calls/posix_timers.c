@@ -1,12 +1,8 @@
 #include "calls/posix_timers.h"
 
-#include <fcntl.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "calls/convert.h"
 #include "calls/versions.h"
-#include "clock/line.h"
+#include "engine/procfs.h"
 #include "engine/signals.h"
 
 static int set_real(timer_t id, int flags, const struct itimerspec *setting, struct itimerspec *old)
@@ -27,21 +23,11 @@ static int delete_real(timer_t id)
 static bool signal_is_pending(const struct tc_timer *timer)
 {
 	tc_signals pending = 0;
-	char text[2048];
 
-	if (timer->posix.notify == SIGEV_SIGNAL) {
+	if (timer->posix.notify == SIGEV_SIGNAL)
 		tc_sys(SYS_rt_sigpending, &pending, sizeof(pending));
-	} else if (timer->posix.notify == SIGEV_THREAD_ID) {
-		struct tc_line path = tc_line_in(text, sizeof(text));
-		tc_line_add(&path, "/proc/self/task/");
-		tc_line_add_number(&path, (uint64_t)timer->posix.tid);
-		tc_line_add(&path, "/status");
-
-		const char *field = tc_sys_read_file(AT_FDCWD, text, text, sizeof(text)) > 0
-					    ? strstr(text, "\nSigPnd:")
-					    : NULL;
-		pending = field ? strtoull(field + strlen("\nSigPnd:"), NULL, 16) : 0;
-	}
+	else if (timer->posix.notify == SIGEV_THREAD_ID)
+		pending = tc_procfs_status(timer->posix.tid, "\nSigPnd:", 16, 0);
 	return pending && pending & tc_signal_bit(timer->posix.signal);
 }
 

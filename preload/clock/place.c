@@ -7,7 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "clock/sys.h"
 
 bool tc_place_valid_name(const char *name)
@@ -26,16 +26,16 @@ static const char *chosen_root(void)
 	return root && *root ? root : NULL;
 }
 
-static struct tc_line root_path(char path[PATH_MAX])
+static struct tc_buffer root_path(char path[PATH_MAX])
 {
-	struct tc_line line = tc_line_in(path, PATH_MAX);
+	struct tc_buffer line = tc_buffer_in(path, PATH_MAX);
 	const char *chosen = chosen_root();
 
 	if (chosen) {
-		tc_line_add(&line, chosen);
+		tc_buffer_add(&line, chosen);
 	} else {
-		tc_line_add(&line, "/dev/shm/testclock-");
-		tc_line_add_number(&line, geteuid());
+		tc_buffer_add(&line, "/dev/shm/testclock-");
+		tc_buffer_add_number(&line, geteuid());
 	}
 	return line;
 }
@@ -47,10 +47,10 @@ int tc_place_root(char path[PATH_MAX])
 
 int tc_place_path(const char *name, char path[PATH_MAX])
 {
-	struct tc_line line = root_path(path);
+	struct tc_buffer line = root_path(path);
 
-	tc_line_add(&line, "/");
-	tc_line_add(&line, name);
+	tc_buffer_add(&line, "/");
+	tc_buffer_add(&line, name);
 	return line.cut ? -ENAMETOOLONG : 0;
 }
 
@@ -92,15 +92,15 @@ int tc_place_open(const char *name)
 struct sockaddr_un tc_place_socket(int dir, const char *dir_path)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
-	struct tc_line line = tc_line_in(address.sun_path, sizeof(address.sun_path));
+	struct tc_buffer line = tc_buffer_in(address.sun_path, sizeof(address.sun_path));
 
-	tc_line_add(&line, dir_path);
-	tc_line_add(&line, "/" TC_SOCKET_FILE);
+	tc_buffer_add(&line, dir_path);
+	tc_buffer_add(&line, "/" TC_SOCKET_FILE);
 	if (line.cut) {
-		line = tc_line_in(address.sun_path, sizeof(address.sun_path));
-		tc_line_add(&line, "/proc/self/fd/");
-		tc_line_add_number(&line, (uint64_t)dir);
-		tc_line_add(&line, "/" TC_SOCKET_FILE);
+		line = tc_buffer_in(address.sun_path, sizeof(address.sun_path));
+		tc_buffer_add(&line, "/proc/self/fd/");
+		tc_buffer_add_number(&line, (uint64_t)dir);
+		tc_buffer_add(&line, "/" TC_SOCKET_FILE);
 	}
 	return address;
 }

@@ -135,14 +135,6 @@ bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(uint32_t index))
 	return any;
 }
 
-bool tc_pool_has_changes(const struct tc_pool *pool)
-{
-	for (uint32_t group = 0; group * 1024 < tc_pool_end(pool); group++)
-		if (pool->changes.words[group])
-			return true;
-	return false;
-}
-
 void tc_bell_ring(_Atomic uint32_t *bell)
 {
 	atomic_fetch_add(bell, 1);

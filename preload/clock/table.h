@@ -134,7 +134,6 @@ void tc_table_touch_slot(struct tc_table *table, const struct tc_slot *slot);
 
 /* Calls visit for each changed entry, and forgets the change. Returns whether there was any. */
 bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(uint32_t index));
-bool tc_pool_has_changes(const struct tc_pool *pool);
 
 void tc_bell_ring(_Atomic uint32_t *bell);
 

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <sys/socket.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "engine/file_times.h"
 #include "engine/lock.h"
 #include "engine/member.h"
@@ -44,17 +44,17 @@ int tc_attach_map(int dir, const char *name, bool writable, size_t size, void **
 static void remember_path(struct tc_clock *clock, const char *name)
 {
 	char path[PATH_MAX];
-	struct tc_line line = tc_line_in(clock->path, sizeof(clock->path));
+	struct tc_buffer line = tc_buffer_in(clock->path, sizeof(clock->path));
 
 	tc_place_path(name, path);
 	if (path[0] != '/') {
 		long length = tc_sys(SYS_getcwd, clock->path, sizeof(clock->path));
 		line.length = length > 0 ? (size_t)length - 1 : 0;
-		tc_line_add(&line, "/");
+		tc_buffer_add(&line, "/");
 	}
-	tc_line_add(&line, path);
-	line = tc_line_in(clock->name, sizeof(clock->name));
-	tc_line_add(&line, name);
+	tc_buffer_add(&line, path);
+	line = tc_buffer_in(clock->name, sizeof(clock->name));
+	tc_buffer_add(&line, name);
 }
 
 static int map_clock(int dir, const char *name, struct tc_clock **found)

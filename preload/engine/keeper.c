@@ -1,13 +1,12 @@
 #include "engine/keeper.h"
 
-#include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/prctl.h>
 
 #include "engine/attach.h"
 #include "engine/member.h"
+#include "engine/procfs.h"
 #include "engine/start.h"
 #include "engine/timer.h"
 
@@ -27,15 +26,11 @@ static _Atomic bool main_thread_gone;
  * kernel's count as a zombie. */
 static bool only_keepers_remain(void)
 {
-	char status[2048];
-	long ours = 1;
+	uint64_t ours = 1;
 
 	for (size_t i = 0; i < TC_LENGTH(keepers); i++)
 		ours += keepers[i].pid == tc_sys(SYS_getpid);
-	tc_sys_read_file(AT_FDCWD, "/proc/self/status", status, sizeof(status));
-
-	const char *count = strstr(status, "\nThreads:");
-	return count && strtol(count + strlen("\nThreads:"), NULL, 10) <= ours;
+	return tc_procfs_status(0, "\nThreads:", 10, UINT64_MAX) <= ours;
 }
 
 static void *keep(void *argument)

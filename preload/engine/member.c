@@ -2,7 +2,7 @@
 
 #include <sys/socket.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "engine/attach.h"
 #include "engine/lock.h"
 #include "engine/start.h"
@@ -30,8 +30,8 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 	if (!member)
 		return NULL;
 
-	struct tc_line program = tc_line_in(member->program, sizeof(member->program));
-	tc_line_add(&program, tc_program_name());
+	struct tc_buffer program = tc_buffer_in(member->program, sizeof(member->program));
+	tc_buffer_add(&program, tc_program_name());
 	member->contact = TC_CONTACT_NONE;
 	member->pid = pid;
 	member->shares_timers = false;
@@ -51,14 +51,14 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 static void introduce(const struct tc_clock *clock)
 {
 	char request[64];
-	struct tc_line line = tc_line_in(request, sizeof(request));
+	struct tc_buffer line = tc_buffer_in(request, sizeof(request));
 
 	int fd = tc_attach_connect(clock);
 	if (fd < 0)
 		return;
-	tc_line_add(&line, "{\"op\":\"attach\",\"member\":");
-	tc_line_add_number(&line, clock->member_id);
-	tc_line_add(&line, "}\n");
+	tc_buffer_add(&line, "{\"op\":\"attach\",\"member\":");
+	tc_buffer_add_number(&line, clock->member_id);
+	tc_buffer_add(&line, "}\n");
 	tc_sys(SYS_sendto, fd, request, line.length, MSG_NOSIGNAL, NULL, 0);
 	tc_sys_close(fd);
 }

@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "clock/buffer.h"
 #include "clock/instant.h"
-#include "clock/line.h"
 
 #if TC_HAS_TIME32
 /* With a 64-bit time_t, glibc's name for each of these is "__", the name and the suffix. */
@@ -70,10 +70,10 @@ static void *look_up(const struct tc_real *real)
 		if (strcmp(renamed[i].name, real->name) != 0)
 			continue;
 
-		struct tc_line line = tc_line_in(name, sizeof(name));
-		tc_line_add(&line, "__");
-		tc_line_add(&line, real->name);
-		tc_line_add(&line, renamed[i].suffix);
+		struct tc_buffer line = tc_buffer_in(name, sizeof(name));
+		tc_buffer_add(&line, "__");
+		tc_buffer_add(&line, real->name);
+		tc_buffer_add(&line, renamed[i].suffix);
 		return dlsym(RTLD_NEXT, name);
 	}
 	return dlsym(RTLD_NEXT, real->name);

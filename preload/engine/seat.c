@@ -1,6 +1,6 @@
 #include "engine/seat.h"
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "engine/member.h"
 #include "engine/start.h"
 
@@ -62,8 +62,8 @@ bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
 					   .tid = seat->tid,
 					   .line = (uint8_t)deadline->line,
 					   .poke = (uint8_t)poke };
-	struct tc_line name = tc_line_in(slot->notice.call, sizeof(slot->notice.call));
-	tc_line_add(&name, call);
+	struct tc_buffer name = tc_buffer_in(slot->notice.call, sizeof(slot->notice.call));
+	tc_buffer_add(&name, call);
 
 	seat->state = tc_with_phase(seat->state + TC_PHASE_MASK + 1, TC_PHASE_WAITING);
 	atomic_store_explicit(&slot->state, seat->state, memory_order_release);

@@ -6,7 +6,7 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "clock/real_time.h"
 #include "engine/attach.h"
 #include "engine/lock.h"
@@ -19,12 +19,12 @@ static _Atomic bool started;
 void tc_warn(const char *first, ...)
 {
 	char text[1024];
-	struct tc_line line = tc_line_in(text, sizeof(text));
+	struct tc_buffer line = tc_buffer_in(text, sizeof(text));
 	va_list parts;
 
-	tc_line_add(&line, "testclock: ");
+	tc_buffer_add(&line, "testclock: ");
 	va_start(parts, first);
-	tc_line_add_all(&line, first, parts);
+	tc_buffer_add_all(&line, first, parts);
 	va_end(parts);
 
 	for (size_t i = 0; i < line.length; i++)

@@ -6,7 +6,7 @@
 #include <sys/ioctl.h>
 #include <sys/uio.h>
 
-#include "clock/line.h"
+#include "engine/procfs.h"
 
 #define FIRST_TAG (INT64_C(1) << 32)
 #define SET_TICKS _IOW('T', 0, uint64_t)
@@ -37,23 +37,9 @@ int tc_timerfd_set_real(int fd, struct tc_setting setting)
 	return (int)tc_sys(TC_SYS_64(timerfd_settime), fd, 0, &setting, NULL);
 }
 
-static uint64_t described(int fd, const char *field, uint64_t otherwise)
-{
-	char text[512];
-	struct tc_line path = tc_line_in(text, sizeof(text));
-
-	tc_line_add(&path, "/proc/thread-self/fdinfo/");
-	tc_line_add_number(&path, (uint64_t)fd);
-
-	const char *found = tc_sys_read_file(AT_FDCWD, text, text, sizeof(text)) > 0
-				    ? strstr(text, field)
-				    : NULL;
-	return found ? strtoull(found + strlen(field), NULL, 10) : otherwise;
-}
-
 clockid_t tc_timerfd_clock_id(int fd)
 {
-	return (clockid_t)described(fd, "\nclockid:", CLOCK_MONOTONIC);
+	return (clockid_t)tc_procfs_fdinfo(fd, "\nclockid:", CLOCK_MONOTONIC);
 }
 
 /* Taking them by a read is atomic, but before Linux 6.10 one on a blocking descriptor may block. */
@@ -66,7 +52,7 @@ static uint64_t unread_expirations(int fd)
 	long rc = tc_sys(SYS_preadv2, fd, &into, 1, -1, -1, no_wait);
 	if (rc >= 0 || rc == -EAGAIN)
 		return count;
-	return described(fd, "\nticks:", 0);
+	return tc_procfs_fdinfo(fd, "\nticks:", 0);
 }
 
 bool tc_timerfd_takes_counts(int fd)

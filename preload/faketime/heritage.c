@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock/buffer.h"
 #include "clock/hash.h"
-#include "clock/line.h"
 #include "engine/real.h"
 #include "faketime/source.h"
 
@@ -47,8 +47,8 @@ bool tc_heritage_receive(struct tc_heritage *heritage)
 		bytes[i] = (unsigned char)((strchr(digits, text[0]) - digits) << 4 |
 					   (strchr(digits, text[1]) - digits));
 
-	struct tc_line zone = tc_line_in(sealed.heritage.zone, sizeof(sealed.heritage.zone));
-	tc_line_add(&zone, text);
+	struct tc_buffer zone = tc_buffer_in(sealed.heritage.zone, sizeof(sealed.heritage.zone));
+	tc_buffer_add(&zone, text);
 	if (sealed.checksum != checksum(&sealed.heritage))
 		return false;
 	*heritage = sealed.heritage;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "engine/lock.h"
 #include "engine/start.h"
 #include "faketime/hands.h"
@@ -27,9 +27,9 @@ static bool applies;
 static void adopt_own_zone(void)
 {
 	const char *zone = getenv("TZ");
-	struct tc_line line = tc_line_in(state.zone, sizeof(state.zone));
+	struct tc_buffer line = tc_buffer_in(state.zone, sizeof(state.zone));
 
-	tc_line_add(&line, !zone ? "" : *zone ? zone : "UTC0");
+	tc_buffer_add(&line, !zone ? "" : *zone ? zone : "UTC0");
 }
 
 /* A date that comes in a new value of FAKETIME is in the zone of the process that it comes to. In

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "clock/buffer.h"
 #include "clock/hash.h"
-#include "clock/line.h"
 #include "clock/sys.h"
 #include "engine/start.h"
 #include "faketime/heritage.h"
@@ -32,11 +32,11 @@ void tc_source_release_environment(void)
 static void copy_variable(const char *name, const char *ending, char *copy, size_t size)
 {
 	const char *value = tc_faketime_variable(name);
-	struct tc_line line = tc_line_in(copy, size);
+	struct tc_buffer line = tc_buffer_in(copy, size);
 
 	if (value) {
-		tc_line_add(&line, value);
-		tc_line_add(&line, ending);
+		tc_buffer_add(&line, value);
+		tc_buffer_add(&line, ending);
 	}
 }
 
@@ -50,12 +50,12 @@ static void copy_path(const char *name, char path[PATH_MAX])
 		copy_variable(name, "", path, PATH_MAX);
 	} else if (known <= length || path[known - length - 1] != '/' ||
 		   strcmp(path + known - length, value) != 0) {
-		struct tc_line line = tc_line_in(path, PATH_MAX);
+		struct tc_buffer line = tc_buffer_in(path, PATH_MAX);
 		long size = tc_sys(SYS_getcwd, path, PATH_MAX);
 
 		line.length = size > 0 ? (size_t)size - 1 : 0;
-		tc_line_add(&line, size > 0 ? "/" : "./");
-		tc_line_add(&line, value);
+		tc_buffer_add(&line, size > 0 ? "/" : "./");
+		tc_buffer_add(&line, value);
 	}
 }
 

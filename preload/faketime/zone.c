@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock/line.h"
+#include "clock/buffer.h"
 #include "clock/sys.h"
 #include "faketime/zone_rule.h"
 
@@ -57,14 +57,14 @@ static const char *read_block(const char *block, const char *end, size_t time_si
 static const char *file_of(const char *name)
 {
 	static char path[PATH_MAX];
-	struct tc_line line = tc_line_in(path, sizeof(path));
+	struct tc_buffer line = tc_buffer_in(path, sizeof(path));
 	const char *directory = getenv("TZDIR");
 
 	if (!*name || *name == '/')
 		return *name ? name : "/etc/localtime";
-	tc_line_add(&line, directory && *directory ? directory : "/usr/share/zoneinfo");
-	tc_line_add(&line, "/");
-	tc_line_add(&line, name);
+	tc_buffer_add(&line, directory && *directory ? directory : "/usr/share/zoneinfo");
+	tc_buffer_add(&line, "/");
+	tc_buffer_add(&line, name);
 	return path;
 }
 

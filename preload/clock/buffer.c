@@ -1,0 +1,33 @@
+#include "clock/buffer.h"
+
+struct tc_buffer tc_buffer_in(char *text, size_t size)
+{
+	text[0] = '\0';
+	return (struct tc_buffer){ .text = text, .size = size };
+}
+
+void tc_buffer_add(struct tc_buffer *buffer, const char *text)
+{
+	while (*text && buffer->length + 1 < buffer->size)
+		buffer->text[buffer->length++] = *text++;
+	buffer->text[buffer->length] = '\0';
+	buffer->cut |= *text != '\0';
+}
+
+void tc_buffer_add_all(struct tc_buffer *buffer, const char *first, va_list rest)
+{
+	for (const char *part = first; part; part = va_arg(rest, const char *))
+		tc_buffer_add(buffer, part);
+}
+
+void tc_buffer_add_number(struct tc_buffer *buffer, uint64_t number)
+{
+	char digits[21];
+	char *first = digits + sizeof(digits) - 1;
+
+	*first = '\0';
+	do
+		*--first = (char)('0' + number % 10);
+	while (number /= 10);
+	tc_buffer_add(buffer, first);
+}

@@ -1,0 +1,41 @@
+#include "engine/procfs.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "clock/buffer.h"
+#include "clock/sys.h"
+
+static uint64_t read_field(const char *path, const char *field, int base, uint64_t otherwise)
+{
+	char text[2048];
+
+	if (tc_sys_read_file(AT_FDCWD, path, text, sizeof(text)) <= 0)
+		return otherwise;
+
+	const char *found = strstr(text, field);
+	return found ? strtoull(found + strlen(field), NULL, base) : otherwise;
+}
+
+uint64_t tc_procfs_status(pid_t tid, const char *field, int base, uint64_t otherwise)
+{
+	char text[48];
+	struct tc_buffer path = tc_buffer_in(text, sizeof(text));
+
+	tc_buffer_add(&path, tid ? "/proc/self/task/" : "/proc/thread-self");
+	if (tid)
+		tc_buffer_add_number(&path, (uint64_t)tid);
+	tc_buffer_add(&path, "/status");
+	return read_field(text, field, base, otherwise);
+}
+
+uint64_t tc_procfs_fdinfo(int fd, const char *field, uint64_t otherwise)
+{
+	char text[48];
+	struct tc_buffer path = tc_buffer_in(text, sizeof(text));
+
+	tc_buffer_add(&path, "/proc/thread-self/fdinfo/");
+	tc_buffer_add_number(&path, (uint64_t)fd);
+	return read_field(text, field, 10, otherwise);
+}

@@ -1,0 +1,14 @@
+/* procfs.h - numbers that the kernel tells only through /proc. Safe in a signal handler.
+ * A field is written as it appears, as in "\nThreads:". Without /proc the answer is `otherwise`. */
+#ifndef TC_PROCFS_H
+#define TC_PROCFS_H
+
+#include <stdint.h>
+#include <sys/types.h>
+
+/* From the status of one of this process's threads; zero is the calling one. */
+uint64_t tc_procfs_status(pid_t tid, const char *field, int base, uint64_t otherwise);
+
+uint64_t tc_procfs_fdinfo(int fd, const char *field, uint64_t otherwise);
+
+#endif
