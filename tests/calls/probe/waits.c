@@ -3,6 +3,7 @@
  * clock, a tab, and then its clock id and the nanoseconds asked for, taken, left and spent on a
  * processor. */
 #include <sched.h>
+#include <sys/prctl.h>
 
 #include "ways.h"
 
@@ -66,6 +67,8 @@ static void *wait_once(void *span)
 	sigfillset(&all);
 	if (plot_has("masked"))
 		pthread_sigmask(SIG_BLOCK, &all, NULL);
+	/* The kernel counts its slack into what is left, so a prompt signal would leave it all. */
+	prctl(PR_SET_TIMERSLACK, 1);
 	cpu_began = now_on(CLOCK_THREAD_CPUTIME_ID);
 	began = now_on(CLOCK_MONOTONIC);
 	timeout = timeout_for(way, *(int64_t *)span);
