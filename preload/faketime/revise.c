@@ -1,9 +1,7 @@
 #include "faketime/revise.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-#include "clock/buffer.h"
 #include "engine/lock.h"
 #include "engine/start.h"
 #include "faketime/hands.h"
@@ -24,14 +22,6 @@ static tc_time began, read_again_at; /* real */
 static int64_t reads;
 static bool applies;
 
-static void adopt_own_zone(void)
-{
-	const char *zone = getenv("TZ");
-	struct tc_buffer line = tc_buffer_in(state.zone, sizeof(state.zone));
-
-	tc_buffer_add(&line, !zone ? "" : *zone ? zone : "UTC0");
-}
-
 /* A date that comes in a new value of FAKETIME is in the zone of the process that it comes to. In
  * all other cases it is in the zone of the first process, so that it is one instant for all.
  * Returns whether the source is still the same. */
@@ -42,7 +32,8 @@ static bool keep_source(void)
 	if (identity == state.source)
 		return true;
 	state.source = identity;
-	adopt_own_zone();
+	_Static_assert(sizeof(state.zone) == sizeof(source.zone), "one is a copy of the other");
+	memcpy(state.zone, source.zone, sizeof(state.zone));
 	return false;
 }
 

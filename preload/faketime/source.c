@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -59,6 +60,16 @@ static void copy_path(const char *name, char path[PATH_MAX])
 	}
 }
 
+static void copy_zone(struct tc_source *source)
+{
+	const char *zone = getenv("TZ");
+	struct tc_buffer copy = tc_buffer_in(source->zone, sizeof(source->zone));
+
+	tc_buffer_add(&copy, !zone ? "" : *zone ? zone : "UTC0");
+	copy_variable("TZDIR", "", source->zone_directory, PATH_MAX);
+}
+
+/* Once a program has started, only this may look at its environment. */
 static void read_environment(struct tc_source *source)
 {
 	reader = (pid_t)tc_sys(SYS_getpid);
@@ -68,6 +79,7 @@ static void read_environment(struct tc_source *source)
 		copy_variable("HOME", "/.faketimerc", source->files[1], PATH_MAX);
 		copy_path("FAKETIME_TIMESTAMP_FILE", source->files[0]);
 		copy_path("FAKETIME_FOLLOW_FILE", source->followed);
+		copy_zone(source);
 	}
 	reader = 0;
 }
@@ -152,7 +164,7 @@ const char *tc_source_value(const struct tc_source *source, const char *zone,
 			return "FAKETIME_FOLLOW_FILE must name a file that exists";
 	}
 	if (value->local)
-		value->time.sec = tc_local_to_unix(zone, value->time.sec);
+		value->time.sec = tc_local_to_unix(source->zone_directory, zone, value->time.sec);
 	value->local = false;
 
 	tc_time from = value->kind == TC_FAKETIME_OFFSET ? tc_real_time(CLOCK_REALTIME) : TC_ZERO;

@@ -12,6 +12,7 @@ struct tc_source {
 	/* What the environment last said. Each is empty if it is not set. */
 	char variable[TC_VALUE_MAX], format[TC_VALUE_MAX];
 	char files[2][PATH_MAX], followed[PATH_MAX];
+	char zone[256], zone_directory[PATH_MAX];
 
 	const char *place; /* the file's path, "FAKETIME", or NULL if there is no value anywhere */
 	char text[TC_VALUE_MAX];

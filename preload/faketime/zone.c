@@ -54,25 +54,24 @@ static const char *read_block(const char *block, const char *end, size_t time_si
 	return block + size;
 }
 
-static const char *file_of(const char *name)
+static const char *file_of(const char *directory, const char *name)
 {
 	static char path[PATH_MAX];
 	struct tc_buffer line = tc_buffer_in(path, sizeof(path));
-	const char *directory = getenv("TZDIR");
 
 	if (!*name || *name == '/')
 		return *name ? name : "/etc/localtime";
-	tc_buffer_add(&line, directory && *directory ? directory : "/usr/share/zoneinfo");
+	tc_buffer_add(&line, *directory ? directory : "/usr/share/zoneinfo");
 	tc_buffer_add(&line, "/");
 	tc_buffer_add(&line, name);
 	return path;
 }
 
-static struct zone load(const char *name)
+static struct zone load(const char *directory, const char *name)
 {
 	static char file[32768];
 	struct zone zone = { .rule = name };
-	long size = tc_sys_read_file(AT_FDCWD, file_of(name), file, sizeof(file));
+	long size = tc_sys_read_file(AT_FDCWD, file_of(directory, name), file, sizeof(file));
 	const char *end = file + (size > 0 ? size : 0);
 
 	/* Since version 2 it is all there a second time, with wider times and then a rule. */
@@ -96,9 +95,9 @@ static int64_t offset_at(const struct zone *zone, int64_t when)
 	return type < zone->type_count ? big_endian(zone->types + type * TYPE_SIZE, 4) : 0;
 }
 
-int64_t tc_local_to_unix(const char *zone, int64_t local)
+int64_t tc_local_to_unix(const char *directory, const char *zone, int64_t local)
 {
-	struct zone loaded = load(*zone == ':' ? zone + 1 : zone);
+	struct zone loaded = load(directory, *zone == ':' ? zone + 1 : zone);
 	int64_t before = offset_at(&loaded, local - TC_DAY);
 	int64_t after = offset_at(&loaded, local + TC_DAY);
 	bool changed = offset_at(&loaded, local - before) != before &&

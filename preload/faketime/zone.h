@@ -6,8 +6,9 @@
 
 #include <stdint.h>
 
-/* `zone` is a value of TZ, or empty for the machine's own. A time that the zone's clocks show twice
- * is the first of the two, and one that they skip is read as if they had not yet changed. */
-int64_t tc_local_to_unix(const char *zone, int64_t local);
+/* `directory` and `zone` are values of TZDIR and TZ, or empty for the machine's own. A time that
+ * the zone's clocks show twice is the first of the two, and one that they skip is read as if they
+ * had not yet changed. */
+int64_t tc_local_to_unix(const char *directory, const char *zone, int64_t local);
 
 #endif

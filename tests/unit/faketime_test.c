@@ -125,7 +125,7 @@ START_TEST(reads_local_times_as_libc_shows_them)
 		struct tm shown, again;
 
 		time_t local = timegm(localtime_r(&when, &shown));
-		time_t got = tc_local_to_unix(zones[_i], local);
+		time_t got = tc_local_to_unix("", zones[_i], local);
 		if (got > when || timegm(localtime_r(&got, &again)) != local)
 			ck_abort_msg("%s at %ld gave %ld", zones[_i], when, got);
 	}
@@ -136,9 +136,10 @@ START_TEST(reads_the_hours_that_a_zone_skips_and_repeats)
 {
 	const int64_t march_10_0230 = 1899340200, november_3_0130 = 1919899800;
 
-	ck_assert_int_eq(tc_local_to_unix("America/New_York", march_10_0230) - march_10_0230,
+	ck_assert_int_eq(tc_local_to_unix("", "America/New_York", march_10_0230) - march_10_0230,
 			 5 * 3600);
-	ck_assert_int_eq(tc_local_to_unix("America/New_York", november_3_0130) - november_3_0130,
+	ck_assert_int_eq(tc_local_to_unix("", "America/New_York", november_3_0130) -
+				 november_3_0130,
 			 4 * 3600);
 }
 END_TEST
