@@ -175,19 +175,20 @@ START_TEST(does_not_chase_a_sleep_for_ever)
 }
 END_TEST
 
-#define FOUR_SLEEP_SIDE_BY_SIDE(seconds)                                                         \
-	"python3 -c 'import threading, time\n"                                                   \
-	"start = time.monotonic(); gate = threading.Barrier(4)\n"                                \
-	"def sleep(): gate.wait(); time.sleep(max(0, start + " seconds " - time.monotonic()))\n" \
-	"threads = [threading.Thread(target=sleep) for _ in range(4)]\n"                         \
-	"[t.start() for t in threads]; [t.join() for t in threads]\n"                            \
-	"print(time.time(), " seconds " <= time.monotonic() - start < 2 * " seconds ")'"
+/* In nanoseconds: they move it by exactly 0.9 s, which a difference of floats can fall short of. */
+#define FOUR_SLEEP_SIDE_BY_SIDE                                                                    \
+	"python3 -c 'import threading, time\n"                                                     \
+	"start = time.monotonic_ns(); span = 900_000_000; gate = threading.Barrier(4)\n"           \
+	"def sleep(): gate.wait(); time.sleep(max(0, start + span - time.monotonic_ns()) / 1e9)\n" \
+	"threads = [threading.Thread(target=sleep) for _ in range(4)]\n"                           \
+	"[t.start() for t in threads]; [t.join() for t in threads]\n"                              \
+	"print(time.time(), span <= time.monotonic_ns() - start < 2 * span)'"
 
 static const struct {
 	const char *options, *command, *result;
 } graces[] = {
 	{ "", "sh -c 'sleep 1; date +%s'", "0" },
-	{ "", FOUR_SLEEP_SIDE_BY_SIDE("0.9"), "0.0 True" },
+	{ "", FOUR_SLEEP_SIDE_BY_SIDE, "0.0 True" },
 	{ "",
 	  "python3 -c 'import time\nend = time.monotonic() + 0.05\nwhile time.monotonic() < end: "
 	  "pass\nprint(time.time())'",
