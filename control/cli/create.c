@@ -75,10 +75,10 @@ static int read_settings(const struct tc_values *values, struct tc_settings *set
 			 struct tc_problem *problem)
 {
 	const char *at = values->of[TC_OPT_AT];
+	const tc_time now = tc_real_time(CLOCK_REALTIME);
 
-	settings->at = tc_real_time(CLOCK_REALTIME);
+	settings->at = now;
 	settings->share = tc_values_has(values, TC_OPT_SHARE);
-	settings->file_times = tc_values_has(values, TC_OPT_FILE_TIMES);
 	settings->live_tls = tc_values_has(values, TC_OPT_LIVE_TLS);
 	/* Stripe has no fractions, and nobody who writes +30d means one. */
 	if (values->of[TC_OPT_STRIPE])
@@ -88,6 +88,11 @@ static int read_settings(const struct tc_values *values, struct tc_settings *set
 	    read_span(values->of[TC_OPT_SETTLE], &settings->settle, problem) < 0 ||
 	    read_span(values->of[TC_OPT_WARN_AFTER], &settings->warn_after, problem) < 0)
 		return -1;
+	/* In the past, new files would look older than old ones, which ./configure refuses.
+	 * All of this second is the present, since most ways to write it drop the fraction. */
+	settings->file_times = values->of[TC_OPT_FILE_TIMES]
+				       ? tc_values_has(values, TC_OPT_FILE_TIMES)
+				       : settings->at.sec >= now.sec;
 	return read_mode(values, settings, problem);
 }
 
@@ -110,8 +115,8 @@ int tc_create_clock(struct tc_call *call, const char *name, bool is_private)
 		return tc_problem_set(&call->problem, TC_BAD_INPUT,
 				      "--until says where --auto stops; add --auto");
 	if (values.of[TC_OPT_STRIPE])
-		return tc_bridge_create(name, values.of[TC_OPT_STRIPE], values.of[TC_OPT_AT],
-					&settings, tc_config_stripe(&call->config), &call->problem);
+		return tc_bridge_create(name, &values, &settings, tc_config_stripe(&call->config),
+					&call->problem);
 	return tc_launch_create(name, &settings, &call->problem);
 }
 

@@ -190,10 +190,11 @@ static int launch(const char *name, const struct tc_settings *settings, json_t *
 	return -1;
 }
 
-int tc_bridge_create(const char *name, const char *id, bool at_given, struct tc_settings *settings,
-		     json_t *config, struct tc_problem *problem)
+int tc_bridge_create(const char *name, const struct tc_values *options,
+		     struct tc_settings *settings, json_t *config, struct tc_problem *problem)
 {
-	bool is_new = strcasecmp(id, "new") == 0;
+	const char *id = options->of[TC_OPT_STRIPE];
+	bool is_new = strcasecmp(id, "new") == 0, at_given = options->of[TC_OPT_AT];
 	struct tc_problem ignored;
 
 	if (check_settings(is_new, at_given, settings, problem) < 0)
@@ -209,6 +210,9 @@ int tc_bridge_create(const char *name, const char *id, bool at_given, struct tc_
 
 	json_t *stripe = json_object_get(reply, "stripe");
 	settings->at = tc_seconds(json_integer_value(json_object_get(stripe, "frozen_time")));
+	/* The default was chosen for a start at `at`, and Stripe's clock may be in the past. */
+	if (!options->of[TC_OPT_FILE_TIMES] && settings->at.sec < at)
+		settings->file_times = false;
 	settings->live_tls = true;
 	settings->stripe = stripe;
 	int rc = launch(name, settings, config, problem);

@@ -7,16 +7,17 @@
 #ifndef TC_STRIPE_BRIDGE_H
 #define TC_STRIPE_BRIDGE_H
 
+#include "cli/options.h"
 #include "client/client.h"
 #include "daemon/settings.h"
 
 /* `tcctl stripe ARGS...`: becomes tcctl-stripe, and returns only if it cannot. */
 int tc_bridge_command(char **args, json_t *config, struct tc_problem *problem);
 
-/* Stands in for tc_launch_create() when there is --stripe; `id` is a clock's id or "new".
+/* Stands in for tc_launch_create() when the options have --stripe.
  * Refuses the settings that Stripe cannot follow. */
-int tc_bridge_create(const char *name, const char *id, bool at_given, struct tc_settings *settings,
-		     json_t *config, struct tc_problem *problem);
+int tc_bridge_create(const char *name, const struct tc_values *options,
+		     struct tc_settings *settings, json_t *config, struct tc_problem *problem);
 
 /* Stands in for sending an advance or set request, when the clock's status has a "stripe" object.
  * The request may also hold "step". Gives the reply, or NULL with a problem. Ctrl-C stops it. */

@@ -19,6 +19,11 @@ static const struct {
 } uses[] = {
 	{ "tcctl create --stripe new; tcctl status", "clock_fake_00001" },
 	{ "tcctl create --stripe new --at +30d --json", "\"live_tls\": true" },
+	{ "tcctl create --stripe new --json", "\"file_times\": true" },
+	{ "tcctl create --stripe $(tcctl stripe create --at +1d) --json", "\"file_times\": true" },
+	{ "tcctl create --stripe $(tcctl stripe create --at -1d) --json", "\"file_times\": false" },
+	{ "tcctl create --stripe $(tcctl stripe create --at -1d) --file-times --json",
+	  "\"file_times\": true" },
 	{ "tcctl create --stripe new --at 2030-01-01; tcctl advance 2d --step 1d",
 	  "2030-01-03T00:00:00Z, advanced 2d" },
 	{ "echo 'at = 7; rate = 2;' >testclock.conf; tcctl create --stripe $(tcctl stripe create "

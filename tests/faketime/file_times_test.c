@@ -99,6 +99,28 @@ START_TEST(shows_a_time)
 }
 END_TEST
 
+static const struct {
+	const char *config, *arguments;
+	bool has_them;
+} defaults[] = {
+	{ "", "", true },
+	{ "", "--at now", true },
+	{ "", "--at +1h --rate 2", true },
+	{ "", "--at -1h", false },
+	{ "", "--at -1h --file-times", true },
+	{ "", "--at +1h --file-times=false", false },
+	{ "file_times = false;", "--at +1h", false },
+};
+
+START_TEST(a_clock_has_them_unless_it_starts_in_the_past)
+{
+	write_file("testclock.conf", defaults[_i].config);
+	json_t *clock = sh_json("tcctl create %s --json", defaults[_i].arguments);
+
+	ck_assert_ptr_eq(json_object_get(clock, "file_times"), json_boolean(defaults[_i].has_them));
+}
+END_TEST
+
 /* The stops come much less than a tick apart, and the descriptor stays open across each. */
 START_TEST(each_stop_of_an_advance_has_its_own_files)
 {
@@ -144,6 +166,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, a_time_that_is_set_reads_back_in_another_process, wrappers);
 	add_table_test(tests, a_new_file_is_of_the_present, wrappers);
 	add_table_test(tests, shows_a_time, lines);
+	add_table_test(tests, a_clock_has_them_unless_it_starts_in_the_past, defaults);
 	tcase_add_test(tests, each_stop_of_an_advance_has_its_own_files);
 	tcase_add_test(tests, the_history_outlives_its_daemon);
 	tcase_add_test(tests, libuv_sees_the_same);
