@@ -24,7 +24,8 @@ LIBRARY := $(BUILD)/lib/libtestclock.so
 HEADER := $(BUILD)/include/testclock.h
 PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
 
-.PHONY: all library test test-programs sanitize fuzz bench lint strict install uninstall deb clean
+.PHONY: all library test test-apps test-programs sanitize fuzz bench lint strict install uninstall \
+	deb clean
 .SECONDARY:
 .DELETE_ON_ERROR:
 
@@ -62,7 +63,7 @@ $(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload))
 MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/main)
 CONTROL := $(BUILD)/obj/control.a
 CONTROL_DIRS := preload/clock control/text control/client control/daemon control/cli \
-	$(if $(HAVE_STRIPE),control/stripe)
+	control/profiles $(if $(HAVE_STRIPE),control/stripe)
 CONTROL_LIBS = -Wl,--as-needed $(call libs_of,jansson libconfig) \
 	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) -lm -pthread
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
@@ -70,6 +71,10 @@ LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
 $(BUILD)/obj/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+
+# The compiler does not list what the assembler embeds.
+PROFILES := $(wildcard control/profiles/*.conf)
+$(call objects_in,control/profiles): $(PROFILES)
 
 $(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS)))
 	rm -f $@ && $(AR) qcs $@ $^
@@ -85,6 +90,7 @@ $(BUILD)/bin/%:
 # and each file in tests/programs is a program for tests to run.
 
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
+APP_TESTS := $(filter $(BUILD)/tests/apps/%,$(TESTS))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
 shared_by = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(1)*.c)))
 
@@ -129,7 +135,11 @@ for-%:
 test-programs: all $(TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
 
 test: test-programs
-	@scripts/run-tests $(TESTS)
+	@scripts/run-tests $(filter-out $(APP_TESTS),$(TESTS))
+
+# Whole applications, which are slow. `scripts/test apps` installs them first.
+test-apps: all $(APP_TESTS) $(TEST_PROGRAMS)
+	@scripts/run-tests $(APP_TESTS)
 
 # The unit tests and the daemon's, with all but the library under ASan and UBSan.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -168,6 +178,7 @@ INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HEADER),$(file):$(file:$(BU
 		$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
 	$(foreach file,LICENSE README.md $(wildcard docs/*.md docs/examples/*.*), \
 		$(file):share/doc/testclock/$(file)) \
+	$(foreach file,$(PROFILES),$(file):share/doc/testclock/$(notdir $(file))) \
 	scripts/completions/tcctl.bash:share/bash-completion/completions/tcctl \
 	scripts/completions/_tcctl:share/zsh/site-functions/_tcctl
 # So that LD_PRELOAD finds the library by its bare name.

@@ -5,7 +5,7 @@ build_packages=(gcc make libc6-dev pkg-config libjansson-dev libconfig-dev)
 stripe_packages=(libcurl4-openssl-dev libmicrohttpd-dev libssl-dev)
 lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)
 test_packages=(
-	check tzdata util-linux procps binutils curl openssl
+	check tzdata util-linux procps binutils curl openssl strace
 	perl python3 python3-pytest nodejs default-jdk-headless ruby php-cli erlang-base g++ rustc
 	redis-server postgresql nginx-light libpython3.11-testsuite
 	faketime libjemalloc2 clang libclang-rt-dev golang-go
@@ -16,8 +16,17 @@ test_packages=(
 	gcc-i686-linux-gnu libc6-dev-i386-cross libc6-i386 lib32gcc-s1
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 )
+app_packages=(
+	check tzdata util-linux procps curl nodejs python3 python3-pytest
+	celery python3-celery python3-redis redis-server gunicorn memcached
+	mariadb-server-core mariadb-client-core postgresql python3-psycopg2
+	libpam-runtime # for cron, which is only unpacked
+)
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
-command -v npm >/dev/null || test_packages+=(npm)
+if ! command -v npm >/dev/null; then
+	test_packages+=(npm)
+	app_packages+=(npm)
+fi
 
 # Installs those of the named packages that are missing, saying which. Without apt or the right to
 # use it, it says what is missing and carries on, so that the build or a skipped test can tell more.
@@ -54,6 +63,36 @@ install_packages() {
 	echo "Installing: ${available[*]}"
 	"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
 		apt-get install -y -qq --no-install-recommends "${available[@]}" >/dev/null
+}
+
+# unpack_package NAME DIRECTORY: gets a package's files without installing it.
+unpack_package() {
+	local name=$1 directory=$2
+
+	[ ! -d "$directory" ] && command -v apt-get >/dev/null || return 0
+	echo "Unpacking $name into $directory"
+	rm -rf "$directory.new"
+	mkdir -p "$directory.new"
+	(
+		cd "$directory.new" || exit
+		# apt's own user may not be able to reach the build tree.
+		apt-get download -qq -o APT::Sandbox::User="$(id -un)" "$name"
+		dpkg-deb -x ./*.deb .
+		rm ./*.deb
+	)
+	mv "$directory.new" "$directory"
+}
+
+# install_npm_packages SOURCE DIRECTORY: installs there what SOURCE's package.json names.
+install_npm_packages() {
+	local manifests=("$1"/package*.json) directory=$2
+
+	mkdir -p "$directory"
+	cat "${manifests[@]}" | cmp -s - "$directory/node_modules/.installed" && return
+	echo "Installing the npm packages of $1 into $directory"
+	cp "${manifests[@]}" "$directory"
+	(cd "$directory" && npm install --ignore-scripts --no-audit --no-fund --loglevel=error)
+	cat "${manifests[@]}" >"$directory/node_modules/.installed"
 }
 
 name_missing_tools() {
