@@ -1,18 +1,34 @@
 VERSION := 0.1.0
 
 PREFIX ?= /usr/local
-CFLAGS ?= -O2 -g
 BUILD ?= build
+
+# Installing takes the last build's settings unless it is given others, since sudo drops them.
+SETTINGS := CC AR CFLAGS CPPFLAGS LDFLAGS PKG_CONFIG PKG_CONFIG_PATH
+recorded = $(strip $(file <$(BUILD)/records/$(1)))
+ifeq ($(MAKECMDGOALS),install)
+$(foreach name,$(SETTINGS),$(if $(filter undefined default,$(origin $(name))), \
+	$(if $(wildcard $(BUILD)/records/$(name)),$(eval $(name) := $$(call recorded,$(name))))))
+endif
+
+CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
+# sudo changes PATH too.
+in_full = $(strip $(or $(shell command -v $(firstword $(1))),$(firstword $(1))) $(wordlist 2,99,$(1)))
+$(foreach name,CC AR PKG_CONFIG,$(eval override $(name) := $$(call in_full,$$($(name)))))
+
+quote = '$(subst ','\'',$(1))'
+pkg_config = $(shell PKG_CONFIG_PATH=$(call quote,$(PKG_CONFIG_PATH)) $(PKG_CONFIG) 2>/dev/null $(1))
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DTC_VERSION='"$(VERSION)"' -Ipreload
 STRIPE_PACKAGES := libcurl libmicrohttpd libcrypto
-HAVE_STRIPE := $(shell $(PKG_CONFIG) --exists $(STRIPE_PACKAGES) 2>/dev/null && echo yes)
+HAVE_STRIPE := $(call pkg_config,--exists $(STRIPE_PACKAGES) && echo yes)
 
-cflags_of = $(shell $(PKG_CONFIG) --cflags $(1) 2>/dev/null)
-libs_of = $(shell $(PKG_CONFIG) --libs $(1))
-sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+cflags_of = $(call pkg_config,--cflags $(1))
+libs_of = $(call pkg_config,--libs $(1))
+files_in = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
+sources_in = $(call files_in,$(1),*.c)
 objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources_in,$(1)))
 
 CONTROL_FLAGS := $(BASE_FLAGS) -Icontrol $(call cflags_of,jansson libconfig) \
@@ -25,11 +41,11 @@ HEADER := $(BUILD)/include/testclock.h
 PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
 
 .PHONY: all library test test-apps test-programs sanitize fuzz bench lint strict install uninstall \
-	deb clean
-.SECONDARY:
+	deb clean released prune FORCE
 .DELETE_ON_ERROR:
+.SECONDEXPANSION:
 
-all: library $(PROGRAMS) $(HEADER)
+all: library $(PROGRAMS) $(HEADER) $(SETTINGS:%=$(BUILD)/records/%)
 
 $(HEADER): preload/testclock.h
 	@mkdir -p $(@D)
@@ -48,12 +64,13 @@ endif
 
 library: $(LIBRARY)
 
-$(BUILD)/obj/library/%.o: %.c
+COMPILE_LIBRARY := $(CC) $(LIBRARY_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -U_FORTIFY_SOURCE -fno-lto
+$(BUILD)/obj/library/%.o: %.c $(BUILD)/records/library
 	@mkdir -p $(@D)
-	$(CC) $(LIBRARY_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -U_FORTIFY_SOURCE -fno-lto \
-		-MMD -MP -c -o $@ $<
+	$(COMPILE_LIBRARY) -MMD -MP -c -o $@ $<
 
-$(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload))
+$(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload)) \
+		preload/calls/versions.map $(BUILD)/records/links
 	@mkdir -p $(@D)
 	$(LINK) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,-Bsymbolic-functions \
 		-Wl,--version-script=preload/calls/versions.map
@@ -64,20 +81,21 @@ MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/
 CONTROL := $(BUILD)/obj/control.a
 CONTROL_DIRS := preload/clock control/text control/client control/daemon control/cli \
 	control/profiles $(if $(HAVE_STRIPE),control/stripe)
-CONTROL_LIBS = -Wl,--as-needed $(call libs_of,jansson libconfig) \
+CONTROL_LIBS := -Wl,--as-needed $(call libs_of,jansson libconfig) \
 	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) -lm -pthread
-LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.o %.a,$^)
 
-$(BUILD)/obj/%.o: %.c
+COMPILE_CONTROL := $(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
+$(BUILD)/obj/%.o: %.c $(BUILD)/records/control
 	@mkdir -p $(@D)
-	$(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE) -MMD -MP -c -o $@ $<
+	$(COMPILE_CONTROL) -MMD -MP -c -o $@ $<
 
 # The compiler does not list what the assembler embeds.
 PROFILES := $(wildcard control/profiles/*.conf)
 $(call objects_in,control/profiles): $(PROFILES)
 
-$(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS)))
-	rm -f $@ && $(AR) qcs $@ $^
+$(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS))) $(BUILD)/records/links
+	rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
 
 $(BUILD)/bin/tcctl: $(BUILD)/obj/control/cli/tcctl.o $(CONTROL)
 $(BUILD)/bin/tc-faketime: $(BUILD)/obj/control/cli/tc-faketime.o $(CONTROL)
@@ -94,23 +112,28 @@ APP_TESTS := $(filter $(BUILD)/tests/apps/%,$(TESTS))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
 shared_by = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(1)*.c)))
 
-$(BUILD)/obj/tests/%.o: tests/%.c
+COMPILE_TEST := $(CC) $(TEST_FLAGS) -Wall -Wextra $(CPPFLAGS) $(CFLAGS)
+TEST_LIBS := $(CONTROL_LIBS) $(call libs_of,check)
+$(BUILD)/obj/tests/%.o: tests/%.c $(BUILD)/records/tests
 	@mkdir -p $(@D)
-	$(CC) $(TEST_FLAGS) -Wall -Wextra $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(COMPILE_TEST) -MMD -MP -c -o $@ $<
 
-$(BUILD)/tests/programs/%: $(BUILD)/obj/tests/programs/%.o
+$(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/records/links
 	@mkdir -p $(@D)
 	$(LINK) -pthread
 
 # Parts of the library that a test calls by itself.
 PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o, \
 	course cursor date value zone zone_rule)
+# Helpers that a test borrows from another kind.
+PARTS_FOR_stored_test := $(BUILD)/obj/tests/daemon/clock.o
+PARTS_FOR_interfaces_test := $(BUILD)/obj/tests/daemon/clock.o
+PARTS_FOR_held_events_test := $(BUILD)/obj/tests/stripe/offline.o
 
-.SECONDEXPANSION:
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_FOR_$$(@F)) \
 		$(call objects_in,tests/support) $(CONTROL)
 	@mkdir -p $(@D)
-	$(LINK) $(SANITIZE) $(CONTROL_LIBS) $(call libs_of,check)
+	$(LINK) $(SANITIZE) $(TEST_LIBS)
 
 # The tests of calls drive a probe that needs libc alone. It and the library are also built for each
 # other target whose compiler is installed, in a tree of their own; the tests skip the rest.
@@ -119,18 +142,38 @@ PROBE := $(BUILD)/tests/calls/probe
 CC_FOR_musl := musl-gcc
 CC_FOR_i686 := i686-linux-gnu-gcc
 CC_FOR_aarch64 := aarch64-linux-gnu-gcc
-OTHER_TARGETS := $(foreach target,musl i686 aarch64, \
-	$(if $(shell command -v $(CC_FOR_$(target))),for-$(target)))
+OTHER_TARGETS := for-musl for-i686 for-aarch64
 
 $(PROBE)-time64: PROBE_FLAGS := -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64
-$(PROBE) $(PROBE)-time64: $(wildcard tests/calls/probe/*)
+$(PROBE) $(PROBE)-time64: $(wildcard tests/calls/probe/* preload/clock/*.h) \
+		$(BUILD)/records/library $(BUILD)/records/links
 	@mkdir -p $(@D)
 	$(CC) $(BASE_FLAGS) $(PROBE_FLAGS) -Wall -Wextra -g -o $@ $(filter %.c,$^) -pthread
 
+# A cross compiler can be installed without its libc.
+can_link = $(shell echo 'int main(void) { return 0; }' | $(1) -x c -o /dev/null - 2>/dev/null && echo yes)
+make_in = +$(MAKE) CFLAGS='-O2 -g' CPPFLAGS= LDFLAGS= BUILD=$(1)
+
 for-i686: ALSO := $(BUILD)/i686/tests/calls/probe-time64
-for-%:
-	$(MAKE) CC=$(CC_FOR_$*) CFLAGS='-O2 -g' CPPFLAGS= LDFLAGS= BUILD=$(BUILD)/$* \
-		library $(BUILD)/$*/tests/calls/probe $(ALSO)
+.PHONY: $(OTHER_TARGETS)
+$(OTHER_TARGETS): for-%:
+	$(if $(call can_link,$(CC_FOR_$*)),$(call make_in,$(BUILD)/$*) CC=$(CC_FOR_$*) \
+		library $(BUILD)/$*/tests/calls/probe $(ALSO),@rm -rf $(BUILD)/$*)
+
+# The first release, from git's history, for tests/compat. Without that history those tests skip.
+
+RELEASE := 9e6c35adebc1c59fbccc3f1aba2ea79993b2578b
+RELEASED := $(BUILD)/released
+GIT := git -c safe.directory='*'
+
+released: $(if $(shell $(GIT) cat-file -t $(RELEASE) 2>/dev/null),$(RELEASED)/bin/tcctl)
+
+$(RELEASED)/bin/tcctl: $(BUILD)/records/released
+	rm -rf $(RELEASED) && mkdir -p $(RELEASED)/source
+	$(GIT) archive $(RELEASE) | tar -x -C $(RELEASED)/source
+	$(call make_in,..) -C $(RELEASED)/source all || { rm -rf $(RELEASED) && false; }
+
+$(filter $(BUILD)/tests/compat/%,$(TESTS)): | released
 
 test-programs: all $(TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
 
@@ -153,7 +196,7 @@ sanitize:
 FUZZ_SECONDS ?= 180
 FUZZERS := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz/fuzzers/%,$(wildcard tests/fuzz/*.c))
 
-$(BUILD)/fuzzers/%: tests/fuzz/%.c $(PARTS_FOR_faketime_test) $(CONTROL)
+$(BUILD)/fuzzers/%: tests/fuzz/%.c $(wildcard tests/fuzz/*.h) $(PARTS_FOR_faketime_test) $(CONTROL)
 	@mkdir -p $(@D)
 	$(LINK) $(TEST_FLAGS) $(SANITIZE) -fsanitize=fuzzer $(CONTROL_LIBS)
 
@@ -173,7 +216,7 @@ strict:
 # Installing. Each entry is SOURCE:PLACE.
 
 INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HEADER),$(file):$(file:$(BUILD)/%=%)) \
-	$(BUILD)/testclock.pc:lib/pkgconfig/testclock.pc \
+	scripts/testclock.pc.in:lib/pkgconfig/testclock.pc \
 	$(foreach page,$(wildcard docs/man/*), \
 		$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
 	$(foreach file,LICENSE README.md $(wildcard docs/*.md docs/examples/*.*), \
@@ -185,11 +228,12 @@ INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HEADER),$(file):$(file:$(BU
 LDCONFIG = $(if $(DESTDIR),,$(if $(filter /usr /usr/local,$(PREFIX)),ldconfig || true))
 
 install: all
-	sed 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' scripts/testclock.pc.in >$(BUILD)/testclock.pc
 	@set -e; for entry in $(INSTALLED); do \
 		case $$entry in *:bin/*) mode=755 ;; *) mode=644 ;; esac; \
 		install -D -m $$mode "$${entry%:*}" '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; \
 	done
+	sed -i 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' \
+		'$(DESTDIR)$(PREFIX)/lib/pkgconfig/testclock.pc'
 	$(LDCONFIG)
 
 uninstall:
@@ -197,12 +241,41 @@ uninstall:
 	rm -rf '$(DESTDIR)$(PREFIX)/share/doc/testclock'
 	$(LDCONFIG)
 
-deb:
+deb: all
 	rm -rf $(BUILD)/deb
 	$(MAKE) install DESTDIR=$(BUILD)/deb PREFIX=/usr
 	scripts/make-deb $(BUILD)/deb $(VERSION)
 
 clean:
 	rm -rf $(BUILD)
+
+# What files' times do not show. $(BUILD)/records/NAME holds RECORD_NAME, and is rewritten only when
+# that changes. A new header can hide an old one, so the names of headers count too.
+
+COMPILER := $(shell scripts/describe-compiler $(CC) $(CPPFLAGS) $(CFLAGS) \
+	$(call cflags_of,jansson libconfig) $(call cflags_of,$(STRIPE_PACKAGES)) $(call cflags_of,check))
+RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(call files_in,preload,*.h)
+RECORD_control := $(COMPILER) $(COMPILE_CONTROL) $(call files_in,preload control,*.h) $(PROFILES)
+RECORD_tests := $(COMPILER) $(COMPILE_TEST) $(call files_in,preload control tests,*.h)
+RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTROL_DIRS) tests) \
+	$(shell cksum Makefile)
+RECORD_released := $(COMPILER) $(CONTROL_LIBS) $(RELEASE)
+$(foreach name,$(SETTINGS),$(eval RECORD_$(name) := $$($(name))))
+RECORDS := $(addprefix $(BUILD)/records/,library control tests links released $(SETTINGS))
+
+differ = $(subst $(1),,$(2))$(subst $(2),,$(1))
+$(RECORDS): $(BUILD)/records/%: $$(if $$(call differ,$$(call recorded,$$*),$$(strip $$(RECORD_$$*))),FORCE)
+	@mkdir -p $(@D)
+	@printf '%s\n' $(call quote,$(strip $(RECORD_$*))) >$@
+
+# What is no longer built must not be run, nor taken for up to date if its source comes back.
+WANTED := $(PROGRAMS) $(TESTS) $(TEST_PROGRAMS) $(foreach source,$(call sources_in,preload control tests), \
+	$(BUILD)/obj/$(source:.c=.o) $(BUILD)/obj/library/$(source:.c=.o))
+LEFT_OVER := $(filter-out $(WANTED),$(call files_in,$(BUILD)/obj,*.o) \
+	$(wildcard $(BUILD)/bin/* $(BUILD)/tests/programs/* $(BUILD)/tests/*/*_test))
+
+library: $(if $(LEFT_OVER),prune)
+prune:
+	rm -f $(LEFT_OVER)
 
 -include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)
