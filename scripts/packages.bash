@@ -61,9 +61,20 @@ install_packages() {
 	done
 	[ ${#available[@]} -gt 0 ] || return 0
 	echo "Installing: ${available[*]}"
-	"${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-		apt-get install -y -qq --no-install-recommends "${available[@]}" >/dev/null
+	local install=(apt-get install -y -qq --no-install-recommends "${available[@]}")
+	"${as_root[@]}" "${install[@]}" --download-only >/dev/null
+	without_services "${install[@]}"
 }
+
+# Runs an apt-get command, after the caller's as_root, so that no service is started or enabled.
+# Ctrl-C takes effect when it is done: whoever finished it later would start the services.
+without_services() (
+	stand_ins=$(realpath "$(dirname "${BASH_SOURCE[0]}")/no-services")
+	trap 'trap - INT; kill -INT "$BASHPID"' INT
+	"${as_root[@]}" env --ignore-signal=INT DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
+		setsid --fork --wait "$@" -o DPkg::Options::=--force-confold \
+		-o DPkg::Path="$stand_ins:/usr/sbin:/usr/bin:/sbin:/bin" </dev/null >/dev/null
+)
 
 # unpack_package NAME DIRECTORY: gets a package's files without installing it.
 unpack_package() {
