@@ -1,4 +1,4 @@
-/* chronicle.h - writes the history of a clock with --file-times: see clock/history.h.
+/* chronicle.h - writes the history of a clock with file times: see clock/history.h.
  * On any other clock each of these does nothing. */
 #ifndef TC_CHRONICLE_H
 #define TC_CHRONICLE_H

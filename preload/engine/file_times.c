@@ -4,6 +4,7 @@
 
 #include "clock/hash.h"
 #include "clock/history.h"
+#include "clock/room.h"
 #include "engine/attach.h"
 #include "engine/memory.h"
 #include "engine/start.h"
@@ -18,55 +19,58 @@ static uint64_t hash_of(uint64_t inode, tc_time time)
 	return tc_hash(key, sizeof(key)) | 1;
 }
 
-/* The place that has the hash or would take it. In a full table that is another's. */
-static _Atomic uint64_t *place_of(struct tc_set_times *set, uint64_t hash)
+static bool is_hole(const struct tc_clock *clock, size_t place)
 {
-	const size_t size = TC_LENGTH(set->hashes), own = (size_t)(hash >> 24) % size;
-
-	for (size_t i = 0; i < REACH; i++) {
-		_Atomic uint64_t *place = &set->hashes[(own + i) % size];
-
-		if (*place == hash || *place == 0)
-			return place;
-	}
-	return &set->hashes[own];
+	return clock->history->revision > 0 &&
+	       !clock->set_times->in_use[place / TC_SET_TIMES_PER_BLOCK];
 }
 
-/* The last one that began at or before a stamp, or NULL. */
-static const struct tc_era *era_of(const struct tc_history *history, tc_time stamp)
+static uint64_t hash_at(const struct tc_clock *clock, size_t place)
 {
-	uint32_t low = 0, high = history->count;
-	int64_t nanos = tc_to_nanos(stamp);
+	return is_hole(clock, place) ? 0 : clock->set_times->hashes[place];
+}
 
-	while (low < high) {
-		uint32_t middle = low + (high - low) / 2;
+/* The place that has the hash or would take it. In a full table that is another's. */
+static size_t place_of(const struct tc_clock *clock, uint64_t hash)
+{
+	const size_t own = (size_t)(hash >> 24) % TC_SET_TIMES;
 
-		if (history->eras[middle].from <= nanos)
-			low = middle + 1;
-		else
-			high = middle;
+	for (size_t i = 0; i < REACH; i++) {
+		size_t place = (own + i) % TC_SET_TIMES;
+		uint64_t found = hash_at(clock, place);
+
+		if (found == hash || found == 0)
+			return place;
 	}
-	return low > 0 ? &history->eras[low - 1] : NULL;
+	return own;
+}
+
+static bool was_set(const struct tc_clock *clock, uint64_t inode, tc_time stamp)
+{
+	uint64_t hash = hash_of(inode, stamp);
+
+	return hash_at(clock, place_of(clock, hash)) == hash;
+}
+
+static bool is_from_before(const struct tc_clock *clock, tc_time stamp)
+{
+	return tc_to_nanos(stamp) < clock->history->eras[0].from;
 }
 
 static void show(const struct tc_clock *clock, struct tc_file *file)
 {
-	tc_time changed = file->stamps[TC_CHANGED], now = tc_real_time(CLOCK_REALTIME);
+	const tc_time changed = file->stamps[TC_CHANGED];
 
 	for (size_t i = 0; i < TC_STAMPS; i++) {
 		tc_time stamp = file->stamps[i];
-		const struct tc_era *era = era_of(clock->history, stamp);
 
-		/* No stamp of the kernel's is in the future, or a write after the last change. */
-		if (!era || tc_before(i == TC_MODIFIED ? tc_min(changed, now) : now, stamp))
+		/* No stamp of the kernel's is a write after the last change, or in the future. */
+		if (is_from_before(clock, stamp) ||
+		    (i == TC_MODIFIED && tc_before(changed, stamp)) ||
+		    tc_before(tc_real_time(CLOCK_REALTIME), stamp) ||
+		    ((i == TC_MODIFIED || i == TC_ACCESSED) && was_set(clock, file->inode, stamp)))
 			continue;
-
-		uint64_t hash = hash_of(file->inode, stamp);
-		if ((i == TC_MODIFIED || i == TC_ACCESSED) &&
-		    *place_of(clock->set_times, hash) == hash)
-			continue;
-		tc_time run = tc_until(tc_nanos(era->anchor), stamp);
-		file->stamps[i] = tc_add(era->at, tc_scale(run, era->rate));
+		tc_history_show(clock->history, tc_to_nanos(stamp), &file->stamps[i]);
 	}
 }
 
@@ -75,44 +79,42 @@ static tc_time store(const struct tc_clock *clock, uint64_t inode, tc_time wante
 {
 	uint64_t hash = hash_of(inode, wanted);
 
-	while (era_of(clock->history, wanted)) {
-		_Atomic uint64_t *place = place_of(clock->set_times, hash);
-		uint64_t old = *place;
+	while (!is_from_before(clock, wanted)) {
+		size_t place = place_of(clock, hash);
+		_Atomic uint64_t *entry = &clock->set_times->hashes[place];
+
+		if (is_hole(clock, place)) {
+			if (!tc_room_for(entry))
+				break;
+			clock->set_times->in_use[place / TC_SET_TIMES_PER_BLOCK] = true;
+		}
 
 		/* Look again if another process has just taken a free place. */
-		if (place == place_of(clock->set_times, hash) &&
-		    atomic_compare_exchange_strong(place, &old, hash))
+		uint64_t old = *entry;
+		if (place == place_of(clock, hash) &&
+		    atomic_compare_exchange_strong(entry, &old, hash))
 			break;
 	}
 	return wanted;
 }
 
-static bool is_usable(int dir, const struct tc_history *history)
-{
-	const uint64_t count = history->count;
-	struct tc_file_facts facts;
-
-	return history->magic == TC_HISTORY_MAGIC && history->version == TC_HISTORY_VERSION &&
-	       count <= TC_HISTORY_MAX && tc_sys_describe(dir, TC_HISTORY_FILE, &facts) == 0 &&
-	       facts.size >= offsetof(struct tc_history, eras) + count * sizeof(struct tc_era);
-}
-
-/* All that it may grow to, so that it need never be mapped again. */
 static const struct tc_history *map_history(int dir)
 {
-	struct tc_file_facts facts;
-	struct tc_history *history = NULL;
-
 	int fd = tc_sys_open(dir, TC_HISTORY_FILE, O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
 	if (fd < 0)
 		return NULL;
-	if (tc_sys_describe(fd, "", &facts) == 0 && facts.size > 0)
-		history = tc_memory_map(sizeof(*history), PROT_READ, MAP_SHARED, fd);
+
+	size_t size = tc_history_extent(fd);
+	const struct tc_history *history =
+		size ? tc_memory_map(size, PROT_READ, MAP_SHARED, fd) : NULL;
 	tc_sys_close(fd);
-	if (history && is_usable(dir, history))
-		return history;
-	tc_memory_unmap(history, sizeof(*history));
-	return NULL;
+	return history;
+}
+
+static size_t size_of_set_times(const struct tc_history *history)
+{
+	return history->revision > 0 ? sizeof(struct tc_set_times)
+				     : offsetof(struct tc_set_times, in_use);
 }
 
 void tc_file_times_open(struct tc_clock *clock, int dir)
@@ -124,7 +126,7 @@ void tc_file_times_open(struct tc_clock *clock, int dir)
 		return;
 	clock->history = map_history(dir);
 	if (clock->history && tc_attach_map(dir, TC_SET_TIMES_FILE, true,
-					    sizeof(struct tc_set_times), &set_times) == 0) {
+					    size_of_set_times(clock->history), &set_times) == 0) {
 		clock->set_times = set_times;
 		clock->file_rules = &rules;
 		return;

@@ -1,4 +1,4 @@
-/* file_times.h - files' times on a named clock with --file-times. */
+/* file_times.h - files' times on a named clock with file times. */
 #ifndef TC_FILE_TIMES_H
 #define TC_FILE_TIMES_H
 

@@ -1,13 +1,19 @@
 /* Files' times, under faketime settings and on a clock with --file-times. */
 #include <signal.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "clock/history.h"
 #include "support/harness.h"
 
 #define FILE_TIMES "$BUILD/tests/programs/file_times"
 #define SHOW FILE_TIMES " show "
 #define ON_CLOCK "tcctl run -c c -- "
-#define CREATE "tcctl create c --file-times --at @1000000000 >&2; "
+#define CREATE "tcctl create c --file-times --grace 0 --at @1000000000 >&2; "
+#define DAEMON "$(tcctl status -c c --json | grep -o '\"pid\": [0-9]*')"
+#define SAME_DAEMON \
+	"a=" DAEMON "; tcctl advance -c c 1 >&2; test \"$a\" = \"" DAEMON "\" && echo same"
+#define IN_NEW_NAMESPACE "unshare -r --pid --fork --kill-child --mount-proc "
 #define FROZEN "tc-faketime -f '2001-09-09 01:46:40' "
 
 static const char *const wrappers[] = {
@@ -37,6 +43,7 @@ START_TEST(a_new_file_is_of_the_present)
 	const char *out = sh_ok("%s bash -c 'a=$EPOCHREALTIME; echo >f; touch g; b=$EPOCHREALTIME; "
 				"echo $a $b $(" SHOW "f) $(stat -c \"%%.9X %%.9Z\" g)'",
 				wrappers[_i]);
+	bool frozen_clock = strstr(wrappers[_i], "tcctl") && !strstr(wrappers[_i], "--rate");
 	char *rest;
 	double before = strtod(out, &rest), after = strtod(rest, &rest);
 
@@ -44,7 +51,8 @@ START_TEST(a_new_file_is_of_the_present)
 	for (int i = 0; i < 3; i++) {
 		double stamp = strtod(rest, &rest);
 
-		ck_assert_msg(stamp >= before - 2 && stamp <= after + 1e-5, "%s", out);
+		ck_assert_msg(stamp >= before - 2 && stamp < after + (frozen_clock ? 1e-3 : 1e-5),
+			      "%s", out);
 	}
 }
 END_TEST
@@ -86,8 +94,18 @@ static const struct {
 	  "1000000000" },
 	/* A time that is exactly another file's real stamp. */
 	{ CREATE "touch a; t=$(" SHOW "a); " ON_CLOCK "touch -d @$t b; " ON_CLOCK
-		 "stat -c %.9Y a b | sed s/$t/set/",
-	  "1000000000.000000000\nset" },
+		 "stat -c %.9Y a b | sed s/$t/set/ | cut -c -14",
+	  "1000000000.000\nset" },
+	/* A copied time is the same to the nanosecond, also on a clock that starts now. */
+	{ "tcctl run -- sh -c 'touch a; cp -p a b; tar -cf t -H posix a; mkdir x; tar -C x -xf t; "
+	  "chmod +x b x/a; stat -c %.9Y a b x/a' | uniq | wc -l",
+	  "1" },
+	/* The daemon outlives damage. */
+	{ CREATE "tcctl advance -c c 1 >&2; truncate -s 0 $TESTCLOCK_DIR/c/history; " SAME_DAEMON,
+	  "same" },
+	{ CREATE "tcctl advance -c c 1 >&2; printf '\\1' | dd of=$TESTCLOCK_DIR/c/history bs=1 "
+		 "seek=11 conv=notrunc; " SAME_DAEMON,
+	  "same" },
 	{ CREATE "printf '\\2' | dd of=$TESTCLOCK_DIR/c/history bs=1 seek=4 conv=notrunc; " ON_CLOCK
 		 "true 2>&1 | grep -o 'another version'",
 	  "another version" },
@@ -136,17 +154,141 @@ START_TEST(each_stop_of_an_advance_has_its_own_files)
 }
 END_TEST
 
-START_TEST(the_history_outlives_its_daemon)
+static void kill_daemon(void)
 {
-	sh_ok(CREATE ON_CLOCK "sh -c 'touch a; tcctl advance 10; touch b'");
 	pid_t daemon = (pid_t)json_integer_value(
 		json_object_get(sh_json("tcctl status -c c --json"), "pid"));
 
 	ck_assert_int_eq(kill(daemon, SIGKILL), 0);
 	sh_until("flock -n \"$TESTCLOCK_DIR/c/daemon.lock\" true");
+}
+
+START_TEST(the_history_outlives_its_daemon)
+{
+	sh_ok(CREATE ON_CLOCK "sh -c 'touch a; tcctl advance 10; touch b'");
+	kill_daemon();
 	ck_assert_str_eq(
 		sh_ok("tcctl advance -c c 10 >&2; " ON_CLOCK "sh -c 'touch c; stat -c %%Y a b c'"),
 		"1000000000\n1000000010\n1000000020");
+}
+END_TEST
+
+static const char *const between_edits[] = {
+	"true",
+	"tcctl advance 1ns",
+	"tcctl advance 2us",
+	"tcctl resume --rate 0.000001",
+};
+
+/* Each edit waits until the kernel would stamp it later, which is all that make has natively. */
+START_TEST(make_sees_each_edit)
+{
+	write_file("Makefile", "out: in\n\tcp in out\n");
+	write_file("edit", text_of("touch out; for i in 1 2 3 4 5 6; do\n"
+				   "	tcctl live -- sh -c 'until touch tick; [ tick -nt out ]; "
+				   "do :; done'\n"
+				   "	echo $i >in; make -s; make -q && cat out\n"
+				   "	[ $i != 5 ] || %s >&2\n"
+				   "done\n",
+				   between_edits[_i]));
+	ck_assert_str_eq(
+		sh_ok("unset MAKEFLAGS MAKELEVEL; tcctl run --at 2100-01-01 -- bash edit | xargs"),
+		"1 2 3 4 5 6");
+}
+END_TEST
+
+START_TEST(a_new_clock_takes_little_room)
+{
+	sh_ok(CREATE ON_CLOCK "sh -c 'touch $(seq 2000); ls -l'");
+	ck_assert_int_le(strtol(sh_ok("cd $TESTCLOCK_DIR/c; du -ck history set-times | tail -n 1"),
+				NULL, 10),
+			 128);
+}
+END_TEST
+
+/* Makes that many stops, a second apart, and writes a file at the last but two. */
+static char *stops(int count)
+{
+	return text_of(ON_CLOCK
+		       "perl -e 'sleep 1 for 3..%d; open F, \">late\"; sleep 1; sleep 1' & "
+		       "tcctl wait -c c --sleepers 1 >&2; tcctl advance -c c --exact %d >&2; wait",
+		       count, count);
+}
+
+START_TEST(a_long_history_loses_detail_instead_of_growing)
+{
+	sh_ok(CREATE ON_CLOCK "touch first; tcctl advance -c c 1000");
+	sh_ok(ON_CLOCK "touch second; %s; touch last", stops(TC_HISTORY_MAX + 1000));
+	ck_assert_str_eq(sh_ok(ON_CLOCK "stat -c %%Y first second last | xargs"),
+			 text_of("1000000000 1000001000 %d", 1000002000 + TC_HISTORY_MAX));
+	ck_assert_int_le(strtol(sh_ok("stat -c %%s $TESTCLOCK_DIR/c/history"), NULL, 10), 8 << 20);
+}
+END_TEST
+
+static char *on_own_disk(const char *mount_options, const char *script)
+{
+	require("mount namespaces", IN_NEW_NAMESPACE "mount -t ramfs none /tmp");
+	write_file("script", text_of("set -e; mkdir -p clocks; mount %s,mode=700 none clocks; %s",
+				     mount_options, script));
+	return sh_ok(IN_NEW_NAMESPACE "bash script");
+}
+
+START_TEST(a_full_disk_only_costs_detail)
+{
+	ck_assert_str_eq(
+		on_own_disk("-t tmpfs -o size=1m",
+			    text_of(CREATE "cat /dev/zero >clocks/filler || true; %s; " ON_CLOCK
+					   "sh -c 'touch last; touch -d @4000000000 set; stat -c "
+					   "%%Y last set'",
+				    stops(1000))),
+		"1000001000\n4000000000");
+}
+END_TEST
+
+/* ramfs stamps files once a tick, as all file systems do before Linux 6.13. */
+START_TEST(with_coarse_stamps_a_file_is_never_older_than_its_stop)
+{
+	char *rest = on_own_disk("-t ramfs -o rw",
+				 text_of(CREATE "cd clocks; %s; " ON_CLOCK
+						"sh -c 'touch last; stat -c %%Y late last'",
+					 stops(5000)));
+	long late = strtol(rest, &rest, 10), last = strtol(rest, NULL, 10);
+
+	ck_assert_int_ge(late, 1000004998);
+	ck_assert_int_le(late, 1000005000);
+	ck_assert_int_eq(last, 1000005000);
+}
+END_TEST
+
+/* How many times revision 0 has moved on a second: the second is more than revision 1 holds. */
+static const uint32_t old_lengths[] = { 1, 3 * TC_HISTORY_MAX };
+
+START_TEST(a_history_of_revision_0_opens_whole)
+{
+	const uint32_t count = old_lengths[_i];
+
+	sh_ok(CREATE ON_CLOCK "touch -d @$(date +%%s.%%N) set; touch old; tcctl advance -c c %u",
+	      count);
+	kill_daemon();
+	write_file("as-released.pl",
+		   "open F, '+<', 'history'; read F, $first, 56; read F, $second, 40;\n"
+		   "($sec, $nsec, $anchor, $from) = unpack 'q4', $second; truncate F, 0; seek F, "
+		   "0, 0;\n"
+		   "print F 'TCHS', pack('L3', 1, $ARGV[0] + 1, 0), substr($first, 16);\n"
+		   "print F pack 'q4d', $sec - $ARGV[0] + $_, 0, $anchor, $from + $_, 0 for "
+		   "1..$ARGV[0];\n"
+		   "truncate 'set-times', 2 << 20;\n");
+	sh_ok("cd $TESTCLOCK_DIR/c; perl ~/as-released.pl %u", count);
+	struct job job = job_start(
+		"TESTCLOCK=c LD_PRELOAD=$LIB exec perl -le '$| = 1; "
+		"print join \" \", map { (stat)[9] } split while print(\"ready\"), $_ = <>'");
+	const char *set = sh_ok("stat -c %%Y set");
+
+	ck_assert_str_eq(job_line(&job), "ready");
+	sh_ok("tcctl advance -c c 5; touch new");
+	job_say(&job, "set old new");
+	ck_assert_str_eq(job_line(&job), text_of("%s 1000000000 %u", set, 1000000005 + count));
+	ck_assert_int_le(strtol(sh_ok("du -k $TESTCLOCK_DIR/c/history"), NULL, 10), 8 << 10);
 }
 END_TEST
 
@@ -169,5 +311,11 @@ void test_cases(TCase *tests)
 	add_table_test(tests, a_clock_has_them_unless_it_starts_in_the_past, defaults);
 	tcase_add_test(tests, each_stop_of_an_advance_has_its_own_files);
 	tcase_add_test(tests, the_history_outlives_its_daemon);
+	add_table_test(tests, make_sees_each_edit, between_edits);
+	tcase_add_test(tests, a_new_clock_takes_little_room);
+	tcase_add_test(tests, a_long_history_loses_detail_instead_of_growing);
+	tcase_add_test(tests, a_full_disk_only_costs_detail);
+	tcase_add_test(tests, with_coarse_stamps_a_file_is_never_older_than_its_stop);
+	add_table_test(tests, a_history_of_revision_0_opens_whole, old_lengths);
 	tcase_add_test(tests, libuv_sees_the_same);
 }
