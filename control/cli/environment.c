@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "clock/binary.h"
 #include "clock/instant.h"
 #include "clock/place.h"
 
@@ -94,8 +95,7 @@ void tc_environment_preload(const char *library)
 		library = LIBRARY;
 	}
 	prepend("LD_PRELOAD", library);
-	/* gcc's ASan otherwise insists on being the first library. */
-	prepend("ASAN_OPTIONS", "verify_asan_link_order=0");
+	prepend("ASAN_OPTIONS", TC_ASAN_OPTION);
 }
 
 int tc_environment_anchor_clocks(struct tc_problem *problem)

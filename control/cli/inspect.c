@@ -10,7 +10,6 @@
 
 #define MOST_STEPS 8
 #define MOST_WORDS 64
-#define LINE_SIZE 256 /* as much of a #! line as the kernel reads */
 
 /* The way from a command to the binary that runs it. */
 struct trail {
@@ -18,8 +17,9 @@ struct trail {
 	const char *search;
 	const char *words[MOST_WORDS]; /* the arguments not yet looked at, the first one last */
 	size_t count;
-	char text[4 * MOST_STEPS * LINE_SIZE]; /* holds the words that came from files */
+	char text[4 * MOST_STEPS * TC_SCRIPT_LINE_SIZE]; /* holds the words that came from files */
 	size_t used;
+	bool through_env, cleared;
 };
 
 static void push(struct trail *trail, const char *word)
@@ -61,13 +61,13 @@ static void push_words(struct trail *trail, const char *line)
 
 static bool follow_script(struct trail *trail, int fd)
 {
-	char line[LINE_SIZE + 1] = "";
+	char line[TC_SCRIPT_LINE_SIZE];
+	const char *words = tc_binary_script_line(fd, line);
 
-	if (pread(fd, line, LINE_SIZE, 0) < 2 || strncmp(line, "#!", 2) != 0)
+	if (!words)
 		return false;
-	line[strcspn(line, "\n")] = '\0';
 	trail->count = 0;
-	push_words(trail, line + 2);
+	push_words(trail, words);
 
 	const char *interpreter = pop(trail);
 	snprintf(trail->path, PATH_MAX, "%s", interpreter ? interpreter : "/bin/sh");
@@ -95,7 +95,7 @@ static bool take_env_option(struct trail *trail, const char *word)
 	return clears;
 }
 
-static bool follow_env(struct trail *trail, enum tc_obstacle *obstacle)
+static bool follow_env(struct trail *trail)
 {
 	struct tc_problem ignored;
 	char next[PATH_MAX];
@@ -110,9 +110,9 @@ static bool follow_env(struct trail *trail, enum tc_obstacle *obstacle)
 		else if (strncmp(word, "LD_PRELOAD=", 11) == 0)
 			cleared = false;
 	}
-	if (word && cleared)
-		*obstacle = TC_CLEARS_ENVIRONMENT;
-	if (!word || cleared || tc_program_find(word, trail->search, next, &ignored) < 0)
+	trail->through_env = true;
+	trail->cleared |= word && cleared;
+	if (!word || tc_program_find(word, trail->search, next, &ignored) < 0)
 		return false;
 	memcpy(trail->path, next, strlen(next) + 1);
 	return true;
@@ -127,15 +127,15 @@ static bool step(struct trail *trail, enum tc_obstacle *obstacle)
 		bool is_script = follow_script(trail, fd);
 
 		if (!is_script)
-			*obstacle = tc_binary_examine(fd, trail->path);
+			*obstacle =
+				tc_binary_is_go(fd) ? TC_IS_GO : tc_binary_examine(fd, trail->path);
 		close(fd);
 		if (is_script)
 			return true;
 	}
 	if (!*obstacle)
 		*obstacle = tc_binary_privileges(trail->path);
-	return !*obstacle && strcmp(basename(trail->path), "env") == 0 &&
-	       follow_env(trail, obstacle);
+	return !*obstacle && strcmp(basename(trail->path), "env") == 0 && follow_env(trail);
 }
 
 static bool is_left_real(const char *path)
@@ -150,6 +150,22 @@ static bool is_left_real(const char *path)
 		list += length + (list[length] == ',');
 	}
 	return false;
+}
+
+static bool is_seen_at_exec(const struct tc_verdict *verdict)
+{
+	switch (verdict->obstacle) {
+	case TC_IS_SETUID:
+	case TC_IS_SETGID:
+	case TC_HAS_CAPABILITIES:
+		return true;
+	case TC_IS_STATIC:
+	case TC_OTHER_ARCHITECTURE:
+	case TC_OTHER_LIBC:
+		return verdict->cleared;
+	default:
+		return false;
+	}
 }
 
 void tc_inspect(const char *path, char **argv, struct tc_verdict *verdict)
@@ -168,23 +184,13 @@ void tc_inspect(const char *path, char **argv, struct tc_verdict *verdict)
 		if (!step(&trail, &verdict->obstacle))
 			break;
 	}
+	verdict->cleared = trail.cleared;
+	verdict->library_warns = trail.through_env && is_seen_at_exec(verdict);
 }
 
 int tc_inspect_explain(const char *command, const struct tc_verdict *verdict,
 		       struct tc_problem *problem)
 {
-	static const char *const causes[] = {
-		[TC_IS_GO] = "is a Go program, and Go reads the time without libc",
-		[TC_IS_STATIC] = "is statically linked, so it loads no library",
-		[TC_IS_SETUID] = "is setuid, so the loader ignores LD_PRELOAD",
-		[TC_IS_SETGID] = "is setgid, so the loader ignores LD_PRELOAD",
-		[TC_HAS_CAPABILITIES] = "has file capabilities, so the loader ignores LD_PRELOAD",
-		[TC_OTHER_ARCHITECTURE] = "is built for another architecture than this testclock",
-		[TC_OTHER_LIBC] = "is built for another libc than this testclock",
-		[TC_CLEARS_ENVIRONMENT] =
-			"is told to clear the environment, and LD_PRELOAD with it",
-	};
-
 	return tc_problem_set(problem, TC_FAILED, "'%.300s' sees real time: %.500s %s", command,
-			      verdict->binary, causes[verdict->obstacle]);
+			      verdict->binary, tc_binary_cause(verdict->obstacle));
 }

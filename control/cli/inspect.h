@@ -5,13 +5,15 @@
 #include <limits.h>
 #include <stdbool.h>
 
-#include "cli/binary.h"
+#include "clock/binary.h"
 #include "text/problem.h"
 
 struct tc_verdict {
 	enum tc_obstacle obstacle;
 	char binary[PATH_MAX]; /* what would run in the end */
 	bool left_real;	       /* TESTCLOCK_REAL names it, or a script on the way to it */
+	bool cleared; /* env clears the environment on the way, which only a named clock outlives */
+	bool library_warns; /* on a named clock, when env comes to start it */
 };
 
 /* `path` is where argv[0] was found. */

@@ -82,7 +82,7 @@ int tc_cmd_run(struct tc_call *call)
 			tc_options[option].name, tc_options[option].name);
 	export_real_programs(call);
 	if (need_program(call) < 0 ||
-	    tc_wrapper_prepare("tcctl", call->program, &wrapped, &call->problem) < 0 ||
+	    tc_wrapper_prepare("tcctl", false, call->program, &wrapped, &call->problem) < 0 ||
 	    (option == TC_OPTIONS ? join_selected_clock(call) : join_private_clock(call)) < 0)
 		return -1;
 	return tc_wrapper_become(&wrapped, &call->problem);

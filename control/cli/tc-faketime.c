@@ -142,7 +142,7 @@ static int run(const struct command *command, struct tc_problem *problem)
 	struct tc_wrapped wrapped;
 
 	if (set_time(command, problem) < 0 ||
-	    tc_wrapper_prepare(NAME, command->program, &wrapped, problem) < 0)
+	    tc_wrapper_prepare(NAME, true, command->program, &wrapped, problem) < 0)
 		return -1;
 	if (command->given[PID])
 		fprintf(stderr,

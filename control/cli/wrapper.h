@@ -12,9 +12,10 @@ struct tc_wrapped {
 };
 
 /* Finds the program and the library. If the program would see real time it warns in the wrapper's
- * name, or with TESTCLOCK_STRICT fails. Call it first, so that a failure leaves nothing to undo. */
-int tc_wrapper_prepare(const char *wrapper, char **argv, struct tc_wrapped *wrapped,
-		       struct tc_problem *problem);
+ * name, or with TESTCLOCK_STRICT fails. Call it first, so that a failure leaves nothing to undo.
+ * `by_faketime` says that it gets faketime settings rather than a named clock. */
+int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
+		       struct tc_wrapped *wrapped, struct tc_problem *problem);
 
 /* Preloads the library and becomes the program. */
 int tc_wrapper_become(const struct tc_wrapped *wrapped, struct tc_problem *problem);

@@ -5,6 +5,7 @@
 
 #include "engine/clock.h"
 #include "engine/start.h"
+#include "engine/variables.h"
 #include "faketime/source.h"
 
 static void begin(void)
@@ -41,11 +42,16 @@ TC_EXPORT int putenv(char *assignment)
 TC_EXPORT int unsetenv(const char *name)
 {
 	begin();
-	return finish(TC_REAL_LAZY(unsetenv)(name), "");
+
+	int rc = TC_REAL_LAZY(unsetenv)(name);
+	if (rc == 0)
+		tc_variables_note_unset(name);
+	return finish(rc, "");
 }
 
 TC_EXPORT int clearenv(void)
 {
 	begin();
+	tc_variables_note_unset(NULL);
 	return finish(TC_REAL_LAZY(clearenv)(), "");
 }

@@ -11,7 +11,9 @@
 #include "calls/alarms.h"
 #include "calls/timerfds.h"
 #include "engine/attach.h"
+#include "engine/child.h"
 #include "engine/keeper.h"
+#include "engine/start.h"
 #include "engine/timer.h"
 
 static void expect_child(pid_t pid)
@@ -79,15 +81,25 @@ TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
 	return null < 0 ? -1 : 0;
 }
 
-static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, const char *program,
+/* Declares the environment to give a child, on the stack: after vfork the heap is the parent's. */
+#define DECLARE_ENVIRONMENT(name, plan)                                                \
+	char *name##_entries[(plan).text_size ? (plan).count + TC_MOST_ADDED + 1 : 1]; \
+	char name##_text[(plan).text_size + 1];                                        \
+	char *const *name = tc_child_environment_build(&(plan), name##_entries, name##_text)
+
+static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, struct tc_child child,
 		      const posix_spawn_file_actions_t *actions,
-		      const posix_spawnattr_t *attributes, char *const argv[], char *const envp[])
+		      const posix_spawnattr_t *attributes, char *const given[])
 {
+	struct tc_child_environment plan;
 	pid_t pid;
 
+	if (!tc_child_prepare(&child, given, &plan))
+		return EPERM;
+	DECLARE_ENVIRONMENT(envp, plan);
 	tc_timerfds_share();
 
-	int error = spawn(&pid, program, actions, attributes, argv, envp);
+	int error = spawn(&pid, child.path, actions, attributes, child.argv, envp);
 	if (error != 0)
 		return error;
 	expect_child(pid);
@@ -100,14 +112,18 @@ TC_EXPORT int posix_spawn(pid_t *pid, const char *path, const posix_spawn_file_a
 			  const posix_spawnattr_t *attributes, char *const argv[],
 			  char *const envp[])
 {
-	return spawn_with(TC_REAL_LAZY(posix_spawn), pid, path, actions, attributes, argv, envp);
+	return spawn_with(TC_REAL_LAZY(posix_spawn), pid,
+			  (struct tc_child){ AT_FDCWD, path, false, argv }, actions, attributes,
+			  envp);
 }
 
 TC_EXPORT int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_actions_t *actions,
 			   const posix_spawnattr_t *attributes, char *const argv[],
 			   char *const envp[])
 {
-	return spawn_with(TC_REAL_LAZY(posix_spawnp), pid, file, actions, attributes, argv, envp);
+	return spawn_with(TC_REAL_LAZY(posix_spawnp), pid,
+			  (struct tc_child){ AT_FDCWD, file, true, argv }, actions, attributes,
+			  envp);
 }
 
 /* What to undo if an exec fails. */
@@ -145,7 +161,7 @@ static struct departure depart(void)
 	return departure;
 }
 
-static int come_back(const struct departure *departure)
+static void come_back(const struct departure *departure)
 {
 	int saved = errno;
 
@@ -157,40 +173,72 @@ static int come_back(const struct departure *departure)
 	if (departure->alarm_clock)
 		tc_alarm_take_over(departure->alarm_clock, departure->alarm);
 	errno = saved;
-	return -1;
 }
 
-long tc_process_exec_raw(long number, const long args[6])
-{
-	struct departure departure = depart();
-	long rc = tc_sys(number, args[0], args[1], args[2], args[3], args[4]);
+enum exec_call { BY_EXECVE, BY_EXECVPE, BY_FEXECVE, BY_RAW_EXECVE, BY_RAW_EXECVEAT };
 
+/* Returns -errno. */
+static long make_call(enum exec_call call, const struct tc_child *child, char *const envp[],
+		      long flags)
+{
+	switch (call) {
+	case BY_EXECVE:
+		TC_REAL(execve)(child->path, child->argv, envp);
+		break;
+	case BY_EXECVPE:
+		TC_REAL(execvpe)(child->path, child->argv, envp);
+		break;
+	case BY_FEXECVE:
+		TC_REAL(fexecve)(child->dir, child->argv, envp);
+		break;
+	case BY_RAW_EXECVE:
+		return tc_sys(SYS_execve, child->path, child->argv, envp);
+	case BY_RAW_EXECVEAT:
+		return tc_sys(SYS_execveat, child->dir, child->path, child->argv, envp, flags);
+	}
+	return -errno;
+}
+
+static long become(enum exec_call call, struct tc_child child, char *const given[], long flags)
+{
+	struct tc_child_environment plan;
+
+	/* As the program would itself, if it could load the library and found no clock. */
+	if (!tc_child_prepare(&child, given, &plan))
+		tc_exit_refused();
+	DECLARE_ENVIRONMENT(envp, plan);
+
+	struct departure departure = depart();
+	long rc = make_call(call, &child, envp, flags);
 	come_back(&departure);
 	return rc;
 }
 
+long tc_process_exec_raw(long number, const long args[6])
+{
+	bool at = number == SYS_execveat;
+	struct tc_child child = { at ? (int)args[0] : AT_FDCWD, (char *)args[at], false,
+				  (char **)args[at + 1] };
+
+	return become(at ? BY_RAW_EXECVEAT : BY_RAW_EXECVE, child, (char **)args[at + 2], args[4]);
+}
+
 TC_EXPORT int execve(const char *path, char *const argv[], char *const envp[])
 {
-	struct departure departure = depart();
-
-	TC_REAL(execve)(path, argv, envp);
-	return come_back(&departure);
+	return (int)tc_errno_result(
+		become(BY_EXECVE, (struct tc_child){ AT_FDCWD, path, false, argv }, envp, 0));
 }
 
 TC_EXPORT int execvpe(const char *file, char *const argv[], char *const envp[])
 {
-	struct departure departure = depart();
-
-	TC_REAL(execvpe)(file, argv, envp);
-	return come_back(&departure);
+	return (int)tc_errno_result(
+		become(BY_EXECVPE, (struct tc_child){ AT_FDCWD, file, true, argv }, envp, 0));
 }
 
 TC_EXPORT int fexecve(int fd, char *const argv[], char *const envp[])
 {
-	struct departure departure = depart();
-
-	TC_REAL(fexecve)(fd, argv, envp);
-	return come_back(&departure);
+	return (int)tc_errno_result(
+		become(BY_FEXECVE, (struct tc_child){ fd, "", false, argv }, envp, 0));
 }
 
 #ifdef __GLIBC__

@@ -19,11 +19,13 @@ bool tc_place_valid_name(const char *name)
 	       name[0] != '-';
 }
 
+const char *tc_place_hidden_root;
+
 static const char *chosen_root(void)
 {
 	const char *root = getenv("TESTCLOCK_DIR");
 
-	return root && *root ? root : NULL;
+	return root && *root ? root : tc_place_hidden_root;
 }
 
 static struct tc_buffer root_path(char path[PATH_MAX])

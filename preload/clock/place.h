@@ -16,6 +16,9 @@
 /* One to TC_NAME_MAX of A-Z a-z 0-9 . _ -, starting with neither '.' nor '-'. */
 bool tc_place_valid_name(const char *name);
 
+/* Stands in for $TESTCLOCK_DIR in a program whose environment was cleared. */
+extern const char *tc_place_hidden_root;
+
 /* The directory of all clocks: $TESTCLOCK_DIR, else this user's own under /dev/shm.
  * Returns 0 or -ENAMETOOLONG. */
 int tc_place_root(char path[PATH_MAX]);

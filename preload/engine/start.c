@@ -10,6 +10,7 @@
 #include "clock/real_time.h"
 #include "engine/attach.h"
 #include "engine/lock.h"
+#include "engine/variables.h"
 #include "faketime/faketime.h"
 #include "faketime/heritage.h"
 
@@ -34,17 +35,25 @@ void tc_warn(const char *first, ...)
 	tc_sys(SYS_write, STDERR_FILENO, text, line.length + 1);
 }
 
+bool tc_is_strict(const char *value)
+{
+	return value && *value && strcmp(value, "0") != 0;
+}
+
 static bool strict(void)
 {
-	const char *value = getenv("TESTCLOCK_STRICT");
+	return tc_is_strict(tc_variable(TC_VAR_STRICT));
+}
 
-	return value && *value && strcmp(value, "0") != 0;
+void tc_exit_refused(void)
+{
+	tc_sys(SYS_exit_group, 125);
 }
 
 void tc_exit_if_strict(void)
 {
 	if (strict())
-		tc_sys(SYS_exit_group, 125);
+		tc_exit_refused();
 }
 
 static const char *last_part(const char *path)
@@ -59,11 +68,12 @@ const char *tc_program_name(void)
 	return last_part((const char *)getauxval(AT_EXECFN));
 }
 
-static bool listed(const char *list, const char *name)
+bool tc_path_in(const char *list, const char *path)
 {
+	const char *name = last_part(path);
 	size_t wanted = strlen(name);
 
-	while (*list) {
+	while (list && *list) {
 		size_t length = strcspn(list, ",");
 		if (length > 0 && length == wanted && memcmp(list, name, length) == 0)
 			return true;
@@ -74,8 +84,7 @@ static bool listed(const char *list, const char *name)
 
 bool tc_program_in(const char *list)
 {
-	return list && (listed(list, tc_program_name()) ||
-			listed(list, last_part(program_invocation_name)));
+	return tc_path_in(list, tc_program_name()) || tc_path_in(list, program_invocation_name);
 }
 
 const char *tc_attach_cause(int error)
@@ -116,16 +125,31 @@ static struct tc_clock *join(const char *name)
 	return NULL;
 }
 
+/* A program on the real list still hands the clock down. */
+static void keep_for_children(const char *name)
+{
+	char path[PATH_MAX];
+
+	int dir = tc_place_open(name);
+	if (dir < 0)
+		return;
+	tc_sys_close(dir);
+	tc_place_path(name, path);
+	tc_variables_keep(path);
+}
+
 static void choose_for_process(bool late)
 {
-	const char *name = getenv("TESTCLOCK");
+	const char *name = tc_variable(TC_VAR_CLOCK);
+	bool is_real = tc_program_in(tc_variable(TC_VAR_REAL));
 
-	if (&testclock_stay_on_real_time || tc_program_in(getenv("TESTCLOCK_REAL")))
-		return;
-	if (!name || !*name)
-		process_clock = tc_faketime_start(late);
-	else if (!late)
-		process_clock = join(name);
+	if (!name || !*name) {
+		process_clock = is_real ? NULL : tc_faketime_start(late);
+	} else if (!late && is_real) {
+		keep_for_children(name);
+	} else if (!late && (process_clock = join(name))) {
+		tc_variables_keep(process_clock->path);
+	}
 }
 
 static void start(bool late)
@@ -141,8 +165,10 @@ static void start(bool late)
 	tc_signals mask = tc_signals_block_all();
 	starting = true;
 	tc_lock_take(&lock);
-	if (!process_clock && (late || !started))
+	if (!process_clock && (late || !started) && !&testclock_stay_on_real_time)
 		choose_for_process(late);
+	if (!started)
+		tc_variables_hide(&testclock_stay_on_real_time);
 	started = true;
 	tc_lock_drop(&lock);
 	starting = false;

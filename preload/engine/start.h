@@ -11,6 +11,10 @@ __attribute__((sentinel)) void tc_warn(const char *first, ...);
 /* For when time has to stay real against the user's wish: exits 125 if TESTCLOCK_STRICT says so. */
 void tc_exit_if_strict(void);
 
+/* Its two halves: whether a value of that variable, or NULL, says so; and the exit. */
+bool tc_is_strict(const char *value);
+void tc_exit_refused(void);
+
 /* Why tc_attach() failed with this error, in words. */
 const char *tc_attach_cause(int error);
 
@@ -23,5 +27,8 @@ const char *tc_program_name(void);
 
 /* Whether a comma-separated list names this program, by that name or by its argv[0]. */
 bool tc_program_in(const char *list);
+
+/* Whether such a list, which may be NULL, has the last part of a path. */
+bool tc_path_in(const char *list, const char *path);
 
 #endif

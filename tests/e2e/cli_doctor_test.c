@@ -70,7 +70,6 @@ static const struct {
 	{ "true", SCRIPT("/usr/bin/env -S -u HOME A=\"b c\" inner -x"),
 	  "/inner is statically linked" },
 	{ "true", SCRIPT("/usr/bin/env -Sinner -x"), "/inner is statically linked" },
-	{ "true", "echo '#!/usr/bin/env -S -i /bin/true' >p; chmod +x p", "clear the environment" },
 };
 
 START_TEST(never_uses_real_time_silently)
@@ -113,6 +112,7 @@ static const struct {
 	{ "cp /bin/date p; chmod ug+s p", "./p +%s" },
 	{ "printf '#!/bin/sh\\ndate +%%s' >p; chmod 6755 p; chown 65534 p || true", "./p" },
 	{ "printf '#!/usr/bin/env -S sh -e\\ndate +%%s' >p; chmod +x p", "./p" },
+	{ "printf '#!/usr/bin/env -S -i /bin/sh\\ndate +%%s' >p; chmod +x p", "./p" },
 	{ "true", "$(ldd /bin/date | grep -o '/[^ ]*/ld-[^ ]*') /bin/date +%s" },
 	{ STATIC "export TESTCLOCK_REAL=other,inner", "./inner && echo 5" },
 };

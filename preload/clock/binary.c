@@ -1,8 +1,7 @@
-#include "cli/binary.h"
+#include "clock/binary.h"
 
 #include <endian.h>
 #include <link.h>
-#include <stdbool.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
@@ -10,8 +9,10 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
-/* This program's own header, from the linker. The library is built for the same target. */
-extern const ElfW(Ehdr) __ehdr_start;
+#include "clock/sys.h"
+
+/* Our own header, from the linker. The library and the programs are built for one target. */
+extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
 
 #ifdef __GLIBC__
 #define WE_USE_MUSL false
@@ -19,9 +20,53 @@ extern const ElfW(Ehdr) __ehdr_start;
 #define WE_USE_MUSL true
 #endif
 
+const char *tc_binary_cause(enum tc_obstacle obstacle)
+{
+	static const char *const causes[] = {
+		[TC_IS_GO] = "is a Go program, and Go reads the time without libc",
+		[TC_IS_STATIC] = "is statically linked, so it loads no library",
+		[TC_IS_SETUID] = "is setuid, so the loader ignores LD_PRELOAD",
+		[TC_IS_SETGID] = "is setgid, so the loader ignores LD_PRELOAD",
+		[TC_HAS_CAPABILITIES] = "has file capabilities, so the loader ignores LD_PRELOAD",
+		[TC_OTHER_ARCHITECTURE] = "is built for another architecture than this testclock",
+		[TC_OTHER_LIBC] = "is built for another libc than this testclock",
+		[TC_CLEARS_ENVIRONMENT] =
+			"is told to clear the environment, and LD_PRELOAD with it",
+		[TC_IDS_DIFFER] = "is started with real and effective ids that differ, so the "
+				  "loader ignores LD_PRELOAD",
+		[TC_LIBRARY_OUT_OF_REACH] =
+			"is started by a user, or in a root, that cannot read testclock's library",
+	};
+
+	return causes[obstacle];
+}
+
+/* Not pread(), which is a cancellation point. */
+static long read_some(int fd, void *out, size_t size, uint64_t offset)
+{
+	return tc_sys(SYS_lseek, fd, offset, SEEK_SET) < 0 ? -1 : tc_sys(SYS_read, fd, out, size);
+}
+
 static bool read_at(int fd, void *out, size_t size, uint64_t offset)
 {
-	return pread(fd, out, size, (off_t)offset) == (ssize_t)size;
+	return read_some(fd, out, size, offset) == (long)size;
+}
+
+const char *tc_binary_script_line(int fd, char line[TC_SCRIPT_LINE_SIZE])
+{
+	long length = read_some(fd, line, TC_SCRIPT_LINE_SIZE - 1, 0);
+
+	if (length < 2 || memcmp(line, "#!", 2) != 0)
+		return NULL;
+	line[length] = '\0';
+	line[strcspn(line, "\n")] = '\0';
+	return line + 2;
+}
+
+static bool read_header(int fd, ElfW(Ehdr) * header)
+{
+	return read_at(fd, header, sizeof(*header), 0) &&
+	       memcmp(header->e_ident, ELFMAG, SELFMAG) == 0;
 }
 
 static bool is_our_architecture(const ElfW(Ehdr) * header)
@@ -32,13 +77,15 @@ static bool is_our_architecture(const ElfW(Ehdr) * header)
 }
 
 /* By the names of its sections, which stripping leaves alone. */
-static bool is_go(int fd, const ElfW(Ehdr) * header)
+bool tc_binary_is_go(int fd)
 {
+	ElfW(Ehdr) header;
 	ElfW(Shdr) section;
 	char names[4096];
 
-	if (!header->e_shoff || !read_at(fd, &section, sizeof(section),
-					 header->e_shoff + header->e_shstrndx * sizeof(section)))
+	if (!read_header(fd, &header) || !is_our_architecture(&header) || !header.e_shoff ||
+	    !read_at(fd, &section, sizeof(section),
+		     header.e_shoff + header.e_shstrndx * sizeof(section)))
 		return false;
 
 	size_t size = section.sh_size < sizeof(names) ? section.sh_size : sizeof(names);
@@ -55,7 +102,7 @@ static bool find_loader(int fd, const ElfW(Ehdr) * header, char *path, size_t si
 		if (!read_at(fd, &segment, sizeof(segment), header->e_phoff + i * sizeof(segment)))
 			break;
 		if (segment.p_type == PT_INTERP)
-			return pread(fd, path, size - 1, (off_t)segment.p_offset) > 0;
+			return read_some(fd, path, size - 1, segment.p_offset) > 0;
 	}
 	return false;
 }
@@ -67,7 +114,7 @@ static bool starts_with(const char *text, const char *start)
 
 static bool is_our_loader(const char *path)
 {
-	const char *name = basename(path);
+	const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
 
 	if (WE_USE_MUSL)
 		return starts_with(name, "ld-musl");
@@ -80,20 +127,22 @@ enum tc_obstacle tc_binary_examine(int fd, const char *path)
 	char loader[512] = "";
 	ElfW(Ehdr) header;
 
-	if (!read_at(fd, &header, sizeof(header), 0) ||
-	    memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
+	if (!read_header(fd, &header))
 		return TC_NO_OBSTACLE;
 	if (!is_our_architecture(&header))
 		return TC_OTHER_ARCHITECTURE;
-	if (is_go(fd, &header))
-		return TC_IS_GO;
 	/* The loader has none of its own, and preloads as usual when it is run by name. */
 	if (!find_loader(fd, &header, loader, sizeof(loader)))
 		return is_our_loader(path) ? TC_NO_OBSTACLE : TC_IS_STATIC;
 	return is_our_loader(loader) ? TC_NO_OBSTACLE : TC_OTHER_LIBC;
 }
 
-static bool gains_capabilities(const char *path, bool may_gain)
+static bool may_gain(void)
+{
+	return prctl(PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0) != 1;
+}
+
+static bool gains_capabilities(const char *path)
 {
 	/* The kernel's record: flags, then permitted and inheritable sets in two halves. */
 	uint32_t record[6] = { 0 };
@@ -102,24 +151,23 @@ static bool gains_capabilities(const char *path, bool may_gain)
 		return false;
 
 	bool effective = le32toh(record[0]) & 1;
-	return effective || (may_gain && (record[1] || record[3]));
+	return effective || ((record[1] || record[3]) && may_gain());
 }
 
 enum tc_obstacle tc_binary_privileges(const char *path)
 {
 	const mode_t setgid = S_ISGID | S_IXGRP;
-	bool may_gain = prctl(PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0) != 1;
 	enum tc_obstacle obstacle = TC_NO_OBSTACLE;
 	struct statvfs mount;
 	struct stat file;
 
-	if (stat(path, &file) < 0)
+	if (stat(path, &file) < 0 || !S_ISREG(file.st_mode))
 		return TC_NO_OBSTACLE;
-	if (may_gain && file.st_mode & S_ISUID && file.st_uid != getuid())
+	if (file.st_mode & S_ISUID && file.st_uid != getuid() && may_gain())
 		obstacle = TC_IS_SETUID;
-	else if (may_gain && (file.st_mode & setgid) == setgid && file.st_gid != getgid())
+	else if ((file.st_mode & setgid) == setgid && file.st_gid != getgid() && may_gain())
 		obstacle = TC_IS_SETGID;
-	else if (gains_capabilities(path, may_gain))
+	else if (gains_capabilities(path))
 		obstacle = TC_HAS_CAPABILITIES;
 	if (obstacle && statvfs(path, &mount) == 0 && mount.f_flag & ST_NOSUID)
 		return TC_NO_OBSTACLE;

@@ -1,0 +1,31 @@
+/* child_environment.h - puts back what a child needs to stay on the clock, if its environment has
+ * been cleared. The child's library hides it again. Safe after vfork and in a signal handler. */
+#ifndef TC_CHILD_ENVIRONMENT_H
+#define TC_CHILD_ENVIRONMENT_H
+
+#include <stddef.h>
+
+#include "engine/variables.h"
+
+struct tc_child_environment {
+	char *const *entries; /* as given, so possibly NULL */
+	size_t count;
+	const char *given[TC_VARIABLES], *added[TC_VARIABLES];
+	bool on_clock;	  /* the child is meant to be on a named clock, and so are we */
+	size_t text_size; /* of the entries to add: zero if there are none */
+};
+
+#define TC_MOST_ADDED (TC_VARIABLES + 1)
+
+void tc_child_environment_plan(struct tc_child_environment *plan, char *const envp[]);
+
+/* What the child will take a variable that is no list to be, or NULL. */
+const char *tc_child_environment_value(const struct tc_child_environment *plan,
+				       enum tc_variable variable);
+
+/* Returns the environment as given if there is nothing to add. Else it fills in and returns `envp`,
+ * of plan->count + TC_MOST_ADDED + 1 entries; the new ones lie in `text`, of plan->text_size. */
+char *const *tc_child_environment_build(const struct tc_child_environment *plan, char **envp,
+					char *text);
+
+#endif
