@@ -108,7 +108,7 @@ $(BUILD)/bin/%:
 # and each file in tests/programs is a program for tests to run.
 
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
-APP_TESTS := $(filter $(BUILD)/tests/apps/%,$(TESTS))
+SLOW_TESTS := $(filter $(BUILD)/tests/apps/% %/install/build_test,$(TESTS))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
 shared_by = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(1)*.c)))
 
@@ -178,11 +178,11 @@ $(filter $(BUILD)/tests/compat/%,$(TESTS)): | released
 test-programs: all $(TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
 
 test: test-programs
-	@scripts/run-tests $(filter-out $(APP_TESTS),$(TESTS))
+	@scripts/run-tests $(filter-out $(SLOW_TESTS),$(TESTS))
 
-# Whole applications, which are slow. `scripts/test apps` installs them first.
-test-apps: all $(APP_TESTS) $(TEST_PROGRAMS)
-	@scripts/run-tests $(APP_TESTS)
+# The slow tests: whole applications, which `scripts/test apps` installs first, and this Makefile.
+test-apps: all $(SLOW_TESTS) $(TEST_PROGRAMS)
+	@scripts/run-tests $(SLOW_TESTS)
 
 # The unit tests and the daemon's, with all but the library under ASan and UBSan.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
