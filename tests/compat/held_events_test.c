@@ -33,6 +33,7 @@ START_TEST(delivers_what_the_old_relay_held)
 	for (size_t i = 0; i < TC_LENGTH(customers); i++)
 		customers[i] = api_ok("/v1/customers -d test_clock=" CLOCK);
 	await_shop("\"held\": 2");
+	await_shop("mirror_pid");
 
 	json_t *before = shop_status();
 	kill_and_await(relay.pid);
@@ -61,7 +62,6 @@ START_TEST(delivers_what_the_old_relay_held)
 END_TEST
 
 static const char *const commands[] = {
-	"create shop --stripe " CLOCK " --file-times",
 	"advance -c shop 1d",
 	"now -c shop",
 	"status -c shop",
@@ -78,9 +78,13 @@ START_TEST(stripe_commands_print_the_json_that_they_did)
 {
 	json_t *printed[2][TC_LENGTH(commands)];
 
+	/* The releases differ in this default. */
+	write_file("testclock.conf", "file_times = true;");
 	for (enum release release = OLD; release <= NEW; release++) {
 		use_release(release);
 		start_fake_with_clock("");
+		create_shop();
+		await_shop("mirror_pid");
 		for (size_t i = 0; i < TC_LENGTH(commands); i++)
 			printed[release][i] = sh_json("tcctl %s --json", commands[i]);
 	}

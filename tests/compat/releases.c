@@ -31,13 +31,13 @@ static bool is_listed(const char *word, const char *list)
 static const char *loss_in(json_t *old, json_t *new, const char *key, const char *varying);
 
 /* Lists may grow, and need not keep their order. */
-static const char *loss_in_list(json_t *old, json_t *list, const char *key, const char *varying)
+static const char *loss_in_list(json_t *old, size_t at, json_t *new, const char *key,
+				const char *varying)
 {
-	const char *loss = key;
-
-	for (size_t i = 0; loss && i < json_array_size(list); i++)
-		loss = loss_in(old, json_array_get(list, i), key, varying);
-	return loss;
+	for (size_t i = 0; i < json_array_size(new); i++)
+		if (!loss_in(json_array_get(old, at), json_array_get(new, i), key, varying))
+			return NULL;
+	return loss_in(json_array_get(old, at), json_array_get(new, at), key, varying);
 }
 
 /* Returns the key of something that is missing or different, or NULL. */
@@ -57,7 +57,7 @@ static const char *loss_in(json_t *old, json_t *new, const char *key, const char
 		if (!loss)
 			loss = loss_in(member, json_object_get(new, name), name, varying);
 	for (size_t i = 0; !loss && i < json_array_size(old); i++)
-		loss = loss_in_list(json_array_get(old, i), new, key, varying);
+		loss = loss_in_list(old, i, new, key, varying);
 	return loss;
 }
 
