@@ -28,6 +28,7 @@ static bool is_listed(const char *word, const char *list)
 	return strstr(text_of(" %s ", list), text_of(" %s ", word));
 }
 
+/* NOLINTBEGIN(misc-no-recursion): JSON nests */
 static const char *loss_in(json_t *old, json_t *new, const char *key, const char *varying);
 
 /* Lists may grow, and need not keep their order. */
@@ -60,6 +61,7 @@ static const char *loss_in(json_t *old, json_t *new, const char *key, const char
 		loss = loss_in_list(old, i, new, key, varying);
 	return loss;
 }
+/* NOLINTEND(misc-no-recursion) */
 
 void assert_kept(json_t *old, json_t *new, const char *varying)
 {
