@@ -81,12 +81,6 @@ TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
 	return null < 0 ? -1 : 0;
 }
 
-/* Declares the environment to give a child, on the stack: after vfork the heap is the parent's. */
-#define DECLARE_ENVIRONMENT(name, plan)                                                \
-	char *name##_entries[(plan).text_size ? (plan).count + TC_MOST_ADDED + 1 : 1]; \
-	char name##_text[(plan).text_size + 1];                                        \
-	char *const *name = tc_child_environment_build(&(plan), name##_entries, name##_text)
-
 static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, struct tc_child child,
 		      const posix_spawn_file_actions_t *actions,
 		      const posix_spawnattr_t *attributes, char *const given[])
@@ -96,7 +90,9 @@ static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, struct tc_chil
 
 	if (!tc_child_prepare(&child, given, &plan))
 		return EPERM;
-	DECLARE_ENVIRONMENT(envp, plan);
+
+	char *entries[tc_child_environment_length(&plan)], text[plan.text_size + 1];
+	char *const *envp = tc_child_environment_build(&plan, entries, text);
 	tc_timerfds_share();
 
 	int error = spawn(&pid, child.path, actions, attributes, child.argv, envp);
@@ -206,8 +202,10 @@ static long become(enum exec_call call, struct tc_child child, char *const given
 	/* As the program would itself, if it could load the library and found no clock. */
 	if (!tc_child_prepare(&child, given, &plan))
 		tc_exit_refused();
-	DECLARE_ENVIRONMENT(envp, plan);
 
+	/* On the stack, since after vfork the heap is the parent's. */
+	char *entries[tc_child_environment_length(&plan)], text[plan.text_size + 1];
+	char *const *envp = tc_child_environment_build(&plan, entries, text);
 	struct departure departure = depart();
 	long rc = make_call(call, &child, envp, flags);
 	come_back(&departure);

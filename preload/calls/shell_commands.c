@@ -32,7 +32,7 @@ static char *add_quoted(char *end, const char *text)
 
 static void write_command(char *end, const struct tc_child_environment *plan, const char *given)
 {
-	char *envp[plan->count + TC_MOST_ADDED + 1], text[plan->text_size];
+	char *envp[tc_child_environment_length(plan)], text[plan->text_size];
 
 	tc_child_environment_build(plan, envp, text);
 	end = stpcpy(end, "export ");

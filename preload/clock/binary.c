@@ -32,10 +32,9 @@ const char *tc_binary_cause(enum tc_obstacle obstacle)
 		[TC_OTHER_LIBC] = "is built for another libc than this testclock",
 		[TC_CLEARS_ENVIRONMENT] =
 			"is told to clear the environment, and LD_PRELOAD with it",
-		[TC_IDS_DIFFER] = "is started with real and effective ids that differ, so the "
-				  "loader ignores LD_PRELOAD",
+		[TC_IDS_DIFFER] = "inherits ids that differ, so the loader ignores LD_PRELOAD",
 		[TC_LIBRARY_OUT_OF_REACH] =
-			"is started by a user, or in a root, that cannot read testclock's library",
+			"cannot read testclock's library as this user, or in this root",
 	};
 
 	return causes[obstacle];

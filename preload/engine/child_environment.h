@@ -15,16 +15,20 @@ struct tc_child_environment {
 	size_t text_size; /* of the entries to add: zero if there are none */
 };
 
-#define TC_MOST_ADDED (TC_VARIABLES + 1)
-
 void tc_child_environment_plan(struct tc_child_environment *plan, char *const envp[]);
 
 /* What the child will take a variable that is no list to be, or NULL. */
 const char *tc_child_environment_value(const struct tc_child_environment *plan,
 				       enum tc_variable variable);
 
+/* How many pointers it takes to build: at most one more for each variable, their list, and NULL. */
+static inline size_t tc_child_environment_length(const struct tc_child_environment *plan)
+{
+	return plan->text_size ? plan->count + TC_VARIABLES + 2 : 1;
+}
+
 /* Returns the environment as given if there is nothing to add. Else it fills in and returns `envp`,
- * of plan->count + TC_MOST_ADDED + 1 entries; the new ones lie in `text`, of plan->text_size. */
+ * of that length; the new entries lie in `text`, of plan->text_size. */
 char *const *tc_child_environment_build(const struct tc_child_environment *plan, char **envp,
 					char *text);
 

@@ -147,8 +147,10 @@ static void choose_for_process(bool late)
 		process_clock = is_real ? NULL : tc_faketime_start(late);
 	} else if (!late && is_real) {
 		keep_for_children(name);
-	} else if (!late && (process_clock = join(name))) {
-		tc_variables_keep(process_clock->path);
+	} else if (!late) {
+		process_clock = join(name);
+		if (process_clock)
+			tc_variables_keep(process_clock->path);
 	}
 }
 
