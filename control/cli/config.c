@@ -76,6 +76,11 @@ const char *tc_config_real_programs(const struct tc_config *config)
 	return json_string_value(json_object_get(config->settings, "real"));
 }
 
+json_t *tc_config_programs(const struct tc_config *config)
+{
+	return json_object_get(config->settings, "programs");
+}
+
 json_t *tc_config_stripe(const struct tc_config *config)
 {
 	return json_object_get(config->settings, "stripe");

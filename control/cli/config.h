@@ -23,6 +23,7 @@ struct tc_values tc_config_options(const struct tc_config *config, const char *c
 /* Each of these is NULL if the file does not say. */
 const char *tc_config_default_clock(const struct tc_config *config);
 const char *tc_config_real_programs(const struct tc_config *config); /* a comma list */
+json_t *tc_config_programs(const struct tc_config *config); /* each list has an item a line */
 
 /* The stripe group, possibly empty. */
 json_t *tc_config_stripe(const struct tc_config *config);

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock/instant.h"
+#include "clock/profile.h"
 #include "text/nearest.h"
 
 struct reader {
@@ -14,11 +14,13 @@ struct reader {
 	struct tc_problem *problem;
 };
 
+/* Returns NULL after a refusal. */
+typedef json_t *read_fn(struct reader *reader, const config_setting_t *setting);
+
 struct key {
 	const char *name;
 	enum tc_value_kind kind;
-	/* For what is more than a single value of that kind. Returns NULL after a refusal. */
-	json_t *(*read)(struct reader *reader, const config_setting_t *setting);
+	read_fn *read; /* for what is more than a single value of that kind */
 };
 
 __attribute__((format(printf, 3, 4))) static json_t *
@@ -57,6 +59,7 @@ static const struct {
 	[TC_VALUE_DURATION] = { "a duration", "\"30d\"", "" },
 	[TC_VALUE_SPAN] = { "a duration", "\"10s\"", "" },
 	[TC_VALUE_GRACE] = { "a duration or \"all\"", "\"1s\"", "" },
+	[TC_VALUE_RESOLUTION] = { "a duration, \"auto\" or \"safe\"", "\"1m\"", "" },
 	[TC_VALUE_RATE] = { "a number", "60", "" },
 	[TC_VALUE_COUNT] = { "a whole number", "1", "" },
 };
@@ -208,38 +211,99 @@ static json_t *read_clock(struct reader *reader, const config_setting_t *clock)
 	return read_group(reader, clock, NULL, TC_CLOCK_OPTIONS);
 }
 
-static json_t *read_clocks(struct reader *reader, const config_setting_t *group)
+/* A group whose members are named by the user. */
+static json_t *read_each(struct reader *reader, const config_setting_t *group, read_fn *read,
+			 const char *example)
 {
 	if (!config_setting_is_group(group))
-		return refuse_type(reader, group, "a group",
-				   "{ shop = { at = \"2030-01-01\"; }; }");
+		return refuse_type(reader, group, "a group", example);
 
-	json_t *clocks = json_object();
-	for (int i = 0; clocks && i < config_setting_length(group); i++)
-		clocks = with(clocks, member(group, i), read_clock(reader, member(group, i)));
-	return clocks;
+	json_t *all = json_object();
+	for (int i = 0; all && i < config_setting_length(group); i++)
+		all = with(all, member(group, i), read(reader, member(group, i)));
+	return all;
 }
 
-static json_t *read_programs(struct reader *reader, const config_setting_t *list)
+static json_t *read_clocks(struct reader *reader, const config_setting_t *group)
 {
-	static const char type[] = "a list of program names without directories or commas";
-	static const char example[] = "[\"pytest\", \"make\"]";
+	return read_each(reader, group, read_clock, "{ shop = { at = \"2030-01-01\"; }; }");
+}
+
+/* One string or a list of them, none of which is empty or has a forbidden character, joined by the
+ * first of those. */
+static json_t *read_list(struct reader *reader, const config_setting_t *list, const char *forbidden,
+			 size_t most, const char *type, const char *example)
+{
+	const char *single = config_setting_get_string(list);
 	char joined[8192] = "";
 	size_t used = 0;
 
-	if (!config_setting_is_array(list) && !config_setting_is_list(list))
+	if (!single && !config_setting_is_array(list) && !config_setting_is_list(list))
 		return refuse_type(reader, list, type, example);
-	for (int i = 0; i < config_setting_length(list); i++) {
-		const char *name = config_setting_get_string_elem(list, i);
+	for (int i = 0; i < (single ? 1 : config_setting_length(list)); i++) {
+		const char *item = single ? single : config_setting_get_string_elem(list, i);
 
-		if (!name || !*name || strpbrk(name, "/,") || !is_utf8(name))
+		if (!item || !*item || strpbrk(item, forbidden) || !is_utf8(item))
 			return refuse_type(reader, list, type, example);
-		used += (size_t)snprintf(joined + used, sizeof(joined) - used, "%s%s", i ? "," : "",
-					 name);
-		if (used >= sizeof(joined))
-			return refuse(reader, list, "'real' is longer than the limit of 8 KiB");
+		used += (size_t)snprintf(joined + used, sizeof(joined) - used, "%.*s%s", i > 0,
+					 forbidden, item);
+		if (used > most)
+			return refuse(reader, list, "'%s' is longer than the limit of %zu bytes",
+				      config_setting_name(list), most);
 	}
 	return json_string(joined);
+}
+
+static json_t *read_patterns(struct reader *reader, const config_setting_t *list)
+{
+	bool is_program = strcmp(config_setting_name(list), "program") == 0;
+	const char *type = is_program ? "a name without a directory, or a list of them"
+				      : "a pattern or a list of them";
+	const char *example = "[\"worker\", \"poller-*\"]";
+
+	if (config_setting_is_aggregate(list) && config_setting_length(list) == 0)
+		return refuse_type(reader, list, type, example);
+	return read_list(reader, list, is_program ? "\n/" : "\n", TC_PATTERNS_MAX, type, example);
+}
+
+static json_t *read_profile(struct reader *reader, const config_setting_t *row)
+{
+	static const struct key keys[] = {
+		{ "program", .read = read_patterns },
+		{ "command", .read = read_patterns },
+		{ "title", .read = read_patterns },
+		{ "thread", .read = read_patterns },
+		{ "housekeeping", .kind = TC_VALUE_SWITCH },
+		{ "ignore_date_reads", .kind = TC_VALUE_SWITCH },
+		{ "min_step", .kind = TC_VALUE_SPAN },
+		{ "grace", .kind = TC_VALUE_SPAN },
+		{ "lag", .kind = TC_VALUE_SPAN },
+		{ 0 },
+	};
+
+	if (!config_setting_is_group(row))
+		return refuse_type(reader, row, "a group", "{ housekeeping = true; }");
+	if (config_setting_get_member(row, "command") && config_setting_get_member(row, "title"))
+		return refuse(
+			reader, config_setting_get_member(row, "title"),
+			"a title takes the place of the command line, so no process has both; "
+			"keep one of 'command' and 'title'");
+	return read_group(reader, row, keys, 0);
+}
+
+static json_t *read_profiles(struct reader *reader, const config_setting_t *group)
+{
+	return read_each(reader, group, read_profile, "{ poller = { housekeeping = true; }; }");
+}
+
+static json_t *read_real(struct reader *reader, const config_setting_t *list)
+{
+	static const char type[] = "a list of program names without directories or commas";
+	static const char example[] = "[\"pytest\", \"make\"]";
+
+	if (config_setting_get_string(list))
+		return refuse_type(reader, list, type, example);
+	return read_list(reader, list, ",/", 8191, type, example);
 }
 
 /* Otherwise cloning a repository and running tcctl in it could give the key away. */
@@ -294,9 +358,13 @@ int tc_config_keys_read(const config_t *tree, bool chosen, struct tc_config *con
 			struct tc_problem *problem)
 {
 	static const struct key keys[] = {
-		{ "version", .kind = TC_VALUE_COUNT }, { "clock", .kind = TC_VALUE_NAME },
-		{ "clocks", .read = read_clocks },     { "real", .read = read_programs },
-		{ "stripe", .read = read_stripe },     { 0 },
+		{ "version", .kind = TC_VALUE_COUNT },
+		{ "clock", .kind = TC_VALUE_NAME },
+		{ "clocks", .read = read_clocks },
+		{ "real", .read = read_real },
+		{ "stripe", .read = read_stripe },
+		{ "programs", .read = read_profiles },
+		{ 0 },
 	};
 	struct reader reader = { config, chosen, problem };
 	const config_setting_t *version = config_lookup(tree, "version");

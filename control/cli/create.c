@@ -3,6 +3,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "cli/profiles.h"
 #include "cli/session.h"
 #include "cli/show.h"
 #include "cli/stripe_bridge.h"
@@ -17,6 +18,8 @@ static void lay_over(struct tc_values *lower, struct tc_values upper)
 	if (upper.of[TC_OPT_RATE] || tc_values_has(&upper, TC_OPT_AUTO) ||
 	    tc_values_has(&upper, TC_OPT_FROZEN))
 		lower->of[TC_OPT_RATE] = lower->of[TC_OPT_AUTO] = lower->of[TC_OPT_FROZEN] = NULL;
+	if (upper.of[TC_OPT_RESOLUTION] || tc_values_has(&upper, TC_OPT_EXACT))
+		lower->of[TC_OPT_RESOLUTION] = lower->of[TC_OPT_EXACT] = NULL;
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
 		if (upper.of[id])
 			lower->of[id] = upper.of[id];
@@ -74,18 +77,23 @@ static int read_mode(const struct tc_values *values, struct tc_settings *setting
 static int read_settings(const struct tc_values *values, struct tc_settings *settings,
 			 struct tc_problem *problem)
 {
-	const char *at = values->of[TC_OPT_AT];
+	const char *at = values->of[TC_OPT_AT], *resolution = values->of[TC_OPT_RESOLUTION];
 	const tc_time now = tc_real_time(CLOCK_REALTIME);
 
 	settings->at = now;
 	settings->share = tc_values_has(values, TC_OPT_SHARE);
 	settings->live_tls = tc_values_has(values, TC_OPT_LIVE_TLS);
+	if (tc_values_has(values, TC_OPT_EXACT))
+		settings->coalescing.whom = TC_COALESCE_NONE;
 	/* Stripe has no fractions, and nobody who writes +30d means one. */
 	if (values->of[TC_OPT_STRIPE])
 		settings->at.nsec = 0;
 	if ((at && tc_moment_parse(at, settings->at, &settings->at, problem) < 0) ||
 	    read_span(values->of[TC_OPT_GRACE], &settings->grace, problem) < 0 ||
 	    read_span(values->of[TC_OPT_SETTLE], &settings->settle, problem) < 0 ||
+	    read_span(values->of[TC_OPT_REPLY_WAIT], &settings->reply_wait, problem) < 0 ||
+	    read_span(values->of[TC_OPT_LAG], &settings->lag, problem) < 0 ||
+	    (resolution && tc_coalescing_parse(resolution, &settings->coalescing, problem) < 0) ||
 	    read_span(values->of[TC_OPT_WARN_AFTER], &settings->warn_after, problem) < 0)
 		return -1;
 	/* In the past, new files would look older than old ones, which ./configure refuses.
@@ -103,13 +111,29 @@ void tc_create_unique_name(const char *prefix, char name[TC_NAME_MAX + 1])
 		 (unsigned)tc_to_nanos(tc_real_time(CLOCK_REALTIME)));
 }
 
+static int read_profiles(const struct tc_config *config, struct tc_settings *settings,
+			 struct tc_problem *problem)
+{
+	static struct tc_profiles profiles;
+	json_t *rows = tc_profiles_gather(config, problem);
+
+	if (!rows)
+		return -1;
+	tc_profiles_compile(rows, &profiles);
+	json_decref(rows);
+	profiles.defaults.lag = tc_to_nanos(settings->lag);
+	settings->profiles = &profiles;
+	return 0;
+}
+
 int tc_create_clock(struct tc_call *call, const char *name, bool is_private)
 {
 	struct tc_values values = gather(call, name);
 	struct tc_settings settings = TC_DEFAULT_SETTINGS;
 
 	settings.is_private = is_private;
-	if (read_settings(&values, &settings, &call->problem) < 0)
+	if (read_settings(&values, &settings, &call->problem) < 0 ||
+	    read_profiles(&call->config, &settings, &call->problem) < 0)
 		return -1;
 	if (tc_call_has(call, TC_OPT_UNTIL) && settings.mode != TC_MODE_AUTO)
 		return tc_problem_set(&call->problem, TC_BAD_INPUT,

@@ -1,15 +1,18 @@
 /* doctor.c - checks the install, and whether a command can follow a clock. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "cli/environment.h"
 #include "cli/inspect.h"
+#include "cli/profiles.h"
 #include "cli/program.h"
 #include "cli/show.h"
 #include "cli/trial.h"
+#include "text/printable.h"
 
 struct report {
 	struct tc_call *call;
-	json_t *checks;
+	json_t *checks, *profiles;
 	int failures;
 };
 
@@ -78,6 +81,62 @@ static int judge(struct tc_call *call, struct tc_verdict *verdict)
 	return tc_program_find(verdict->binary, "", path, &call->problem);
 }
 
+/* As the kernel will show it, with a script's interpreter first. The caller frees it. */
+static char *command_line(char **argv, const char *binary)
+{
+	char *text = NULL;
+	size_t size;
+	FILE *line = open_memstream(&text, &size);
+
+	if (!line)
+		abort();
+	if (strcmp(basename(binary), basename(argv[0])) != 0)
+		fprintf(line, "%s ", binary);
+	for (char **word = argv; *word; word++)
+		fprintf(line, word == argv ? "%s" : " %s", *word);
+	fclose(line);
+	return text;
+}
+
+static void print_profile(const char *name, json_t *row)
+{
+	const char *key;
+	json_t *value;
+
+	printf("%-4s  %-7s  %s:", "", "profile", name);
+	json_object_foreach(row, key, value) {
+		char *items = strdup(json_string_value(value)), *rest = items, safe[1024];
+
+		printf(" %s =", key);
+		for (const char *item; (item = strsep(&rest, "\n"));)
+			printf(" %s%c", tc_printable(item, safe, sizeof(safe)), rest ? ',' : ';');
+		free(items);
+	}
+	putchar('\n');
+}
+
+static void list_profiles(struct report *report, const char *binary)
+{
+	struct tc_call *call = report->call;
+	json_t *rows = tc_profiles_gather(&call->config, &call->problem), *row;
+	const char *name;
+
+	if (!rows) {
+		note(report, "profile", -1, NULL);
+		return;
+	}
+
+	/* Which of the two names it runs under depends on how a #! line starts its interpreter. */
+	char *command = command_line(call->program, binary);
+	report->profiles = tc_profiles_for(rows, basename(call->program[0]), command);
+	json_object_update_new(report->profiles, tc_profiles_for(rows, basename(binary), command));
+	free(command);
+	json_decref(rows);
+	json_object_foreach(report->profiles, name, row)
+		if (!tc_call_has(call, TC_OPT_JSON))
+			print_profile(name, row);
+}
+
 static void check_program(struct report *report)
 {
 	struct tc_verdict verdict = { 0 };
@@ -85,7 +144,8 @@ static void check_program(struct report *report)
 	int rc = judge(report->call, &verdict);
 
 	snprintf(good, sizeof(good), "%s can follow a clock", verdict.binary);
-	note(report, "program", rc, good);
+	if (note(report, "program", rc, good))
+		list_profiles(report, verdict.binary);
 }
 
 int tc_cmd_doctor(struct tc_call *call)
@@ -97,7 +157,8 @@ int tc_cmd_doctor(struct tc_call *call)
 	if (call->program)
 		check_program(&report);
 
-	json_t *result = json_pack("{s:b,s:o}", "ok", !report.failures, "checks", report.checks);
+	json_t *result = json_pack("{s:b,s:o,s:o*}", "ok", !report.failures, "checks",
+				   report.checks, "profiles", report.profiles);
 	if (tc_call_has(call, TC_OPT_JSON))
 		tc_show_json(result);
 	json_decref(result);

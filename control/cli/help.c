@@ -18,6 +18,11 @@ static const char durations[] =
 	"DURATION, D: 90 (seconds), 250ms, 1h30m, 1.5h, 30d, 2w, '1 hour', PT5M.\n"
 	"      Moving a clock also takes the calendar's 1mo and 1y.\n";
 
+static const char tickers[] =
+	"A fast ticker is woken less often only while it does nothing. --resolution does\n"
+	"that to every one, which is faster but can skip a scheduled job or let a lock\n"
+	"lapse. 'auto' picks D by the length of the advance; 'safe' is the default.\n";
+
 static void print_overview(FILE *out)
 {
 	fputs("Usage: tcctl COMMAND [OPTIONS]\n\n"
@@ -38,7 +43,7 @@ static void print_option(const struct tc_option *option, FILE *out)
 		fprintf(out, "  -%c, ", option->letter);
 	else
 		fputs("      ", out);
-	fprintf(out, "--%s %-*s %s\n", option->name, 12 - (int)strlen(option->name),
+	fprintf(out, "--%s %-*s %s\n", option->name, 16 - (int)strlen(option->name),
 		option->value_name ? option->value_name : "", option->summary);
 }
 
@@ -51,6 +56,8 @@ static void print_command(const struct tc_command *command, FILE *out)
 			print_option(&tc_options[id], out);
 	if (command->options & (TC_BIT(TC_OPT_AT) | TC_BIT(TC_OPT_JUMP)))
 		fprintf(out, "\n%s%s", times, durations);
+	if (command->options & TC_BIT(TC_OPT_RESOLUTION))
+		fprintf(out, "\n%s", tickers);
 	if (command->wraps)
 		fputs("\nExit status: CMD's own; 125 if tcctl fails, 126 if CMD cannot be run, 127 "
 		      "if\n"

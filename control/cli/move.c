@@ -1,5 +1,6 @@
 /* move.c - advance and set. */
 #include <string.h>
+#include <strings.h>
 
 #include "cli/progress.h"
 #include "cli/session.h"
@@ -20,6 +21,8 @@ static void on_event(json_t *event, void *trace)
 {
 	struct tc_shown kind = tc_shown(event, "event");
 
+	if (strcmp(kind.text, "progress") == 0)
+		tc_progress_warn_if_slow(event);
 	if (strcmp(kind.text, "progress") == 0 && tc_progress_wanted())
 		tc_progress_draw(event);
 	if (strcmp(kind.text, "wake") != 0)
@@ -41,21 +44,27 @@ static json_int_t count_of(json_t *object, const char *key)
 	return json_integer_value(json_object_get(object, key));
 }
 
-static void print_coalesced(json_t *move)
+static void print_coalesced(json_t *move, bool only_idle)
 {
 	json_t *tickers = json_object_get(move, "coalesced");
 	size_t count = json_array_size(tickers);
 
-	if (count)
-		printf("Coalesced to one wake-up every %s (--exact turns that off):\n",
+	if (count && only_idle)
+		puts("Coalesced while they did nothing (--exact turns that off):");
+	else if (count)
+		printf("Coalesced to one wake-up every %s, which skips or delays what they do in "
+		       "between (--exact turns that off):\n",
 		       tc_shown(move, "resolution").text);
 	for (size_t i = 0; i < count && i < MOST_TICKERS_SHOWN; i++) {
 		json_t *ticker = json_array_get(tickers, i);
 
 		fputs("  ", stdout);
 		print_waiter(ticker);
-		printf(": period %s, %s\n", tc_shown(ticker, "period").text,
+		printf(": period %s, %s", tc_shown(ticker, "period").text,
 		       tc_shown_count(count_of(ticker, "wakeups"), "wake-up").text);
+		if (only_idle)
+			printf(", steps of up to %s", tc_shown(ticker, "step").text);
+		putchar('\n');
 	}
 	if (count > MOST_TICKERS_SHOWN)
 		printf("  and %zu more, which --json lists\n", count - MOST_TICKERS_SHOWN);
@@ -77,7 +86,26 @@ static void print_move(const struct tc_call *call, json_t *move)
 		printf("advanced %s (%s, %s)\n", moved.text,
 		       tc_shown_count(count_of(move, "stops"), "stop").text,
 		       tc_shown_count(count_of(move, "wakeups"), "wake-up").text);
-	print_coalesced(move);
+
+	const char *resolution = call->options.of[TC_OPT_RESOLUTION];
+	print_coalesced(move,
+			strcasecmp(resolution ? resolution : tc_shown(move, "coalescing").text,
+				   "safe") == 0);
+}
+
+static void warn_of_unanswered(json_t *move)
+{
+	json_t *who;
+	size_t i;
+
+	fflush(stdout);
+	json_array_foreach(json_object_get(move, "unanswered"), i, who)
+		fprintf(stderr,
+			"tcctl: warning: time went on while %s had no reply from %s (%s); the "
+			"clock's --reply-wait is %s\n",
+			tc_shown_process(who).text, tc_shown(who, "peer").text,
+			tc_shown_count(count_of(who, "times"), "time").text,
+			tc_shown(move, "reply_wait").text);
 }
 
 static json_t *send_move(struct tc_call *call, json_t *request, json_t *trace)
@@ -88,6 +116,11 @@ static json_t *send_move(struct tc_call *call, json_t *request, json_t *trace)
 
 	if (tc_session_open(&session, call, name, "status") != TC_REACHED)
 		return NULL;
+	/* The first release's daemon has no such word, and does just that when it is told nothing.
+	 */
+	if (!json_object_get(session.clock, "coalescing") &&
+	    strcasecmp(tc_shown(request, "resolution").text, "auto") == 0)
+		json_object_del(request, "resolution");
 	if (tc_session_follows_stripe(&session))
 		move = tc_session_unwrap(tc_bridge_move(name, json_incref(request),
 							tc_config_stripe(&call->config), on_event,
@@ -114,7 +147,7 @@ static int move_clock(struct tc_call *call, const char *operand_key)
 
 	if (call->operand)
 		json_object_set_new(request, operand_key, tc_session_text(call->operand));
-	if (tc_progress_wanted() && !tc_call_has(call, TC_OPT_NO_WAIT))
+	if (!tc_call_has(call, TC_OPT_NO_WAIT))
 		json_object_set_new(request, "progress", json_true());
 
 	json_t *move = send_move(call, request, trace);
@@ -126,6 +159,7 @@ static int move_clock(struct tc_call *call, const char *operand_key)
 		tc_show_json(move);
 	else if (move)
 		print_move(call, move);
+	warn_of_unanswered(move);
 	json_decref(move);
 	json_decref(request);
 	json_decref(trace);

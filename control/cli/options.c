@@ -5,6 +5,7 @@
 
 #include "clock/place.h"
 #include "clock/sys.h"
+#include "text/coalescing.h"
 #include "text/moment.h"
 #include "text/rate.h"
 #include "text/scan.h"
@@ -26,12 +27,18 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 			   .key = "grace", .kind = TC_VALUE_GRACE },
 	[TC_OPT_SETTLE] = { "settle", "D", "How long all must stay quiet to count as idle",
 			    .key = "settle", .kind = TC_VALUE_SPAN },
+	[TC_OPT_REPLY_WAIT] = { "reply-wait", "D",
+				"Wait D for a reply from outside (default: 5s; 0: off)",
+				.key = "reply_wait", .kind = TC_VALUE_SPAN },
+	[TC_OPT_LAG] = { "lag", "D", "End every wait this much late (default: 0)", .key = "lag",
+			 .kind = TC_VALUE_SPAN },
 	[TC_OPT_WARN_AFTER] = { "warn-after", "D",
 				"Warn if nobody advances for D (default: 10s; 0: off)",
 				.key = "warn_after", .kind = TC_VALUE_SPAN },
 	[TC_OPT_SHARE] = { "share", NULL, "Let other users run programs on the clock",
 			   .key = "share", .kind = TC_VALUE_SWITCH },
-	[TC_OPT_FILE_TIMES] = { "file-times", NULL, "Show files' times in virtual time",
+	[TC_OPT_FILE_TIMES] = { "file-times", NULL,
+				"Show files' times in virtual time (default: on)",
 				.key = "file_times", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_LIVE_TLS] = { "live-tls", NULL, "Check TLS certificates against real time",
 			      .key = "live_tls", .kind = TC_VALUE_SWITCH },
@@ -40,10 +47,11 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 	[TC_OPT_TO] = { "to", "TIME", "Advance to this time", .key = "to", .kind = TC_VALUE_TEXT },
 	[TC_OPT_NEXT] = { "next", NULL, "Advance to the next deadline", .key = "next",
 			  .kind = TC_VALUE_SWITCH },
-	[TC_OPT_EXACT] = { "exact", NULL, "Give fast tickers every one of their wake-ups",
+	[TC_OPT_EXACT] = { "exact", NULL, "Give even idle tickers every one of their wake-ups",
 			   .key = "exact", .kind = TC_VALUE_SWITCH },
-	[TC_OPT_RESOLUTION] = { "resolution", "D", "Wake fast tickers once every D",
-				.key = "resolution", .kind = TC_VALUE_SPAN },
+	[TC_OPT_RESOLUTION] = { "resolution", "D|auto",
+				"Wake all fast tickers once every D; may skip their work",
+				.key = "resolution", .kind = TC_VALUE_RESOLUTION },
 	[TC_OPT_JUMP] = { "jump", NULL, "Move at once, even if programs are busy", .key = "jump",
 			  .kind = TC_VALUE_SWITCH },
 	[TC_OPT_TRACE] = { "trace", NULL, "Print who woke when", .key = "trace",
@@ -113,6 +121,7 @@ int tc_value_check(enum tc_value_kind kind, const char *text, struct tc_problem 
 {
 	const char *at = text;
 	struct tc_duration duration;
+	struct tc_coalescing coalescing;
 	tc_time time;
 	double rate;
 	int count;
@@ -136,6 +145,8 @@ int tc_value_check(enum tc_value_kind kind, const char *text, struct tc_problem 
 		if (strcasecmp(text, "all") == 0 || tc_span_parse(text, &time, problem) == 0)
 			return 0;
 		return tc_problem_set(problem, TC_BAD_INPUT, "%s (or all)", problem->text);
+	case TC_VALUE_RESOLUTION:
+		return tc_coalescing_parse(text, &coalescing, problem);
 	case TC_VALUE_SPAN:
 		return tc_span_parse(text, &time, problem);
 	case TC_VALUE_RATE:

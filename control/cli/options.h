@@ -18,16 +18,18 @@ enum tc_option_id {
 	TC_OPT_FROZEN,
 	TC_OPT_GRACE,
 	TC_OPT_SETTLE,
+	TC_OPT_REPLY_WAIT,
+	TC_OPT_LAG,
 	TC_OPT_WARN_AFTER,
 	TC_OPT_SHARE,
 	TC_OPT_FILE_TIMES,
 	TC_OPT_LIVE_TLS,
 	TC_OPT_STRIPE,
+	TC_OPT_EXACT,
+	TC_OPT_RESOLUTION,
 
 	TC_OPT_TO,
 	TC_OPT_NEXT,
-	TC_OPT_EXACT,
-	TC_OPT_RESOLUTION,
 	TC_OPT_JUMP,
 	TC_OPT_TRACE,
 	TC_OPT_NO_WAIT,
@@ -48,7 +50,7 @@ enum tc_option_id {
 
 /* Sets of options, a bit each. */
 #define TC_BIT(id) (UINT64_C(1) << (id))
-#define TC_CLOCK_OPTIONS (TC_BIT(TC_OPT_STRIPE + 1) - TC_BIT(TC_OPT_AT))
+#define TC_CLOCK_OPTIONS (TC_BIT(TC_OPT_RESOLUTION + 1) - TC_BIT(TC_OPT_AT))
 
 enum tc_value_kind {
 	TC_VALUE_SWITCH, /* "true" or "false" */
@@ -58,6 +60,7 @@ enum tc_value_kind {
 	TC_VALUE_DURATION,
 	TC_VALUE_SPAN,
 	TC_VALUE_GRACE,
+	TC_VALUE_RESOLUTION,
 	TC_VALUE_RATE,
 	TC_VALUE_COUNT,
 };

@@ -13,4 +13,7 @@ void tc_progress_draw(json_t *event);
 /* Does nothing unless the bar is showing. */
 void tc_progress_erase(void);
 
+/* On standard error, terminal or not: says once that the advance will be slow, if it will. */
+void tc_progress_warn_if_slow(json_t *event);
+
 #endif

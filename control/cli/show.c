@@ -44,6 +44,15 @@ struct tc_shown tc_shown_mode(json_t *clock)
 	return mode;
 }
 
+struct tc_shown tc_shown_process(json_t *who)
+{
+	struct tc_shown shown;
+
+	snprintf(shown.text, sizeof(shown.text), "%.200s (pid %.20s)",
+		 tc_shown(who, "program").text, tc_shown(who, "pid").text);
+	return shown;
+}
+
 struct tc_shown tc_shown_count(json_int_t count, const char *noun)
 {
 	struct tc_shown shown;

@@ -16,6 +16,9 @@ struct tc_shown tc_shown(json_t *object, const char *key);
 /* "frozen", "running at rate 60" or "auto until ...". */
 struct tc_shown tc_shown_mode(json_t *clock);
 
+/* "sleep (pid 12)". */
+struct tc_shown tc_shown_process(json_t *who);
+
 /* "1 stop" or "3 stops". */
 struct tc_shown tc_shown_count(json_int_t count, const char *noun);
 

@@ -7,7 +7,7 @@
 #include "clock/instant.h"
 #include "text/printable.h"
 
-#define MOST_SLEEPERS_SHOWN 50
+#define MOST_SHOWN 50
 
 int tc_cmd_now(struct tc_call *call)
 {
@@ -31,9 +31,9 @@ static void print_row(const char *label, const char *text)
 static void print_fields(json_t *clock)
 {
 	static const char *const keys[] = {
-		"status",     "target", "start",   "grace",	 "settle",
-		"warn_after", "share",	"private", "file_times", "live_tls",
-		"advances",   "stops",	"wakeups", "pid",	 "processes",
+		"status",   "target",	  "start",	"grace",   "settle",  "reply_wait",
+		"lag",	    "coalescing", "warn_after", "share",   "private", "file_times",
+		"live_tls", "advances",	  "stops",	"wakeups", "pid",     "processes",
 	};
 
 	print_row("name", tc_shown(clock, "name").text);
@@ -45,6 +45,24 @@ static void print_fields(json_t *clock)
 		if (value && !json_is_null(value) && !json_is_false(value))
 			print_row(keys[i], tc_shown_value(value).text);
 	}
+}
+
+static void print_processes(json_t *clock)
+{
+	json_t *busy = json_object_get(clock, "busy"),
+	       *drifting = json_object_get(clock, "drifting");
+	size_t count = json_array_size(drifting);
+
+	if (json_is_object(busy))
+		printf("%-11s %s%s%s\n", "busy", tc_shown_process(busy).text,
+		       json_object_get(busy, "peer") ? ", awaiting a reply from " : "",
+		       json_object_get(busy, "peer") ? tc_shown(busy, "peer").text : "");
+	for (size_t i = 0; i < count && i < MOST_SHOWN; i++)
+		printf("%-11s %s is %s ahead in monotonic time\n", i ? "" : "drift",
+		       tc_shown_process(json_array_get(drifting, i)).text,
+		       tc_shown(json_array_get(drifting, i), "drift").text);
+	if (count > MOST_SHOWN)
+		printf("%-11s and %zu more, which --json lists\n", "", count - MOST_SHOWN);
 }
 
 static void print_stripe(json_t *stripe)
@@ -69,7 +87,7 @@ static void print_sleepers(json_t *clock)
 	printf("%-11s %zu\n", "sleepers", count);
 	if (count)
 		printf(row, "DEADLINE", "IN", "PID", "TID", "PROGRAM", "CALL");
-	for (size_t i = 0; i < count && i < MOST_SLEEPERS_SHOWN; i++) {
+	for (size_t i = 0; i < count && i < MOST_SHOWN; i++) {
 		json_t *one = json_array_get(sleepers, i);
 
 		printf(row, tc_shown(one, "deadline").text,
@@ -79,8 +97,8 @@ static void print_sleepers(json_t *clock)
 		       tc_shown(one, "pid").text, tc_shown(one, "tid").text,
 		       tc_shown(one, "program").text, tc_shown(one, "call").text);
 	}
-	if (count > MOST_SLEEPERS_SHOWN)
-		printf("  and %zu more, which --json lists\n", count - MOST_SLEEPERS_SHOWN);
+	if (count > MOST_SHOWN)
+		printf("  and %zu more, which --json lists\n", count - MOST_SHOWN);
 }
 
 int tc_cmd_status(struct tc_call *call)
@@ -93,6 +111,7 @@ int tc_cmd_status(struct tc_call *call)
 		tc_show_json(session.clock);
 	} else {
 		print_fields(session.clock);
+		print_processes(session.clock);
 		print_stripe(json_object_get(session.clock, "stripe"));
 		print_sleepers(session.clock);
 	}

@@ -1,7 +1,9 @@
 #include "daemon/advance.h"
 
+#include "daemon/forecast.h"
 #include "daemon/hands.h"
 #include "daemon/quiet.h"
+#include "daemon/replies.h"
 #include "daemon/report.h"
 #include "daemon/stepper.h"
 #include "daemon/store.h"
@@ -10,6 +12,11 @@
 /* The most that a jump spends in all on programs that stay busy between its monotonic steps. */
 #define JUMP_PATIENCE 2.0
 
+/* Grace is let go when something has been busy for so long, and a short wait is so much overdue. */
+#define STALL tc_seconds(1)
+#define OVERDUE tc_millis(50)
+#define STALL_CHECK tc_millis(20)
+
 static struct {
 	struct tc_connection **client;
 	struct tc_advance_options options;
@@ -17,7 +24,7 @@ static struct {
 	bool jumped;
 	tc_time mono_left, jump_pause;
 	int64_t stops_before, wakeups_before;
-	tc_time began, last_progress, next_report; /* real */
+	tc_time began, first_stop, last_progress, next_report, next_stall_check; /* real */
 } advance;
 
 static tc_time wall_now(void)
@@ -33,6 +40,11 @@ static int64_t stops(void)
 tc_time tc_advance_target(void)
 {
 	return advance.target;
+}
+
+tc_time tc_advance_last_progress(void)
+{
+	return advance.last_progress;
 }
 
 static void trace(const struct tc_waiter *waiter, tc_time due)
@@ -54,12 +66,19 @@ static void report_progress(tc_time real)
 	double whole = tc_to_double(tc_sub(advance.target, advance.from));
 	double done = tc_to_double(tc_sub(wall_now(), advance.from));
 	advance.next_report = tc_add(real, tc_millis(100));
+	json_t *forecast = stops() == 0 || advance.options.jump ||
+					   tc_before(real, tc_add(advance.began, tc_seconds(1)))
+				   ? NULL
+				   : tc_forecast(tc_store.state.wakeups - advance.wakeups_before,
+						 tc_sub(real, advance.first_stop));
 	tc_connection_event(*advance.client, "progress",
-			    json_pack("{s:o,s:o,s:o,s:f,s:I}", "from", tc_report_time(advance.from),
-				      "now", tc_report_time(wall_now()), "target",
+			    json_pack("{s:o,s:o,s:o,s:f,s:I,s:f,s:o*}", "from",
+				      tc_report_time(advance.from), "now",
+				      tc_report_time(wall_now()), "target",
 				      tc_report_time(advance.target), "fraction",
-				      whole > 0 ? done / whole : 1.0, "stops",
-				      (json_int_t)stops()));
+				      whole > 0 ? done / whole : 1.0, "stops", (json_int_t)stops(),
+				      "real_seconds", tc_to_double(tc_sub(real, advance.began)),
+				      "forecast", forecast));
 }
 
 void tc_advance_begin(struct tc_connection **client, tc_time target,
@@ -76,11 +95,15 @@ void tc_advance_begin(struct tc_connection **client, tc_time target,
 					 .began = real,
 					 .last_progress = real,
 					 .next_report = tc_add(real, tc_millis(100)) };
-	tc_stepper_begin(
-		(struct tc_plan){ .target = target,
-				  .exact = options.exact || options.jump || !tc_in_calendar(target),
-				  .resolution = options.resolution },
-		options.trace ? trace : NULL);
+	struct tc_plan plan = { .target = target,
+				.length = options.length,
+				.coalescing = options.overrules_coalescing
+						      ? options.coalescing
+						      : tc_store.state.settings.coalescing };
+	if (options.jump || !tc_in_calendar(target))
+		plan.coalescing.whom = TC_COALESCE_NONE;
+	tc_replies_begin();
+	tc_stepper_begin(plan, options.trace ? trace : NULL);
 }
 
 static enum tc_advance_result went_on(void)
@@ -89,9 +112,45 @@ static enum tc_advance_result went_on(void)
 	return TC_ADVANCE_GOES_ON;
 }
 
+static bool grace_is_overdue(tc_time real)
+{
+	TC_EACH_WAITER(waiter)
+		if (tc_waiter_pending(waiter) && tc_waiter_graced(waiter) &&
+		    tc_before(tc_add(waiter->seen_real, tc_max(waiter->notice.length, OVERDUE)),
+			      real))
+			return true;
+	return false;
+}
+
+/* Whether all is quiet. If it has long not been, whoever is at work may need a short wait to end.
+ */
+static bool is_ready(void)
+{
+	tc_time real = tc_real_now();
+
+	if (tc_stepper_ready())
+		return true;
+	if (tc_before(real, advance.next_stall_check) && !tc_hands_holding())
+		return false;
+
+	tc_hands_hold_grace(true);
+	if (tc_quiet_is_settling() ||
+	    tc_before(real, tc_max(tc_add(advance.last_progress, STALL), advance.next_stall_check)))
+		return false;
+	advance.next_stall_check = tc_add(real, STALL_CHECK);
+	/* Only until the next check: tickers that ran on freely might never all be quiet at once.
+	 */
+	if (grace_is_overdue(real)) {
+		tc_hands_hold_grace(false);
+		tc_waiters_poke(TC_WAKE_GRACED_TOO);
+	}
+	return false;
+}
+
 static enum tc_advance_result step_in_order(void)
 {
-	if (!tc_stepper_ready(advance.last_progress))
+	/* A program that repeats its wait for ever makes no progress. */
+	if (!is_ready() || tc_stepper_end_repeat())
 		return TC_ADVANCE_GOES_ON;
 
 	tc_time stop = tc_stepper_next_stop();
@@ -102,6 +161,8 @@ static enum tc_advance_result step_in_order(void)
 	if (tc_equal(wall_now(), advance.target) && tc_before(advance.target, stop))
 		return TC_ADVANCE_ARRIVED;
 
+	if (stops() == 0)
+		advance.first_stop = tc_real_now();
 	tc_stepper_stop_at(tc_min(stop, advance.target));
 	return went_on();
 }
@@ -128,9 +189,8 @@ static enum tc_advance_result step_of_jump(tc_time real)
 	if (!advance.jumped)
 		return begin_jump();
 	if (!tc_positive(advance.mono_left))
-		return advance.options.no_wait || tc_stepper_ready(advance.last_progress)
-			       ? TC_ADVANCE_ARRIVED
-			       : TC_ADVANCE_GOES_ON;
+		return advance.options.no_wait || is_ready() ? TC_ADVANCE_ARRIVED
+							     : TC_ADVANCE_GOES_ON;
 
 	bool quiet = tc_quiet_look();
 	if (!quiet && (!tc_quiet_all_left() ||
@@ -159,15 +219,17 @@ json_t *tc_advance_report_none(tc_time from)
 {
 	json_t *move = tc_report_clock();
 
-	json_object_update_new(move, json_pack("{s:o,s:i,s:i,s:f,s:n,s:[]}", "from",
+	json_object_update_new(move, json_pack("{s:o,s:i,s:i,s:f,s:n,s:[],s:[]}", "from",
 					       tc_report_time(from), "stops", 0, "wakeups", 0,
-					       "real_seconds", 0.0, "resolution", "coalesced"));
+					       "real_seconds", 0.0, "resolution", "coalesced",
+					       "unanswered"));
 	return move;
 }
 
 static void reply(struct tc_connection *client, tc_time resolution, json_t *coalesced)
 {
 	json_t *move = tc_advance_report_none(advance.from);
+	json_t *unanswered = tc_replies_take_unanswered();
 
 	json_object_update_new(
 		move, json_pack("{s:I,s:I,s:f,s:o,s:O}", "stops", (json_int_t)stops(), "wakeups",
@@ -176,6 +238,8 @@ static void reply(struct tc_connection *client, tc_time resolution, json_t *coal
 				"resolution",
 				tc_positive(resolution) ? tc_report_span(resolution) : json_null(),
 				"coalesced", coalesced));
+	if (unanswered)
+		json_object_set_new(move, "unanswered", unanswered);
 	tc_connection_reply(client, move);
 }
 
@@ -213,7 +277,7 @@ static void explain(struct tc_connection *client, enum tc_advance_result result,
 
 void tc_advance_end(enum tc_advance_result result)
 {
-	tc_time resolution = tc_stepper_resolution();
+	tc_time resolution = tc_planner_resolution(tc_stepper_planner());
 
 	/* An interrupted jump must not leave the lines apart. */
 	if (tc_positive(advance.mono_left))

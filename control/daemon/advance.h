@@ -3,10 +3,13 @@
 #define TC_ADVANCE_H
 
 #include "daemon/connection.h"
+#include "text/coalescing.h"
 
 struct tc_advance_options {
-	bool exact, jump, trace, progress, no_wait;
-	tc_time resolution;
+	bool jump, trace, progress, no_wait;
+	bool overrules_coalescing; /* else the clock's own applies */
+	struct tc_coalescing coalescing;
+	tc_time length;	 /* of a longer advance that this is a part of, or zero */
 	tc_time timeout; /* real time without progress, or zero */
 };
 
@@ -30,6 +33,7 @@ enum tc_advance_result tc_advance_step(tc_time *pause);
 void tc_advance_end(enum tc_advance_result result);
 
 tc_time tc_advance_target(void);
+tc_time tc_advance_last_progress(void); /* real */
 
 /* The reply for a move that woke nobody. */
 json_t *tc_advance_report_none(tc_time from);

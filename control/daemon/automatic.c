@@ -1,12 +1,18 @@
 #include "daemon/automatic.h"
 
 #include "daemon/hands.h"
+#include "daemon/pace.h"
 #include "daemon/quiet.h"
+#include "daemon/replies.h"
 #include "daemon/stepper.h"
 #include "daemon/store.h"
+#include "daemon/warnings.h"
 
-static bool stepping;
-static tc_time last_stop, last_change; /* real */
+/* With no deadline to go to, a look serves only to notice that the clock is polled. */
+#define IDLE_LOOKS tc_millis(20)
+
+static bool stepping, is_busy;
+static tc_time last_change, last_look, last_quiet; /* real */
 
 static tc_time end(void)
 {
@@ -19,11 +25,62 @@ bool tc_automatic_moves(void)
 	       tc_before(tc_hands_now().at[TC_WALL], end());
 }
 
+tc_time tc_automatic_busy_since(void)
+{
+	return stepping && is_busy ? last_quiet : TC_NEVER;
+}
+
+static void note_quiet(void)
+{
+	tc_pace_reset();
+	last_quiet = tc_real_now();
+	is_busy = false;
+}
+
 void tc_automatic_stand_aside(void)
 {
-	if (stepping)
+	if (stepping) {
 		json_decref(tc_stepper_end());
+		note_quiet();
+	}
 	stepping = false;
+}
+
+static void on_wake(const struct tc_waiter *waiter, tc_time due)
+{
+	(void)due;
+	if (tc_positive(waiter->ticket.planned_step) &&
+	    !tc_positive(tc_store.state.settings.coalescing.step) &&
+	    !tc_traits_listed(&waiter->notice.traits))
+		tc_warnings_coalesced(waiter);
+}
+
+static void go_to(tc_time wall)
+{
+	if (!tc_in_calendar(wall))
+		return;
+	tc_stepper_stop_at(tc_min(wall, end()));
+	last_change = tc_real_now();
+}
+
+/* Returns the longest that it may be left. */
+static tc_time look(void)
+{
+	tc_time pause = TC_NEVER;
+
+	last_look = tc_real_now();
+	if (tc_stepper_ready()) {
+		tc_warnings_unanswered(tc_replies_take_unanswered());
+		go_to(tc_stepper_next_stop());
+		note_quiet();
+	} else if (tc_quiet_is_settling()) {
+		note_quiet();
+	} else {
+		is_busy = true;
+		if (tc_positive(tc_store.state.settings.grace))
+			go_to(tc_pace_next(&pause));
+	}
+	return pause;
 }
 
 tc_time tc_automatic_step(void)
@@ -40,20 +97,23 @@ tc_time tc_automatic_step(void)
 	}
 
 	if (!stepping) {
-		tc_stepper_begin((struct tc_plan){ .target = end(), .open_ended = true }, NULL);
+		tc_stepper_begin(
+			(struct tc_plan){ .target = end(),
+					  .open_ended = true,
+					  .coalescing = tc_store.state.settings.coalescing },
+			on_wake);
 		stepping = true;
-		last_stop = last_change = tc_real_now();
+		last_change = tc_real_now();
+		note_quiet();
 	}
+	/* Programs do not tell us when they begin to wait, so the table is polled. */
 	if (tc_waiters_take_changes())
 		last_change = tc_real_now();
+	tc_hands_hold_grace(true);
 
-	/* Programs do not tell us when they begin to wait, so the table is polled. */
-	if (!tc_in_calendar(tc_stepper_next_stop())) {
-		tc_hands_hold_grace(true);
-		last_stop = tc_real_now();
-	} else if (tc_stepper_ready(last_stop) && tc_in_calendar(tc_stepper_next_stop())) {
-		tc_stepper_stop_at(tc_min(tc_stepper_next_stop(), end()));
-		last_stop = last_change = tc_real_now();
-	}
-	return tc_quiet_pause(last_change);
+	tc_time pause = TC_NEVER;
+	if (is_busy || tc_in_calendar(tc_stepper_next_stop()) ||
+	    tc_before(tc_add(last_look, IDLE_LOOKS), tc_real_now()))
+		pause = look();
+	return tc_min(pause, tc_quiet_pause(last_change));
 }

@@ -13,4 +13,7 @@ void tc_automatic_stand_aside(void);
 /* Whether the clock is in auto mode and has not reached its end. */
 bool tc_automatic_moves(void);
 
+/* The real instant since which auto mode has not found all idle, or TC_NEVER. */
+tc_time tc_automatic_busy_since(void);
+
 #endif

@@ -6,12 +6,20 @@
 #include "clock/sys.h"
 
 static pid_t busy_pid, busy_tid;
-static bool anyone_ran;
+static bool anyone_ran, anyone_roused;
 static long newest_id_when_idle = -1;
 
 bool tc_idle_anyone_ran(void)
 {
 	return anyone_ran;
+}
+
+bool tc_idle_take_roused(void)
+{
+	bool roused = anyone_roused;
+
+	anyone_roused = false;
+	return roused;
 }
 
 pid_t tc_idle_busy_pid(void)
@@ -221,13 +229,16 @@ static bool rest(struct tc_process *process)
 		struct tc_task *task = &process->tasks[i];
 
 		anyone_ran |= task->ran;
+		if (task->ran && !task->woken && !process->timer_fired)
+			anyone_roused = process->roused = true;
+		task->woken = false;
 		task->hot = task->ran;
 		task->ran = false;
 		task->seen_running = 0;
 		task->doubted_since = TC_ZERO;
 		task->activity_when_running = 0;
 	}
-	process->stirred = process->lost_task = false;
+	process->stirred = process->lost_task = process->timer_fired = false;
 	process->dozing = may_doze(process);
 	return true;
 }

@@ -13,6 +13,9 @@ void tc_idle_stir(struct tc_process *process, struct tc_task *task);
 /* Whether any thread ran between the last two looks that found all idle. */
 bool tc_idle_anyone_ran(void);
 
+/* Whether a thread has run that nobody here woke, since this was last asked. */
+bool tc_idle_take_roused(void);
+
 /* The process that the last failed look found at work, or zero. */
 pid_t tc_idle_busy_pid(void);
 

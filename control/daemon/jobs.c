@@ -29,6 +29,11 @@ tc_time tc_jobs_target(void)
 	return advancing ? tc_advance_target() : TC_NEVER;
 }
 
+tc_time tc_jobs_busy_since(void)
+{
+	return advancing ? tc_advance_last_progress() : TC_NEVER;
+}
+
 /* It leaves the queue before it is answered, so that the reply shows the clock as ready. */
 static void unqueue(struct queued *one)
 {

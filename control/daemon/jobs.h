@@ -37,6 +37,9 @@ bool tc_jobs_pending(void);
 /* Where the present advance is going, or TC_NEVER. */
 tc_time tc_jobs_target(void);
 
+/* The real instant at which it last went on, or TC_NEVER. */
+tc_time tc_jobs_busy_since(void);
+
 void tc_jobs_interrupt_all(void);
 
 /* With no job pending. */

@@ -5,6 +5,7 @@ void tc_planner_begin(struct tc_planner *planner, struct tc_plan plan)
 	planner->plan = plan;
 	planner->now = plan.start;
 	planner->count = 0;
+	planner->suspended = false;
 }
 
 static tc_time horizon(const struct tc_planner *planner)
@@ -12,49 +13,133 @@ static tc_time horizon(const struct tc_planner *planner)
 	return planner->plan.open_ended ? planner->now : planner->plan.target;
 }
 
-tc_time tc_planner_resolution(const struct tc_planner *planner)
+tc_time tc_planner_step_for(tc_time length)
 {
 	static const struct {
 		int64_t up_to, step;
 	} steps[] = { { 2 * 3600, 1 }, { 90 * TC_DAY, 60 }, { 3653 * TC_DAY, 3600 } };
-	tc_time span = tc_sub(horizon(planner), planner->plan.start);
 
-	if (planner->plan.exact)
-		return TC_ZERO;
-	if (tc_positive(planner->plan.resolution))
-		return tc_min(planner->plan.resolution, TC_LONGEST_STEP);
 	for (size_t i = 0; i < TC_LENGTH(steps); i++)
-		if (!tc_before(tc_seconds(steps[i].up_to), span))
+		if (!tc_before(tc_seconds(steps[i].up_to), length))
 			return tc_seconds(steps[i].step);
 	return tc_seconds(TC_DAY);
 }
 
-static bool is_ticker(const struct tc_planner *planner, struct tc_ticket *ticket, tc_time step)
+tc_time tc_planner_resolution(const struct tc_planner *planner)
 {
-	if (ticket->coalesced)
-		return true;
-	if (ticket->wakeups < TC_ALWAYS_EXACT)
-		return false;
+	const struct tc_plan *plan = &planner->plan;
 
+	if (plan->coalescing.whom == TC_COALESCE_NONE)
+		return TC_ZERO;
+	if (tc_positive(plan->coalescing.step))
+		return tc_min(plan->coalescing.step, TC_LONGEST_STEP);
+	return tc_planner_step_for(tc_max(tc_sub(horizon(planner), plan->start), plan->length));
+}
+
+/* The step that it gets if it does nothing for long enough. */
+static tc_time longest_step(const struct tc_planner *planner, const struct tc_ticket *ticket)
+{
+	tc_time step = tc_planner_resolution(planner);
+
+	if (planner->plan.coalescing.whom != TC_COALESCE_IDLE)
+		return step;
+	if (ticket->housekeeping)
+		step = tc_seconds(TC_DAY);
+	return tc_min(tc_max(step, ticket->min_step), TC_LONGEST_STEP);
+}
+
+/* Each divides the next, so that tickers with different steps still share their stops. */
+static tc_time round_step(tc_time at_most)
+{
+	static const int64_t millis[] = {
+		86400000, 3600000, 600000, 60000, 10000, 1000, 100, 10, 1
+	};
+
+	for (size_t i = 0; i < TC_LENGTH(millis); i++)
+		if (!tc_before(at_most, tc_millis(millis[i])))
+			return tc_millis(millis[i]);
+	return TC_ZERO;
+}
+
+static tc_time present_step(const struct tc_planner *planner, const struct tc_ticket *ticket)
+{
+	tc_time longest = longest_step(planner, ticket);
+
+	if (planner->plan.coalescing.whom != TC_COALESCE_IDLE)
+		return longest;
+
+	tc_time tenth = tc_nanos(tc_to_nanos(tc_until(ticket->last_active, planner->now)) / 10);
+	return tc_min(tc_max(round_step(tenth), ticket->min_step), longest);
+}
+
+tc_time tc_planner_period(const struct tc_ticket *ticket)
+{
 	int64_t elapsed = tc_to_nanos(tc_sub(ticket->last_wake, ticket->first_wake));
-	ticket->period = tc_max(tc_nanos(elapsed / (ticket->wakeups - 1)), tc_nanos(1));
+
+	return ticket->is_ticker ? ticket->period
+				 : tc_max(tc_nanos(elapsed / (ticket->wakeups - 1)), tc_nanos(1));
+}
+
+static bool ticks_too_often(const struct tc_planner *planner, const struct tc_ticket *ticket)
+{
+	tc_time period = tc_planner_period(ticket);
 
 	/* Grace can leave a job that means to wake once a step a hair faster than that. */
-	ticket->coalesced = tc_before(ticket->period, tc_scale(step, 0.999)) &&
-			    tc_divide(tc_sub(horizon(planner), ticket->first_wake),
-				      ticket->period) >= TC_AFFORDABLE;
-	return ticket->coalesced;
+	return tc_before(period, tc_scale(longest_step(planner, ticket), 0.999)) &&
+	       tc_divide(tc_sub(horizon(planner), ticket->first_wake), period) >= TC_AFFORDABLE;
+}
+
+static bool is_ticker(const struct tc_planner *planner, struct tc_ticket *ticket)
+{
+	if (!ticket->is_ticker && ticks_too_often(planner, ticket)) {
+		ticket->period = tc_planner_period(ticket);
+		ticket->is_ticker = true;
+	}
+	return ticket->is_ticker;
+}
+
+/* Zero if its present wait is exact, as even a ticker's long ones are. */
+static tc_time step_for(const struct tc_planner *planner, struct tc_ticket *ticket)
+{
+	if (planner->suspended || ticket->wakeups < TC_ALWAYS_EXACT ||
+	    tc_before(planner->plan.target, ticket->due))
+		return TC_ZERO;
+
+	tc_time step = present_step(planner, ticket);
+	return tc_before(tc_until(ticket->last_wake, ticket->due), step) &&
+			       is_ticker(planner, ticket)
+		       ? step
+		       : TC_ZERO;
 }
 
 static tc_time stop_for(const struct tc_planner *planner, struct tc_ticket *ticket)
 {
-	tc_time step = tc_planner_resolution(planner), due = ticket->due;
+	tc_time stop = ticket->due;
 
-	/* Even a ticker's long waits are exact. */
-	if (tc_positive(step) && tc_before(tc_sub(due, ticket->last_wake), step) &&
-	    !tc_before(planner->plan.target, due) && is_ticker(planner, ticket, step))
-		due = tc_min(tc_round_up(due, step), planner->plan.target);
-	return tc_max(due, planner->now);
+	ticket->planned_step = step_for(planner, ticket);
+	if (tc_positive(ticket->planned_step))
+		stop = tc_min(tc_round_up(stop, ticket->planned_step), planner->plan.target);
+	return tc_max(stop, planner->now);
+}
+
+double tc_planner_forecast(const struct tc_planner *planner, const struct tc_ticket *ticket)
+{
+	if (ticket->wakeups < 2)
+		return 0;
+
+	double left = tc_to_double(tc_until(planner->now, planner->plan.target));
+	double period = tc_to_double(tc_planner_period(ticket)), every = left / period;
+	if (!ticks_too_often(planner, ticket))
+		return every;
+
+	/* One that has done nothing for the latter half of its time is taken to stay idle. */
+	bool idle = !tc_before(tc_sub(planner->now, ticket->last_active),
+			       tc_sub(ticket->last_active, ticket->first_wake));
+	double step =
+		tc_to_double(idle ? longest_step(planner, ticket) : present_step(planner, ticket));
+	double exact =
+		ticket->wakeups < TC_ALWAYS_EXACT ? (double)(TC_ALWAYS_EXACT - ticket->wakeups) : 0;
+	return step > period && exact + left / step < every ? exact + left / step : every;
 }
 
 static bool goes_first(const struct tc_ticket *a, const struct tc_ticket *b)
@@ -95,6 +180,7 @@ void tc_planner_remove(struct tc_planner *planner, struct tc_ticket *ticket)
 	if (last != ticket)
 		settle(planner, ticket->place - 1, last);
 	ticket->place = 0;
+	ticket->left_at = planner->now;
 }
 
 void tc_planner_add(struct tc_planner *planner, struct tc_ticket *ticket, tc_time due)
@@ -103,6 +189,29 @@ void tc_planner_add(struct tc_planner *planner, struct tc_ticket *ticket, tc_tim
 	ticket->due = due;
 	ticket->stop = stop_for(planner, ticket);
 	settle(planner, planner->count++, ticket);
+}
+
+void tc_planner_note_activity(struct tc_planner *planner, struct tc_ticket *ticket)
+{
+	ticket->last_active = planner->now;
+	if (ticket->place && tc_positive(ticket->planned_step))
+		tc_planner_add(planner, ticket, ticket->due);
+}
+
+void tc_planner_suspend(struct tc_planner *planner, bool suspended)
+{
+	if (planner->suspended == suspended)
+		return;
+	planner->suspended = suspended;
+
+	/* The heap is built again in place, an entry at a time. */
+	size_t count = planner->count;
+	for (planner->count = 0; planner->count < count;) {
+		struct tc_ticket *ticket = planner->queue[planner->count];
+
+		ticket->place = 0;
+		tc_planner_add(planner, ticket, ticket->due);
+	}
 }
 
 tc_time tc_planner_next_stop(const struct tc_planner *planner)
@@ -119,7 +228,8 @@ struct tc_ticket *tc_planner_take(struct tc_planner *planner, tc_time now)
 	struct tc_ticket *ticket = planner->queue[0];
 	tc_planner_remove(planner, ticket);
 	if (ticket->wakeups++ == 0)
-		ticket->first_wake = now;
+		ticket->first_wake = ticket->last_active = now;
+	ticket->step = tc_max(ticket->step, ticket->planned_step);
 	ticket->last_wake = now;
 	return ticket;
 }

@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "clock/instant.h"
+#include "text/coalescing.h"
 
 /* A thread's first wake-ups are exact, and all of them if it needs no more than the second. */
 #define TC_ALWAYS_EXACT 1000
@@ -19,16 +19,23 @@ struct tc_ticket {
 	tc_time due, stop; /* its deadline; when it will be woken */
 	size_t place;	   /* in the queue, plus one */
 	tc_time first_wake, last_wake, period;
+	tc_time last_active;  /* its first wake-up, or since then when it last did something */
+	tc_time planned_step; /* of its present wait: zero if that is exact */
+	tc_time step; /* the longest at which it has been woken: zero if it was never coalesced */
+	tc_time left_at; /* when it last left the queue */
 	int64_t wakeups;
-	bool coalesced;
+	bool is_ticker;
+	/* From its profile. */
+	bool housekeeping;
+	tc_time min_step;
 };
 
 struct tc_plan {
 	tc_time start;
 	tc_time target;	 /* no stop is later */
 	bool open_ended; /* auto mode: judge by the time skipped so far, not by the target */
-	bool exact;
-	tc_time resolution; /* zero to choose by the length of the advance */
+	tc_time length;	 /* of a longer advance that this is a part of, or zero */
+	struct tc_coalescing coalescing;
 };
 
 struct tc_planner {
@@ -36,16 +43,32 @@ struct tc_planner {
 	tc_time now;
 	struct tc_ticket **queue; /* a heap; the caller gives it room for every ticket */
 	size_t count;
+	bool suspended; /* for now nobody is coalesced */
 };
 
 /* Starts with an empty queue. Zero the tickets before using them again. */
 void tc_planner_begin(struct tc_planner *planner, struct tc_plan plan);
 
-/* The step of coalescing at present, or zero if there is none. */
+/* The step that goes with an advance of this length. */
+tc_time tc_planner_step_for(tc_time length);
+
+/* The longest step at present, housekeeping aside; or zero if nobody is coalesced. */
 tc_time tc_planner_resolution(const struct tc_planner *planner);
 
 void tc_planner_add(struct tc_planner *planner, struct tc_ticket *ticket, tc_time due);
 void tc_planner_remove(struct tc_planner *planner, struct tc_ticket *ticket);
+
+/* Notes that its thread has just done something, which makes it exact again. */
+void tc_planner_note_activity(struct tc_planner *planner, struct tc_ticket *ticket);
+
+/* Stops coalescing, also of those who are queued; or takes it up again. */
+void tc_planner_suspend(struct tc_planner *planner, bool suspended);
+
+/* The mean time between its wake-ups, of which it has had at least two. */
+tc_time tc_planner_period(const struct tc_ticket *ticket);
+
+/* How many more wake-ups it will need by the target, if it goes on as it has. */
+double tc_planner_forecast(const struct tc_planner *planner, const struct tc_ticket *ticket);
 
 /* When the first in the queue is to be woken, which may be past the target; or TC_NEVER. */
 tc_time tc_planner_next_stop(const struct tc_planner *planner);

@@ -42,11 +42,15 @@ void tc_proc_close(int *fd)
 	*fd = -1;
 }
 
+/* A tid of zero is the process as a whole. */
 static int open_of_thread(pid_t pid, pid_t tid, const char *file)
 {
 	char path[64];
 
-	snprintf(path, sizeof(path), "/proc/%d/task/%d/%s", pid, tid, file);
+	if (tid)
+		snprintf(path, sizeof(path), "/proc/%d/task/%d/%s", pid, tid, file);
+	else
+		snprintf(path, sizeof(path), "/proc/%d/%s", pid, file);
 	return open(path, O_RDONLY | O_CLOEXEC);
 }
 
@@ -132,6 +136,16 @@ uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
 
 	const char *switches = strstr(text, "ctxt_switches"), *counts = switches ? switches : text;
 	return tc_hash(counts, strlen(counts)) | 1;
+}
+
+uint64_t tc_proc_writes(pid_t pid, int *fd)
+{
+	static const char field[] = "syscw:";
+	char text[256];
+	const char *calls =
+		read_of_thread(pid, 0, "io", fd, text, sizeof(text)) ? strstr(text, field) : NULL;
+
+	return calls ? strtoull(calls + strlen(field), NULL, 10) + 1 : 0;
 }
 
 bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd)

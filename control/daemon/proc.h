@@ -30,6 +30,9 @@ char tc_proc_state(pid_t pid, pid_t tid, int *fd);
 /* A number that changes whenever the thread has been on a processor; or 0 if it is gone. */
 uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd);
 
+/* A number that changes whenever any thread of a process writes; or 0 if we may not know. */
+uint64_t tc_proc_writes(pid_t pid, int *fd);
+
 /* Whether the kernel names the place where a thread sleeps. It does not for one that is still on a
  * run queue, nor to those who may not inspect it. */
 bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd);

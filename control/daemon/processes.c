@@ -56,6 +56,7 @@ static void forget(struct tc_process *process)
 	while (process->task_count > 0)
 		tc_process_drop_task(process, process->tasks);
 	tc_proc_close(&process->pidfd);
+	tc_proc_close(&process->io_fd);
 	LIST_REMOVE(process, in_all);
 	LIST_REMOVE(process, in_bucket);
 	tc_process_count--;
@@ -119,6 +120,7 @@ struct tc_process *tc_process_watch(pid_t pid, tc_time since)
 					.pid = pid,
 					.started = facts.started,
 					.pidfd = -1,
+					.io_fd = -1,
 					.is_new = true,
 					.stirred = true };
 	if (pidfd >= 0 && tc_events_watch(pidfd, EPOLLIN, &process->source) && tc_proc_spend())

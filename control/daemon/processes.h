@@ -20,6 +20,7 @@ struct tc_task {
 	char state;
 	bool in_wait; /* the table shows it in one */
 	bool ran;     /* since all was last idle */
+	bool woken;   /* by the daemon, since all was last idle */
 	bool hot;     /* it is likely to have: it was woken, or ran last time */
 };
 
@@ -33,7 +34,13 @@ struct tc_process {
 	size_t task_count, task_room;
 	/* For idle.c. */
 	bool is_new, stirred, lost_task, dozing, hides_channels;
-	long sleepers; /* threads other than the main one that are in a plain sleep */
+	long sleepers;	  /* threads other than the main one that are in a plain sleep */
+	bool timer_fired; /* since all was last idle */
+	/* For activity.c. */
+	bool roused; /* a thread has run that neither the daemon nor a timer woke */
+	int io_fd;
+	uint64_t writes, reviewed;
+	uint32_t activity;
 	/* For waiters.c, members.c and warnings.c. */
 	tc_time catches_until; /* real */
 	uint32_t first_member;

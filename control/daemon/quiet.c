@@ -3,7 +3,9 @@
 #include <stdio.h>
 
 #include "daemon/idle.h"
+#include "daemon/replies.h"
 #include "daemon/store.h"
+#include "text/printable.h"
 
 /* A thread that /proc shows blocked, yet still in the wait that we ended, is stopped or is taking
  * a condition variable's mutex back; unless its own timeout is just about to fire. */
@@ -21,7 +23,7 @@ static struct awaited {
 } awaited[TC_SLOTS];
 static size_t awaited_count, woken_together;
 
-static bool was_quiet;
+static bool was_quiet, awaits_reply;
 static tc_time quiet_since, last_quiet;
 static pid_t culprit;
 
@@ -83,11 +85,14 @@ bool tc_quiet_all_left(void)
 
 bool tc_quiet_look(void)
 {
-	bool quiet = tc_quiet_all_left() && tc_idle_look() && !tc_waiters_take_changes();
+	bool all_left = tc_quiet_all_left();
 
+	tc_replies_drop_answered();
+	bool idle = all_left && tc_idle_look() && !tc_waiters_take_changes();
 	if (tc_idle_busy_pid())
 		culprit = tc_idle_busy_pid();
-	return quiet;
+	awaits_reply = idle && tc_replies_awaited();
+	return idle && !awaits_reply;
 }
 
 bool tc_quiet_settled(void)
@@ -122,14 +127,29 @@ tc_time tc_quiet_pause(tc_time since)
 	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));
 }
 
+json_t *tc_quiet_describe_culprit(void)
+{
+	json_t *who = awaits_reply ? tc_replies_describe_awaited() : NULL;
+	struct tc_proc_facts facts;
+	char name[4 * sizeof(facts.name)];
+
+	if (who || !tc_proc_facts(culprit, &facts))
+		return who;
+	return json_pack("{s:i,s:s}", "pid", culprit, "program",
+			 tc_printable(facts.name, name, sizeof(name)));
+}
+
 const char *tc_quiet_culprit(void)
 {
-	static char text[64];
-	struct tc_proc_facts facts;
+	static char text[512];
+	json_t *who = tc_quiet_describe_culprit();
+	const char *program, *peer = NULL;
+	int pid;
 
-	if (tc_proc_facts(culprit, &facts))
-		snprintf(text, sizeof(text), "%s (pid %d)", facts.name, culprit);
-	else
-		snprintf(text, sizeof(text), "one short-lived process after another");
+	if (json_unpack(who, "{s:i,s:s,s?s}", "pid", &pid, "program", &program, "peer", &peer) < 0)
+		return "one short-lived process after another";
+	snprintf(text, sizeof(text), "%s (pid %d%s%s)", program, pid,
+		 peer ? ", awaiting a reply from " : "", peer ? peer : "");
+	json_decref(who);
 	return text;
 }

@@ -2,6 +2,8 @@
 #ifndef TC_QUIET_H
 #define TC_QUIET_H
 
+#include <jansson.h>
+
 #include "daemon/waiters.h"
 
 /* Wakes one whose deadline has come. It is not quiet until that one has been seen to leave. */
@@ -10,7 +12,8 @@ void tc_quiet_wake(struct tc_waiter *waiter);
 /* Whether everyone woken has left their wait, whatever they are doing now. */
 bool tc_quiet_all_left(void);
 
-/* One look: everyone woken has left, all is idle, and the table has not changed meanwhile. */
+/* One look: everyone woken has left, all is idle, no reply is awaited, and the table has not
+ * changed meanwhile. */
 bool tc_quiet_look(void);
 
 /* The same, when every look has said so for the clock's settle time. */
@@ -24,5 +27,8 @@ tc_time tc_quiet_pause(tc_time since);
 
 /* "sleep (pid 12)", for what has kept the last looks from being quiet. */
 const char *tc_quiet_culprit(void);
+
+/* The same as `pid`, `program` and maybe `peer`; or NULL if that process has ended. */
+json_t *tc_quiet_describe_culprit(void);
 
 #endif

@@ -4,8 +4,10 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/automatic.h"
 #include "daemon/hands.h"
 #include "daemon/jobs.h"
+#include "daemon/quiet.h"
 #include "daemon/store.h"
 #include "text/moment.h"
 #include "text/printable.h"
@@ -56,6 +58,10 @@ json_t *tc_report_clock(void)
 						tc_report_span(settings->grace), "settle",
 						tc_report_span(settings->settle), "warn_after",
 						tc_report_span(settings->warn_after)));
+	json_object_update_new(clock, json_pack("{s:o,s:o,s:s}", "reply_wait",
+						tc_report_span(settings->reply_wait), "lag",
+						tc_report_span(settings->lag), "coalescing",
+						tc_coalescing_format(settings->coalescing).text));
 	json_object_update_new(clock,
 			       json_pack("{s:b,s:b,s:b,s:b}", "share", settings->share, "private",
 					 settings->is_private, "file_times", settings->file_times,
@@ -75,20 +81,64 @@ static json_t *printable(const char *text)
 	return json_string(tc_printable(text, safe, sizeof(safe)));
 }
 
-json_t *tc_report_waiter(const struct tc_waiter *waiter)
+json_t *tc_report_member(uint32_t id)
 {
-	const struct tc_member *entry = &tc_store.table->members[waiter->owner % TC_MEMBERS];
-	const struct tc_known_member *member = tc_member_known(waiter->owner);
-	struct tc_process *process = member ? member->process : NULL;
-	const struct tc_task *task = process && member->foreign
-					     ? tc_process_task(process, waiter->notice.tid, true)
-					     : NULL;
+	const struct tc_member *entry = &tc_store.table->members[id % TC_MEMBERS];
+	const struct tc_known_member *member = tc_member_known(id);
 	char program[sizeof(entry->program)] = { 0 };
 
 	memcpy(program, entry->program, sizeof(program) - 1);
-	return json_pack("{s:i,s:i,s:o,s:o}", "pid", process ? process->pid : entry->pid, "tid",
-			 task ? task->tid : waiter->notice.tid, "program", printable(program),
-			 "call", printable(waiter->notice.call));
+	return json_pack("{s:i,s:o}", "pid",
+			 member && member->process ? member->process->pid : entry->pid, "program",
+			 printable(program));
+}
+
+json_t *tc_report_waiter(const struct tc_waiter *waiter)
+{
+	const struct tc_known_member *member = tc_member_known(waiter->owner);
+	const struct tc_task *task =
+		member && member->process && member->foreign
+			? tc_process_task(member->process, waiter->notice.tid, true)
+			: NULL;
+	json_t *process = tc_report_member(waiter->owner);
+	json_t *json = json_pack("{s:O,s:i,s:O,s:o}", "pid", json_object_get(process, "pid"), "tid",
+				 task ? task->tid : waiter->notice.tid, "program",
+				 json_object_get(process, "program"), "call",
+				 printable(waiter->notice.call));
+
+	json_decref(process);
+	return json;
+}
+
+/* Those whose monotonic time grace has moved past the clock's. */
+static json_t *report_drift(void)
+{
+	json_t *list = json_array();
+
+	for (uint32_t i = 0; i < tc_pool_end(&tc_store.table->member_pool); i++) {
+		const struct tc_member *entry = &tc_store.table->members[i];
+		uint32_t id = entry->id;
+		int64_t skew = entry->skew;
+
+		if (skew <= 0 || entry->state != TC_MEMBER_ATTACHED || !tc_member_known(id))
+			continue;
+
+		json_t *process = tc_report_member(id);
+		json_object_set_new(process, "drift", tc_report_span(tc_nanos(skew)));
+		json_array_append_new(list, process);
+	}
+	return list;
+}
+
+/* Who has been keeping an advance, or auto mode, from going on. */
+static json_t *report_busy(void)
+{
+	tc_time since = tc_jobs_pending() ? tc_jobs_busy_since() : tc_automatic_busy_since();
+	json_t *who = tc_before(tc_add(since, tc_millis(50)), tc_real_now())
+			      ? tc_quiet_describe_culprit()
+			      : NULL;
+
+	return who ? who : json_null();
 }
 
 struct sleeper {
@@ -139,8 +189,10 @@ void tc_report_status(struct tc_connection *connection)
 {
 	static struct sleeper list[TC_SLOTS];
 	size_t count = list_sleepers(list);
+	json_t *clock = tc_report_clock();
 
 	qsort(list, count, sizeof(*list), sooner);
-	tc_connection_reply_with(connection, tc_report_clock(), "sleepers", count, report_sleeper,
-				 list);
+	json_object_update_new(
+		clock, json_pack("{s:o,s:o}", "busy", report_busy(), "drifting", report_drift()));
+	tc_connection_reply_with(connection, clock, "sleepers", count, report_sleeper, list);
 }

@@ -5,7 +5,7 @@
 #include "client/client.h"
 #include "text/moment.h"
 
-#define MOVE_FIELDS " exact jump trace progress no_wait resolution timeout from_stripe "
+#define MOVE_FIELDS " exact jump trace progress no_wait resolution length timeout from_stripe "
 
 static const struct {
 	const char *name, *fields; /* each between spaces */
@@ -140,21 +140,34 @@ static int read_count(const struct tc_request *request, const char *key, int64_t
 	return 0;
 }
 
+static int read_coalescing(const struct tc_request *request, struct tc_advance_options *options,
+			   struct tc_problem *problem)
+{
+	char text[128] = "exact";
+	bool exact, has_resolution = field(request, "resolution");
+
+	if (read_flag(request, "exact", &exact, problem) < 0)
+		return -1;
+	if (exact && has_resolution)
+		return BAD("a resolution cannot go with exact; keep one");
+	if (has_resolution && read_text(request, "resolution", "", text, sizeof(text), problem) < 0)
+		return -1;
+	options->overrules_coalescing = exact || has_resolution;
+	return tc_coalescing_parse(text, &options->coalescing, problem);
+}
+
 static int read_options(struct tc_request *request, struct tc_problem *problem)
 {
 	struct tc_advance_options *options = &request->job.options;
 
-	if (read_flag(request, "exact", &options->exact, problem) < 0 ||
+	if (read_coalescing(request, options, problem) < 0 ||
 	    read_flag(request, "jump", &options->jump, problem) < 0 ||
 	    read_flag(request, "trace", &options->trace, problem) < 0 ||
 	    read_flag(request, "progress", &options->progress, problem) < 0 ||
 	    read_flag(request, "no_wait", &options->no_wait, problem) < 0 ||
 	    read_flag(request, "from_stripe", &request->from_stripe, problem) < 0 ||
-	    read_span(request, "resolution", &options->resolution, problem) < 0)
+	    read_span(request, "length", &options->length, problem) < 0)
 		return -1;
-	if (field(request, "resolution") && (options->exact || !tc_positive(options->resolution)))
-		return BAD("a resolution must be more than zero, such as 1m, and cannot go with "
-			   "exact");
 	return 0;
 }
 

@@ -4,7 +4,8 @@
 
 #include <jansson.h>
 
-#include "clock/instant.h"
+#include "clock/profile.h"
+#include "text/coalescing.h"
 
 enum tc_mode { TC_MODE_FROZEN, TC_MODE_RUNNING, TC_MODE_AUTO };
 
@@ -19,6 +20,10 @@ struct tc_settings {
 	tc_time grace;	    /* TC_NEVER is "all" */
 	tc_time settle;	    /* real time */
 	tc_time warn_after; /* real time; zero is off */
+	tc_time reply_wait; /* real time; zero is off */
+	tc_time lag;
+	struct tc_coalescing coalescing;
+	const struct tc_profiles *profiles; /* only while the clock is being created; or NULL */
 	bool share, file_times, live_tls;
 	/* The clock is released when the process that creates it exits, exec notwithstanding, and
 	 * removed once the descendants of that process are gone too. */
@@ -27,8 +32,11 @@ struct tc_settings {
 };
 
 /* All but `at`. */
-#define TC_DEFAULT_SETTINGS    \
-	((struct tc_settings){ \
-		.rate = 1, .until = TC_NEVER, .grace = { 1, 0 }, .warn_after = { 10, 0 } })
+#define TC_DEFAULT_SETTINGS                             \
+	((struct tc_settings){ .rate = 1,               \
+			       .until = TC_NEVER,       \
+			       .grace = { 1, 0 },       \
+			       .warn_after = { 10, 0 }, \
+			       .reply_wait = { 5, 0 } })
 
 #endif

@@ -24,7 +24,7 @@ struct tc_motion tc_state_first_motion(const struct tc_state *state)
 				   state->settings.until };
 }
 
-enum type { TIME, NUMBER, PID, RATE, FLAG, MODE, TEXT };
+enum type { TIME, NUMBER, PID, RATE, FLAG, MODE, COALESCING, TEXT };
 
 #define FIELD(key, type, member)                               \
 	{                                                      \
@@ -59,6 +59,9 @@ static const struct field {
 	FIELD("boot_id", TEXT, boot_id),
 	FIELD("command", PID, command),
 	FIELD("command_since", TIME, command_since),
+	FIELD("reply_wait", TIME, settings.reply_wait),
+	FIELD("lag", TIME, settings.lag),
+	FIELD("coalescing", COALESCING, settings.coalescing),
 };
 
 static json_t *encode(const struct field *field, const void *value)
@@ -78,6 +81,8 @@ static json_t *encode(const struct field *field, const void *value)
 		return json_boolean(*(const bool *)value);
 	case MODE:
 		return json_string(tc_mode_name(*(const enum tc_mode *)value));
+	case COALESCING:
+		return json_string(tc_coalescing_format(*(const struct tc_coalescing *)value).text);
 	default:
 		return json_string(value);
 	}
@@ -116,6 +121,9 @@ static bool decode(const struct field *field, json_t *json, void *value)
 		return json_is_boolean(json);
 	case MODE:
 		return decode_mode(json_string_value(json), value);
+	case COALESCING:
+		return json_is_string(json) && tc_coalescing_parse(json_string_value(json), value,
+								   &(struct tc_problem){ 0 }) == 0;
 	default:
 		return json_is_string(json) &&
 		       (size_t)snprintf(value, field->size, "%s", json_string_value(json)) <
@@ -169,6 +177,9 @@ int tc_state_load(int dir, struct tc_state *state)
 	json_int_t version = json_integer_value(json_object_get(json, "version"));
 	int rc = version == TC_STATE_VERSION ? 0 : version > TC_STATE_VERSION ? -ENOTSUP : -EPROTO;
 	*state = (struct tc_state){ 0 };
+	/* A clock that was made before these settings existed goes on behaving as it did. */
+	json_object_update_missing_new(json, json_pack("{s:[ii],s:[ii],s:s}", "reply_wait", 0, 0,
+						       "lag", 0, 0, "coalescing", "auto"));
 	for (size_t i = 0; rc == 0 && i < TC_LENGTH(fields); i++)
 		if (!decode(&fields[i], json_object_get(json, fields[i].key),
 			    (char *)state + fields[i].offset))

@@ -1,12 +1,11 @@
 #include "daemon/stepper.h"
 
+#include "daemon/activity.h"
 #include "daemon/hands.h"
 #include "daemon/quiet.h"
 #include "daemon/report.h"
 #include "daemon/store.h"
 
-#define STALL tc_millis(50)
-#define STALL_CHECK tc_millis(20)
 #define MOST_REPORTED 1000
 
 static struct tc_ticket *queue[TC_SLOTS];
@@ -14,26 +13,40 @@ static struct tc_planner planner = { .queue = queue };
 static struct tc_timeline lines; /* only for how far apart they are */
 static tc_wake_fn *wake_hook;
 static json_t *coalesced;
-static tc_time next_stall_check;
+
+static void note_activity(struct tc_waiter *waiter)
+{
+	tc_planner_note_activity(&planner, &waiter->ticket);
+}
 
 static void on_change(struct tc_waiter *waiter)
 {
-	if (tc_waiter_pending(waiter))
-		tc_planner_add(&planner, &waiter->ticket, tc_waiter_due(waiter, &lines));
-	else
-		tc_planner_remove(&planner, &waiter->ticket);
+	struct tc_ticket *ticket = &waiter->ticket;
+
+	tc_planner_remove(&planner, ticket);
+	if (!tc_waiter_pending(waiter))
+		return;
+	/* A tick begins where the last one timed out. Any other wait is for someone else's sake. */
+	if (waiter->notice.revision &&
+	    (waiter->notice.prelude == TC_AFTER_EVENT || !tc_equal(ticket->left_at, planner.now)))
+		note_activity(waiter);
+	ticket->housekeeping = waiter->notice.traits.housekeeping;
+	ticket->min_step = tc_nanos(waiter->notice.traits.min_step);
+	tc_planner_add(&planner, ticket, tc_waiter_due(waiter, &lines));
 }
 
 static void note_if_coalesced(struct tc_waiter *waiter)
 {
 	const struct tc_ticket *ticket = &waiter->ticket;
 
-	if (!ticket->coalesced || json_array_size(coalesced) == MOST_REPORTED)
+	if (!tc_positive(ticket->step) || json_array_size(coalesced) == MOST_REPORTED)
 		return;
 
 	json_t *ticker = tc_report_waiter(waiter);
-	json_object_set_new(ticker, "period", tc_report_span(ticket->period));
-	json_object_set_new(ticker, "wakeups", json_integer(ticket->wakeups));
+	json_object_update_new(ticker,
+			       json_pack("{s:o,s:I,s:o}", "period", tc_report_span(ticket->period),
+					 "wakeups", (json_int_t)ticket->wakeups, "step",
+					 tc_report_span(ticket->step)));
 	json_array_append_new(coalesced, ticker);
 }
 
@@ -42,6 +55,7 @@ static void queue_all(struct tc_plan plan)
 	lines = tc_hands_now();
 	plan.start = lines.at[TC_WALL];
 	tc_planner_begin(&planner, plan);
+	tc_activity_forget();
 	TC_EACH_WAITER(waiter) {
 		waiter->ticket = (struct tc_ticket){ 0 };
 		on_change(waiter);
@@ -64,9 +78,9 @@ json_t *tc_stepper_end(void)
 	return coalesced;
 }
 
-tc_time tc_stepper_resolution(void)
+const struct tc_planner *tc_stepper_planner(void)
 {
-	return tc_planner_resolution(&planner);
+	return &planner;
 }
 
 tc_time tc_stepper_next_stop(void)
@@ -79,37 +93,33 @@ tc_time tc_stepper_next_stop(void)
 	return tc_in_calendar(stop) ? stop : TC_NEVER;
 }
 
-static bool grace_is_overdue(tc_time real)
+const struct tc_waiter *tc_stepper_first_due(void)
 {
-	TC_EACH_WAITER(waiter)
-		if (tc_waiter_pending(waiter) && tc_waiter_graced(waiter) &&
-		    tc_before(tc_add(waiter->seen_real, tc_max(waiter->notice.length, STALL)),
-			      real))
-			return true;
-	return false;
+	tc_planner_suspend(&planner, true);
+	return tc_in_calendar(tc_stepper_next_stop()) ? (struct tc_waiter *)queue[0] : NULL;
 }
 
-bool tc_stepper_ready(tc_time since)
+bool tc_stepper_ready(void)
 {
-	tc_time real = tc_real_now();
-
-	if (tc_quiet_settled())
-		return true;
-	if (tc_before(real, next_stall_check) && !tc_hands_holding())
+	if (!tc_quiet_settled())
 		return false;
+	if (planner.plan.coalescing.whom == TC_COALESCE_IDLE)
+		tc_activity_review(note_activity);
+	tc_planner_suspend(&planner, false);
+	return true;
+}
 
-	tc_hands_hold_grace(true);
-	if (tc_quiet_is_settling() ||
-	    tc_before(real, tc_max(tc_add(since, STALL), next_stall_check)))
+bool tc_stepper_end_repeat(void)
+{
+	struct tc_waiter *first =
+		tc_in_calendar(tc_stepper_next_stop()) ? (struct tc_waiter *)queue[0] : NULL;
+
+	if (!first || first->notice.prelude != TC_REPEATS || first->notice.line != TC_MONO ||
+	    !tc_waiter_graced(first))
 		return false;
-	next_stall_check = tc_add(real, STALL_CHECK);
-	/* Only until the next check: tickers that ran on freely might never all be quiet at once.
-	 */
-	if (grace_is_overdue(real)) {
-		tc_hands_hold_grace(false);
-		tc_waiters_poke(TC_WAKE_GRACED_TOO);
-	}
-	return false;
+	tc_planner_remove(&planner, &first->ticket);
+	tc_quiet_wake(first);
+	return true;
 }
 
 static void wake_those_due(tc_time wall)
@@ -125,6 +135,10 @@ static void wake_those_due(tc_time wall)
 			continue;
 		if (wake_hook)
 			wake_hook(waiter, ticket->due);
+		if (planner.suspended)
+			note_activity(waiter);
+		else if (planner.plan.coalescing.whom == TC_COALESCE_IDLE)
+			tc_activity_follow(waiter);
 		tc_quiet_wake(waiter);
 		tc_store.state.wakeups++;
 		any = true;
@@ -164,7 +178,8 @@ tc_time tc_stepper_jump(tc_time wall_by, tc_time mono_by, bool all_idle)
 	tc_time step = tc_min(mono_by, longest_jump(all_idle));
 
 	tc_hands_move(wall_by, step);
-	queue_all((struct tc_plan){ .exact = true, .target = TC_END_OF_TIME });
+	queue_all(
+		(struct tc_plan){ .coalescing.whom = TC_COALESCE_NONE, .target = TC_END_OF_TIME });
 	wake_those_due(lines.at[TC_WALL]);
 	return tc_sub(mono_by, step);
 }

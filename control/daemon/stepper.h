@@ -15,15 +15,21 @@ void tc_stepper_begin(struct tc_plan plan, tc_wake_fn *on_wake);
 /* Returns the tickers that it coalesced. */
 json_t *tc_stepper_end(void);
 
-tc_time tc_stepper_resolution(void);
+const struct tc_planner *tc_stepper_planner(void);
 
 /* The next stop, which may lie past the target; or TC_NEVER. */
 tc_time tc_stepper_next_stop(void);
 
-/* Whether all is quiet. If not, and a wait under grace has been held back for long, grace is let
- * go, since whoever is at work may need that wait to end. `since` is the real start of this pause.
- */
-bool tc_stepper_ready(tc_time since);
+/* For when something stays busy: the waiter with the earliest deadline, or NULL. Nobody is
+ * coalesced from then until all is quiet again. */
+const struct tc_waiter *tc_stepper_first_due(void);
+
+/* Whether all is quiet, so that the clock can go on to the next stop. */
+bool tc_stepper_ready(void);
+
+/* If the next wait only repeats one that has just expired, has grace end it where the clock stands.
+ * Returns whether it did. */
+bool tc_stepper_end_repeat(void);
 
 /* Moves both lines to a wall time, and wakes who is to be woken there. */
 void tc_stepper_stop_at(tc_time wall);

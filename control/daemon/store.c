@@ -89,7 +89,11 @@ static int create_page(struct tc_store *store)
 {
 	const struct tc_settings *settings = &store->state.settings;
 	tc_time real = tc_real_now();
-	struct tc_timeline first = { .at = { [TC_WALL] = settings->at, [TC_MONO] = real },
+	/* The two lines pass each millisecond together. Node counts its timers in one and its dates
+	 * in the other, and would otherwise find some timers a millisecond early. */
+	tc_time mono =
+		tc_add(tc_round_up(real, tc_millis(1)), tc_nanos(settings->at.nsec % 1000000));
+	struct tc_timeline first = { .at = { [TC_WALL] = settings->at, [TC_MONO] = mono },
 				     .anchor = real };
 
 	int rc = open_file(store, PAGE_DRAFT, O_CREAT | O_EXCL, &store->page_fd);
@@ -106,9 +110,29 @@ static int create_page(struct tc_store *store)
 	tc_page_init(store->page, &first);
 	store->page->file_times = settings->file_times;
 	store->page->live_tls = settings->live_tls;
+	store->page->waits_for_replies = tc_positive(settings->reply_wait);
 	store->page->settle = settings->settle;
 	store->page->pid_namespace = tc_proc_namespace();
 	return 0;
+}
+
+static int write_profiles(const struct tc_store *store)
+{
+	const struct tc_profiles *profiles = store->state.settings.profiles;
+	int fd;
+
+	if (!profiles)
+		return 0;
+
+	int rc = open_file(store, TC_PROFILES_FILE, O_CREAT | O_EXCL, &fd);
+	if (rc < 0)
+		return rc;
+	rc = set_access(store, fd, 0600, 0644);
+	if (rc == 0 &&
+	    write(fd, profiles, tc_profiles_size(profiles)) != (ssize_t)tc_profiles_size(profiles))
+		rc = -ENOSPC;
+	close(fd);
+	return rc;
 }
 
 /* The page gets its name last: until then no program can attach, and there is no clock. */
@@ -123,6 +147,8 @@ int tc_store_create(struct tc_store *store)
 		rc = open_file(store, TC_CONTACTS_FILE, O_CREAT, &store->contacts_fd);
 	if (rc == 0)
 		rc = create_page(store);
+	if (rc == 0)
+		rc = write_profiles(store);
 	if (rc == 0)
 		rc = tc_chronicle_create(store);
 	if (rc == 0)

@@ -1,7 +1,9 @@
 #include "daemon/waiters.h"
 
+#include "clock/stream.h"
 #include "daemon/hands.h"
 #include "daemon/idle.h"
+#include "daemon/replies.h"
 #include "daemon/store.h"
 
 static struct tc_waiter waiters[TC_SLOTS];
@@ -52,7 +54,9 @@ tc_time tc_waiter_due(const struct tc_waiter *waiter, const struct tc_timeline *
 
 bool tc_waiter_graced(const struct tc_waiter *waiter)
 {
-	return !tc_before(tc_store.state.settings.grace, waiter->notice.length);
+	return !tc_before(
+		tc_grace_of(waiter->notice.traits.own_grace, tc_store.state.settings.grace),
+		waiter->notice.length);
 }
 
 bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeline *now)
@@ -61,6 +65,7 @@ bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeli
 
 	if (tc_equal(grace, TC_NEVER))
 		grace = TC_DEFAULT_SETTINGS.grace;
+	grace = tc_grace_of(waiter->notice.traits.own_grace, grace);
 	return tc_waiter_pending(waiter) && tc_before(grace, waiter->notice.length) &&
 	       tc_in_calendar(tc_waiter_due(waiter, now));
 }
@@ -106,6 +111,8 @@ static void set_state(struct tc_waiter *waiter, uint32_t state, bool woken)
 static bool is_sound(struct tc_notice *notice)
 {
 	notice->call[sizeof(notice->call) - 1] = '\0';
+	if (!notice->revision)
+		notice->traits = (struct tc_traits){ 0 };
 	return tc_sane(notice->deadline) && tc_sane(notice->length) && notice->line <= TC_MONO &&
 	       notice->poke <= TC_POKE_BELL && notice->tid > 0;
 }
@@ -127,10 +134,12 @@ static void read_slot(uint32_t index)
 
 	if (index >= waiters_end)
 		waiters_end = index + 1;
+	tc_replies_note_slot(index);
 
 	/* A slot in mid-change is marked again when its owner has finished. */
 	atomic_thread_fence(memory_order_acquire);
-	if (slot->state != state || owner < TC_MEMBERS || !is_sound(&notice))
+	if (slot->state != state || owner < TC_MEMBERS || slot->link == TC_STREAM_LINK ||
+	    !is_sound(&notice))
 		state = TC_PHASE_IDLE;
 	if (owner != waiter->owner || token != waiter->token) {
 		retire(waiter);
@@ -149,8 +158,11 @@ static void read_slot(uint32_t index)
 		return;
 
 	if ((state & TC_PHASE_MASK) != TC_PHASE_IDLE) {
+		struct tc_timeline now = tc_hands_now();
+
 		waiter->notice = notice;
-		waiter->seen_real = tc_real_now();
+		waiter->seen_real = now.anchor;
+		waiter->seen_left = tc_until(now.at[notice.line], notice.deadline);
 	}
 	set_state(waiter, state, false);
 }
@@ -226,8 +238,12 @@ static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member
 	struct tc_task *task =
 		by_thread ? tc_process_task(process, waiter->notice.tid, member->foreign) : NULL;
 
-	if (process)
+	if (process) {
 		tc_idle_stir(process, task);
+		process->timer_fired |= !by_thread;
+	}
+	if (task)
+		task->woken = true;
 	if (waiter->notice.poke == TC_POKE_FUTEX)
 		tc_sys_futex_wake(&slot_of(waiter)->state);
 	else if (waiter->notice.poke == TC_POKE_BELL)

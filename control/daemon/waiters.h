@@ -18,6 +18,7 @@ struct tc_waiter {
 	bool woken;	   /* at its deadline, and not just to look at the clock again */
 	bool linked;	   /* scratch, for a sweep */
 	tc_time seen_real; /* when this wait was first read */
+	tc_time seen_left; /* how long it then had to go */
 };
 
 /* Follows the waits as they begin and end: `on_change` is told of each, and `on_retire` of a

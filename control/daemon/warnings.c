@@ -1,6 +1,7 @@
 #include "daemon/warnings.h"
 
 #include <poll.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -8,15 +9,19 @@
 #include "daemon/automatic.h"
 #include "daemon/hands.h"
 #include "daemon/jobs.h"
+#include "daemon/quiet.h"
 #include "daemon/report.h"
 #include "daemon/store.h"
 #include "text/moment.h"
 
-/* One for each `tcctl run` that has yet to be warned. */
+enum kind { UNATTENDED, BUSY, COALESCED, UNANSWERED };
+
+/* One for each `tcctl run`. */
 struct tc_warning {
 	LIST_ENTRY(tc_warning) in_all;
 	pid_t pid;
 	int fd;
+	unsigned given;	       /* a bit for each kind */
 	tc_time waiting_since; /* real, or TC_NEVER */
 	const struct tc_waiter *soonest;
 	size_t sleepers;
@@ -24,27 +29,23 @@ struct tc_warning {
 
 static LIST_HEAD(, tc_warning) warnings;
 
-static void drop(struct tc_warning *warning)
+void tc_warnings_on_exit(struct tc_process *process)
 {
-	tc_process_find(warning->pid)->warning = NULL;
+	struct tc_warning *warning = process->warning;
+
+	if (!warning)
+		return;
+	process->warning = NULL;
 	tc_proc_close(&warning->fd);
 	LIST_REMOVE(warning, in_all);
 	free(warning);
 }
 
-void tc_warnings_on_exit(const struct tc_process *process)
-{
-	if (process->warning)
-		drop(process->warning);
-}
-
 void tc_warnings_add(struct tc_process *process, int fd)
 {
-	tc_warnings_on_exit(process);
+	struct tc_warning *warning = malloc(sizeof(*warning));
 
-	bool wanted = tc_positive(tc_store.state.settings.warn_after) &&
-		      !tc_equal(tc_store.state.settings.grace, TC_NEVER);
-	struct tc_warning *warning = wanted ? malloc(sizeof(*warning)) : NULL;
+	tc_warnings_on_exit(process);
 	if (!warning || !tc_proc_spend()) {
 		free(warning);
 		close(fd);
@@ -94,29 +95,116 @@ static void find_sleepers(const struct tc_timeline *now)
 	}
 }
 
+static bool is_due(const struct tc_warning *warning, enum kind kind)
+{
+	return warning && !(warning->given & 1U << kind);
+}
+
 /* The descriptor may be a full pipe, and the daemon must not block on it. */
-static void give(const struct tc_warning *warning, const struct tc_timeline *now)
+static __attribute__((format(printf, 3, 4))) void give(struct tc_warning *warning, enum kind kind,
+						       const char *format, ...)
+{
+	struct pollfd room = { .fd = warning->fd, .events = POLLOUT };
+	char text[1024];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	warning->given |= 1U << kind;
+	if (poll(&room, 1, 0) == 1)
+		dprintf(warning->fd, "testclock: %s\n", text);
+}
+
+static const char *text_in(json_t *who, const char *key)
+{
+	return json_string_value(json_object_get(who, key));
+}
+
+static int pid_in(json_t *who)
+{
+	return (int)json_integer_value(json_object_get(who, "pid"));
+}
+
+/* That of the process's own `tcctl run`, or else the newest. */
+static struct tc_warning *best_warning_for(struct tc_process *process)
+{
+	struct tc_warning *own = process ? warning_for(process) : NULL;
+
+	return own ? own : LIST_FIRST(&warnings);
+}
+
+void tc_warnings_coalesced(const struct tc_waiter *waiter)
+{
+	struct tc_warning *warning = best_warning_for(tc_member_known(waiter->owner)->process);
+
+	if (!is_due(warning, COALESCED))
+		return;
+
+	json_t *who = tc_report_waiter(waiter);
+	give(warning, COALESCED,
+	     "%s (pid %d) wakes in %s every %s%s, so auto mode now wakes it less often; --exact "
+	     "turns that off",
+	     text_in(who, "program"), pid_in(who), text_in(who, "call"),
+	     tc_span_format(waiter->ticket.period).text,
+	     tc_store.state.settings.coalescing.whom == TC_COALESCE_IDLE
+		     ? " and seems to do nothing"
+		     : "");
+	json_decref(who);
+}
+
+void tc_warnings_unanswered(json_t *unanswered)
+{
+	json_t *who;
+	size_t i;
+
+	json_array_foreach(unanswered, i, who) {
+		struct tc_warning *warning = best_warning_for(tc_process_find(pid_in(who)));
+
+		if (is_due(warning, UNANSWERED))
+			give(warning, UNANSWERED,
+			     "%s (pid %d) has had no reply from %s, and time goes on without one; "
+			     "--reply-wait, now %s, says how long to wait",
+			     text_in(who, "program"), pid_in(who), text_in(who, "peer"),
+			     tc_span_format(tc_store.state.settings.reply_wait).text);
+	}
+	json_decref(unanswered);
+}
+
+static void warn_of_sleepers(struct tc_warning *warning, const struct tc_timeline *now)
 {
 	tc_time due = tc_waiter_due(warning->soonest, now);
+	struct tc_text after = tc_span_format(tc_store.state.settings.warn_after);
 	json_t *who = tc_report_waiter(warning->soonest);
-	struct pollfd room = { .fd = warning->fd, .events = POLLOUT };
 	char others[48] = "";
 
 	if (warning->sleepers > 1)
 		snprintf(others, sizeof(others), ", and %zu more after it", warning->sleepers - 1);
-	if (poll(&room, 1, 0) == 1)
-		dprintf(warning->fd,
-			"testclock: nobody has advanced clock '%s' for %s, and %s (pid %d) waits "
-			"in %s until %s%s; "
-			"to release it: tcctl advance -c %s %s\n",
-			tc_store.name, tc_span_format(tc_store.state.settings.warn_after).text,
-			json_string_value(json_object_get(who, "program")),
-			(int)json_integer_value(json_object_get(who, "pid")),
-			json_string_value(json_object_get(who, "call")), tc_moment_format(due).text,
-			others, tc_store.name,
-			tc_span_format(tc_round_up(tc_until(now->at[TC_WALL], due), tc_seconds(1)))
-				.text);
+	give(warning, UNATTENDED,
+	     "nobody has advanced clock '%s' for %s, and %s (pid %d) waits in %s until %s%s; "
+	     "to release it: tcctl advance -c %s %s",
+	     tc_store.name, after.text, text_in(who, "program"), pid_in(who), text_in(who, "call"),
+	     tc_moment_format(due).text, others, tc_store.name,
+	     tc_span_format(tc_round_up(tc_until(now->at[TC_WALL], due), tc_seconds(1))).text);
 	json_decref(who);
+}
+
+/* With any grace, auto mode keeps pace with a program that stays busy. */
+static void check_for_busy(tc_time real)
+{
+	tc_time after = tc_store.state.settings.warn_after;
+	struct tc_warning *warning;
+
+	if (tc_positive(tc_store.state.settings.grace) ||
+	    tc_before(real, tc_add(tc_automatic_busy_since(), after)))
+		return;
+	LIST_FOREACH(warning, &warnings, in_all)
+		if (is_due(warning, BUSY))
+			give(warning, BUSY,
+			     "%s has stayed busy for %s, and with --grace 0 clock '%s' does not "
+			     "move "
+			     "meanwhile; with any other grace it keeps pace with real time",
+			     tc_quiet_culprit(), tc_span_format(after).text, tc_store.name);
 }
 
 tc_time tc_warnings_check(void)
@@ -124,23 +212,24 @@ tc_time tc_warnings_check(void)
 	static tc_time stood_at;
 	tc_time after = tc_store.state.settings.warn_after, real = tc_real_now();
 	struct tc_timeline now = tc_hands_now();
+	struct tc_warning *warning;
 
-	if (LIST_EMPTY(&warnings))
+	if (LIST_EMPTY(&warnings) || !tc_positive(after) ||
+	    tc_equal(tc_store.state.settings.grace, TC_NEVER))
 		return TC_NEVER;
 
 	bool moving = now.rate[TC_WALL] != 0 || !tc_equal(now.at[TC_WALL], stood_at) ||
 		      tc_jobs_pending() || tc_automatic_moves();
 	stood_at = now.at[TC_WALL];
 	find_sleepers(&now);
-	for (struct tc_warning *warning = LIST_FIRST(&warnings), *next; warning; warning = next) {
-		next = LIST_NEXT(warning, in_all);
+	LIST_FOREACH(warning, &warnings, in_all) {
 		warning->waiting_since = !warning->sleepers ? TC_NEVER
 					 : moving	    ? real
 							    : tc_min(warning->waiting_since, real);
-		if (!tc_before(real, tc_add(warning->waiting_since, after))) {
-			give(warning, &now);
-			drop(warning);
-		}
+		if (is_due(warning, UNATTENDED) &&
+		    !tc_before(real, tc_add(warning->waiting_since, after)))
+			warn_of_sleepers(warning, &now);
 	}
+	check_for_busy(real);
 	return tc_max(tc_scale(after, 0.1), tc_millis(10));
 }

@@ -26,7 +26,7 @@ struct move {
 	tc_time from;
 	tc_time began; /* real monotonic time */
 	int64_t stops, wakeups;
-	json_t *coalesced, *resolution;
+	json_t *coalesced, *unanswered, *resolution;
 	bool is_stuck; /* the relay could not deliver an earlier hop's events */
 };
 
@@ -45,12 +45,14 @@ static json_t *local_options(json_t *request)
 /* Tickers are coalesced by the length of the whole advance, however Stripe cuts it up. */
 static void choose_resolution(struct move *move)
 {
-	struct tc_planner whole = { .plan = { .start = move->from,
-					      .target = tc_seconds(move->drive.target) } };
+	tc_time length = tc_until(move->from, tc_seconds(move->drive.target));
 
-	if (!tc_flag_at(move->options, "exact") && !json_object_get(move->options, "resolution"))
+	if (move->pair->takes_length)
+		tc_set_text(move->options, "length", tc_span_format(length).text);
+	else if (!tc_flag_at(move->options, "exact") &&
+		 !json_object_get(move->options, "resolution"))
 		tc_set_text(move->options, "resolution",
-			    tc_span_format(tc_planner_resolution(&whole)).text);
+			    tc_span_format(tc_planner_step_for(length)).text);
 }
 
 static int take_turn(const struct tc_local *local, struct tc_problem *problem)
@@ -72,6 +74,19 @@ static int show_progress(void *context, struct tc_problem *problem)
 	return tc_pair_show(((struct move *)context)->pair, true, NULL, problem);
 }
 
+static void extend_forecast(json_t *event, tc_time now, tc_time target)
+{
+	json_t *seconds = json_object_get(json_object_get(event, "forecast"), "seconds");
+	struct tc_problem ignored;
+	tc_time hop;
+
+	if (tc_moment_parse(tc_text_at(event, "target"), TC_ZERO, &hop, &ignored) == 0 &&
+	    tc_before(now, hop))
+		json_real_set(seconds, json_real_value(seconds) *
+					       tc_to_double(tc_sub(target, now)) /
+					       tc_to_double(tc_sub(hop, now)));
+}
+
 /* The daemon knows of one hop, and the user asked for the whole way. */
 static void forward_event(json_t *event, void *context)
 {
@@ -81,6 +96,9 @@ static void forward_event(json_t *event, void *context)
 
 	if (tc_text_is(event, "event", "progress") && tc_before(move->from, target) &&
 	    tc_moment_parse(tc_text_at(event, "now"), TC_ZERO, &now, &ignored) == 0) {
+		extend_forecast(event, now, target);
+		json_object_set_new(event, "real_seconds",
+				    json_real(tc_to_double(tc_sub(tc_real_now(), move->began))));
 		tc_set_text(event, "from", tc_moment_format(move->from).text);
 		tc_set_text(event, "target", tc_moment_format(target).text);
 		tc_set_number(event, "stops", move->stops + tc_number_at(event, "stops"));
@@ -127,6 +145,7 @@ static int advance_locally(struct move *move, struct tc_problem *problem)
 	move->resolution = json_incref(json_object_get(reply, "resolution"));
 	json_array_foreach(json_object_get(reply, "coalesced"), i, ticker)
 		add_ticker(move->coalesced, ticker);
+	json_array_extend(move->unanswered, json_object_get(reply, "unanswered"));
 	json_decref(reply);
 	return 0;
 }
@@ -226,14 +245,14 @@ static json_t *summary(struct move *move, struct tc_problem *problem)
 	json_t *reply = tc_local_annotate(&move->pair->local, NULL, json_object(), problem);
 
 	if (reply)
-		json_object_update_new(reply,
-				       json_pack("{s:s,s:I,s:I,s:f,s:O?,s:O,s:i}", "from",
-						 tc_moment_format(move->from).text, "stops",
-						 (json_int_t)move->stops, "wakeups",
-						 (json_int_t)move->wakeups, "real_seconds",
-						 tc_to_double(tc_sub(tc_real_now(), move->began)),
-						 "resolution", move->resolution, "coalesced",
-						 move->coalesced, "hops", move->drive.hops));
+		json_object_update_new(
+			reply,
+			json_pack("{s:s,s:I,s:I,s:f,s:O?,s:O,s:O,s:i}", "from",
+				  tc_moment_format(move->from).text, "stops",
+				  (json_int_t)move->stops, "wakeups", (json_int_t)move->wakeups,
+				  "real_seconds", tc_to_double(tc_sub(tc_real_now(), move->began)),
+				  "resolution", move->resolution, "coalesced", move->coalesced,
+				  "unanswered", move->unanswered, "hops", move->drive.hops));
 	return reply;
 }
 
@@ -284,11 +303,13 @@ json_t *tc_move_run(struct tc_pair *pair, json_t *request, struct tc_problem *pr
 			     .request = request,
 			     .options = local_options(request),
 			     .began = tc_real_now(),
-			     .coalesced = json_array() };
+			     .coalesced = json_array(),
+			     .unanswered = json_array() };
 
 	json_t *reply = carry_out(&move, problem) == 0 ? summary(&move, problem) : NULL;
 	json_decref(move.options);
 	json_decref(move.coalesced);
+	json_decref(move.unanswered);
 	json_decref(move.resolution);
 	return reply;
 }

@@ -19,6 +19,7 @@ static int learn(struct tc_pair *pair, json_t *status, struct tc_problem *proble
 		return -1;
 	pair->is_owned = tc_flag_at(stripe, "owned");
 	pair->is_released = !tc_text_is(status, "mode", "frozen");
+	pair->takes_length = json_object_get(status, "coalescing");
 	pair->relay_is_failing = *tc_text_at(stripe, "relay_error");
 
 	int rc = tc_moment_parse(tc_text_at(status, "now"), TC_ZERO, &pair->now, problem);

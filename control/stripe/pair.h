@@ -16,6 +16,7 @@ struct tc_pair {
 	bool is_owned;	  /* we created Stripe's clock */
 	bool is_released; /* a private clock whose command has ended, and which now runs free */
 	bool relay_is_failing;
+	bool takes_length; /* in an advance: the first release's daemon does not */
 };
 
 int tc_pair_open(struct tc_pair *pair, const char *name, struct tc_problem *problem);

@@ -120,19 +120,23 @@ static int parse(const char *path, const char *text, config_t *tree, struct tc_p
 				      : "");
 }
 
-int tc_config_syntax_read(const char *path, config_t *tree, struct tc_problem *problem)
+int tc_config_syntax_parse(const char *path, const char *text, config_t *tree,
+			   struct tc_problem *problem)
 {
-	char *text = tc_text_file_read(path, TC_CONFIG_MOST_BYTES, problem);
-
-	if (!text)
-		return -1;
-
 	char *safe = malloc(2 * strlen(text) + 2);
 	int rc = safe ? make_safe(path, text, safe, problem)
 		      : tc_problem_set(problem, TC_FAILED, "out of memory");
 	if (rc == 0)
 		rc = parse(path, safe, tree, problem);
 	free(safe);
+	return rc;
+}
+
+int tc_config_syntax_read(const char *path, config_t *tree, struct tc_problem *problem)
+{
+	char *text = tc_text_file_read(path, TC_CONFIG_MOST_BYTES, problem);
+	int rc = text ? tc_config_syntax_parse(path, text, tree, problem) : -1;
+
 	free(text);
 	return rc;
 }

@@ -12,4 +12,8 @@
  * TC_BAD_INPUT problem that names the file and the line. */
 int tc_config_syntax_read(const char *path, config_t *tree, struct tc_problem *problem);
 
+/* The same for text at hand. The path is for the problem. */
+int tc_config_syntax_parse(const char *path, const char *text, config_t *tree,
+			   struct tc_problem *problem);
+
 #endif

@@ -11,6 +11,7 @@ const struct timespec *tc_files_store(int dir, const char *path, int flags,
 	const struct tc_clock *clock = tc_files_clock();
 	struct tc_statx facts = { 0 };
 
+	tc_note_action();
 	if (!clock || !wanted)
 		return wanted;
 	tc_statx(dir, path ? path : "", path ? flags : AT_EMPTY_PATH, &facts);

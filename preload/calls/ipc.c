@@ -50,6 +50,7 @@ static long wait_in(struct timed_call timed, struct tc_call call)
 	tc_time asked = tc_from_timespec(*(const struct timespec *)timed.args[timed.timeout_at]);
 	call.attempt = attempt;
 	call.args = &timed;
+	call.object = (const void *)timed.args[0];
 	if (call.form == TC_SPAN)
 		return tc_wait_for(clock, asked, &call, NULL);
 
@@ -191,6 +192,7 @@ TC_EXPORT int semtimedop(int id, struct sembuf *operations, size_t count,
 TC_EXPORT int mq_timedsend(mqd_t queue, const char *message, size_t size, unsigned priority,
 			   const struct timespec *when)
 {
+	tc_note_action();
 	if (!is_ours(when))
 		return TC_REAL_LAZY(mq_timedsend)(queue, message, size, priority, when);
 	return (int)tc_errno_result(tc_ipc_mq_timedsend(

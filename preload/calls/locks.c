@@ -30,6 +30,7 @@ static int wait_until(struct lock lock, const struct timespec *when, struct tc_c
 	if (when->tv_sec < 0 && !tc_positive(deadline.length))
 		return (int)-call.attempt(&lock, (struct timespec *)when);
 	call.args = &lock;
+	call.object = lock.object;
 	call.timed_out = -ETIMEDOUT;
 	call.form = lock.id == CLOCK_REALTIME ? TC_ON_REALTIME : TC_ON_MONOTONIC;
 	return (int)-tc_wait(clock, &deadline, &call);

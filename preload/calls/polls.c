@@ -5,6 +5,7 @@
 
 #include "calls/convert.h"
 #include "engine/blocking.h"
+#include "engine/exchange.h"
 #include "engine/procfs.h"
 #include "engine/wait.h"
 
@@ -133,11 +134,13 @@ long tc_select(struct tc_poll *poll, int count, fd_set *in, fd_set *out, fd_set 
 	return result;
 }
 
-/* Each fills in `poll` and returns true if the call is ours: it has a timeout, and that is not
- * zero. */
+/* Each fills in `poll` and returns true if the call is ours: it has a timeout. Event loops pass
+ * zero milliseconds whenever they have other work, and that needs no more than their timers. */
 static bool timed_in_millis(struct tc_poll *poll, const char *name, int millis, const void *mask)
 {
 	*poll = (struct tc_poll){ name, true, tc_clock_here(), tc_millis(millis), mask, TC_ZERO };
+	if (millis == 0 && poll->clock)
+		tc_timers_catch_up(poll->clock);
 	return millis > 0 && poll->clock;
 }
 
@@ -148,13 +151,38 @@ static bool timed(struct tc_poll *poll, const char *name, const struct timespec 
 		return false;
 	*poll = (struct tc_poll){ name, true,	tc_clock_here(), tc_from_timespec(*span),
 				  mask, TC_ZERO };
-	return tc_positive(poll->span) && poll->clock;
+	return poll->clock;
+}
+
+/* These two are for a call that may block, with a timeout or without. */
+static void note_polled(struct pollfd *fds, nfds_t count)
+{
+	int fd = tc_exchange_just_answered();
+
+	for (nfds_t i = 0; fd >= 0 && fds && i < count; i++)
+		if (fds[i].fd == fd && fds[i].events & POLLIN)
+			tc_exchange_expect_more(fd);
+}
+
+static void note_selected(int count, const fd_set *in)
+{
+	int fd = tc_exchange_just_answered();
+
+	if (fd >= 0 && fd < count && fd < FD_SETSIZE && in && FD_ISSET(fd, in))
+		tc_exchange_expect_more(fd);
+}
+
+static bool may_block(const struct timespec *span)
+{
+	return tc_is_null(span) || span->tv_sec || span->tv_nsec;
 }
 
 TC_EXPORT int poll(struct pollfd *fds, nfds_t count, int millis)
 {
 	struct tc_poll call;
 
+	if (millis != 0)
+		note_polled(fds, count);
 	if (!timed_in_millis(&call, __func__, millis, NULL))
 		return TC_REAL(poll)(fds, count, millis);
 	return (int)tc_errno_result(tc_poll(&call, fds, count));
@@ -165,6 +193,8 @@ TC_EXPORT int ppoll(struct pollfd *fds, nfds_t count, const struct timespec *spa
 {
 	struct tc_poll call;
 
+	if (may_block(span))
+		note_polled(fds, count);
 	if (!timed(&call, __func__, span, mask))
 		return TC_REAL(ppoll)(fds, count, span, mask);
 	return (int)tc_errno_result(tc_poll(&call, fds, count));
@@ -176,6 +206,8 @@ TC_EXPORT int select(int count, fd_set *in, fd_set *out, fd_set *errors, struct 
 	bool valid = span && span->tv_sec >= 0 && span->tv_usec >= 0;
 	struct timespec asked = tc_to_timespec(valid ? tc_from_timeval(*span) : TC_ZERO);
 
+	if (may_block(span ? &asked : NULL))
+		note_selected(count, in);
 	if (!valid || !timed(&call, __func__, &asked, NULL))
 		return TC_REAL(select)(count, in, out, errors, span);
 
@@ -191,6 +223,8 @@ TC_EXPORT int pselect(int count, fd_set *in, fd_set *out, fd_set *errors,
 {
 	struct tc_poll call;
 
+	if (may_block(span))
+		note_selected(count, in);
 	if (!timed(&call, __func__, span, mask))
 		return TC_REAL(pselect)(count, in, out, errors, span, mask);
 	return (int)tc_errno_result(tc_select(&call, count, in, out, errors));

@@ -15,6 +15,7 @@
 #include "calls/processes.h"
 #include "calls/sleeps.h"
 #include "engine/signals.h"
+#include "engine/streams.h"
 
 #ifndef SYS_epoll_pwait2
 #define SYS_epoll_pwait2 441
@@ -194,6 +195,9 @@ long tc_syscall(long number, const long args[6])
 							 ARG(struct itimerspec *, 3)));
 	case TC_SYS_64(timerfd_gettime):
 		return tc_syscall_result(timerfd_gettime(ARG(int, 0), ARG(struct itimerspec *, 1)));
+	case SYS_close:
+		tc_streams_close(ARG(int, 0));
+		return tc_syscall_plain(number, args);
 	case SYS_execve:
 	case SYS_execveat:
 		return tc_process_exec_raw(number, args);

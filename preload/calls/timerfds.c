@@ -247,7 +247,7 @@ TC_EXPORT int timerfd_gettime(int fd, struct itimerspec *setting)
 	return 0;
 }
 
-TC_EXPORT int close(int fd)
+void tc_timerfds_before_close(int fd)
 {
 	if (fd >= 0 && fds_in_use[(size_t)fd % TC_LENGTH(fds_in_use)] && tc_timers_exist()) {
 		tc_signals mask = tc_timers_enter();
@@ -256,11 +256,9 @@ TC_EXPORT int close(int fd)
 				move_to_duplicate(timer);
 		tc_timers_leave(mask);
 	}
-	return TC_REAL(close)(fd);
 }
 
-/* Puts right what may be a timerfd's count. */
-static ssize_t finish_read(int fd, void *buffer)
+ssize_t tc_timerfds_finish_read(int fd, void *buffer)
 {
 	struct tc_timer *timer;
 	tc_signals mask;
@@ -277,24 +275,6 @@ static ssize_t finish_read(int fd, void *buffer)
 		return tc_errno_result(-ECANCELED);
 	return sizeof(count);
 }
-
-TC_EXPORT ssize_t read(int fd, void *buffer, size_t size)
-{
-	ssize_t result = TC_REAL(read)(fd, buffer, size);
-
-	return result == sizeof(uint64_t) ? finish_read(fd, buffer) : result;
-}
-
-#ifdef __GLIBC__
-_Noreturn void __chk_fail(void);
-
-TC_EXPORT ssize_t __read_chk(int fd, void *buffer, size_t size, size_t room)
-{
-	if (size > room)
-		__chk_fail();
-	return read(fd, buffer, size);
-}
-#endif
 
 void tc_timerfds_share(void)
 {

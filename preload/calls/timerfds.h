@@ -14,4 +14,9 @@ void tc_timerfds_hand_over(bool to_kernel);
 /* In a new program: looks after those that it has inherited. */
 void tc_timerfds_inherit(struct tc_clock *clock);
 
+void tc_timerfds_before_close(int fd);
+
+/* After a read of eight bytes: puts right what may be a timerfd's count. Returns as read() does. */
+ssize_t tc_timerfds_finish_read(int fd, void *buffer);
+
 #endif

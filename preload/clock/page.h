@@ -26,7 +26,7 @@ struct tc_page {
 	uint32_t magic, version;
 	/* Bit 0: a change has begun. Bit 1: which copy is current. The rest counts changes. */
 	_Atomic uint32_t sequence;
-	uint8_t file_times, live_tls, unused[2];
+	uint8_t file_times, live_tls, waits_for_replies, unused;
 	struct tc_timeline copies[2];
 	tc_time change_began; /* real */
 	/* CLOCK_MONOTONIC_RAW and CLOCK_BOOTTIME less monotonic time; CLOCK_TAI less wall time. */

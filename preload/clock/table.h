@@ -9,6 +9,7 @@
 #include <signal.h>
 
 #include "clock/page.h"
+#include "clock/profile.h"
 
 #define TC_TABLE_MAGIC UINT64_C(0x3130544941574354) /* "TCWAIT01": the last two are the version */
 
@@ -36,6 +37,9 @@ enum tc_contact {
 	TC_CONTACT_BLIND,  /* it cannot even be seen, so it must also show that it is alive */
 };
 
+/* What a process has done since the daemon last cleared these. */
+enum tc_activity { TC_READ_THE_DATE = 1, TC_ACTED = 2 };
+
 /* A process. */
 struct tc_member {
 	_Atomic uint32_t id; /* zero if free; modulo TC_MEMBERS, its index */
@@ -47,7 +51,12 @@ struct tc_member {
 	_Alignas(8) _Atomic int64_t skew; /* nanoseconds, for its children to start from */
 	_Atomic int64_t heard;		  /* real nanoseconds: its last sign of life */
 	tc_time since;			  /* real CLOCK_BOOTTIME: no later process is this one */
-	tc_time alarm_at, alarm_interval; /* carried over exec, if alarm_at is not zero */
+	union {
+		struct { /* while expected: carried over exec, if alarm_at is not zero */
+			tc_time alarm_at, alarm_interval;
+		};
+		_Atomic uint32_t activity; /* once attached */
+	};
 	char program[32];
 };
 
@@ -68,12 +77,25 @@ enum tc_poke { TC_POKE_FUTEX, TC_POKE_SIGNAL, TC_POKE_BELL };
 
 #define TC_SHARED_OWNER UINT32_C(1) /* no member's id is below TC_MEMBERS */
 
+/* How the last wait of the same thread or timer ended. */
+enum tc_prelude {
+	TC_AFTER_EVENT,
+	TC_AFTER_TIMEOUT,
+	TC_REPEATS, /* it timed out at this very instant, and is being made again */
+};
+
+#define TC_NOTICE_REVISION 1
+
 struct tc_notice {
 	tc_time deadline; /* on the page's own line, without the process's skew */
 	tc_time length;
 	int32_t tid;
-	uint8_t line, poke, unused[2]; /* enum tc_line_id, enum tc_poke */
+	uint8_t line, poke; /* enum tc_line_id, enum tc_poke */
+	/* Zero in the first release, which has no traits and does not report its activity. */
+	uint8_t revision;
+	uint8_t prelude; /* enum tc_prelude */
 	char call[32];
+	struct tc_traits traits;
 };
 
 /* A thread or a timer. A timerfd, which processes can share, also has a slot that belongs to
@@ -105,11 +127,14 @@ struct tc_table {
 	_Atomic uint32_t serial;
 	_Atomic uint32_t has_timerfds; /* so a new program should look for inherited ones */
 	struct tc_pool member_pool, slot_pool;
+	/* The daemon sets this to learn whether the clock is polled, and reads count it down. */
+	_Alignas(64) _Atomic uint32_t reads_to_count;
 	_Alignas(4096) struct tc_member members[TC_MEMBERS];
 	struct tc_slot slots[TC_SLOTS];
 };
 
-_Static_assert(sizeof(struct tc_member) == 128 && sizeof(struct tc_slot) == 128,
+_Static_assert(sizeof(struct tc_member) == 128 && sizeof(struct tc_slot) == 128 &&
+		       offsetof(struct tc_table, members) == 36864,
 	       "the table is the same on every target");
 
 static inline uint32_t tc_pool_end(const struct tc_pool *pool)

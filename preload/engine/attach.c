@@ -10,6 +10,7 @@
 #include "engine/lock.h"
 #include "engine/member.h"
 #include "engine/memory.h"
+#include "engine/traits.h"
 
 static struct tc_clock *clocks[TC_CLOCKS_MAX];
 static uint64_t page_inodes[TC_CLOCKS_MAX];
@@ -78,6 +79,7 @@ static int map_clock(int dir, const char *name, struct tc_clock **found)
 	clock->page = page;
 	clock->table = table;
 	remember_path(clock, name);
+	tc_traits_open(clock, dir);
 	tc_file_times_open(clock, dir);
 	*found = clock;
 	return 0;

@@ -54,28 +54,71 @@ void tc_clock_raise_skew(struct tc_clock *clock, int64_t skew)
 		atomic_store_explicit(&member->skew, skew, memory_order_relaxed);
 }
 
-static bool under_grace(const struct tc_page *page)
+static void note(const struct tc_clock *clock, enum tc_activity what)
+{
+	struct tc_member *member = clock->member;
+
+	if (member && !(member->activity & what))
+		atomic_fetch_or(&member->activity, what);
+}
+
+/* The count is rough: threads that read side by side may undo each other's part. */
+static void count_read(const struct tc_clock *clock)
+{
+	if (!clock->member)
+		return;
+
+	_Atomic uint32_t *to_count = &clock->table->reads_to_count;
+	uint32_t left = atomic_load_explicit(to_count, memory_order_relaxed);
+	if (left)
+		atomic_compare_exchange_strong(to_count, &left, left - 1);
+}
+
+void tc_note_date_read(const struct tc_clock *clock)
+{
+	note(clock, TC_READ_THE_DATE);
+	count_read(clock);
+}
+
+void tc_note_action(void)
+{
+	const struct tc_clock *clock = tc_clock_here();
+
+	if (clock)
+		note(clock, TC_ACTED);
+}
+
+/* While the daemon is moving the clock it gets a second to do so, before the process drifts. */
+static bool may_drift(const struct tc_page *page)
 {
 	const struct tc_timeline *timeline = tc_page_copy(page, page->sequence);
 
-	return timeline->rate[TC_MONO] == 0 && tc_positive(timeline->grace);
+	if (timeline->rate[TC_MONO] != 0 || !tc_positive(timeline->grace))
+		return false;
+	return !tc_positive(timeline->hold_until) ||
+	       tc_before(
+		       tc_min(timeline->hold_until, tc_add(tc_thread.polling_since, tc_seconds(1))),
+		       tc_real_now());
 }
 
 static tc_time read_monotonic(struct tc_clock *clock)
 {
-	/* A thread that sees the clock move is not polling it in vain, however it waits. */
-	uint32_t sequence = atomic_load_explicit(&clock->page->sequence, memory_order_relaxed);
-	if (sequence != tc_thread.sequence_last_read)
-		tc_thread.monotonic_reads = 0;
-	tc_thread.sequence_last_read = sequence;
-
-	if (tc_thread.monotonic_reads >= SPINNING_READS && under_grace(clock->page))
-		tc_clock_raise_skew(clock, clock->skew + NANOS_PER_SPIN);
-
-	int64_t skew = clock->skew;
 	tc_time now = tc_clock_line(clock, TC_MONO);
-	tc_thread.monotonic_reads += tc_thread.monotonic_reads < SPINNING_READS;
-	tc_thread.skew_last_read = skew;
+
+	count_read(clock);
+	/* A thread that sees the clock move is not polling it in vain, however it waits. */
+	if (!tc_equal(now, tc_thread.line_last_read))
+		tc_thread.monotonic_reads = 0;
+	tc_thread.line_last_read = now;
+
+	if (tc_thread.monotonic_reads < SPINNING_READS) {
+		if (++tc_thread.monotonic_reads == SPINNING_READS)
+			tc_thread.polling_since = tc_real_now();
+	} else if (may_drift(clock->page)) {
+		tc_clock_raise_skew(clock, clock->skew + NANOS_PER_SPIN);
+	}
+
+	int64_t skew = tc_thread.skew_last_read = clock->skew;
 	return skew ? tc_add(now, tc_nanos(skew)) : now;
 }
 

@@ -40,6 +40,8 @@ struct tc_clock {
 	const struct tc_history *history;
 	struct tc_set_times *set_times;
 
+	const struct tc_profiles *profiles; /* or NULL */
+
 	struct tc_table *table;
 	struct tc_member *_Atomic member; /* see member.h */
 	uint32_t member_id;
@@ -56,7 +58,8 @@ struct tc_thread {
 	unsigned live_depth;
 	uint32_t monotonic_reads; /* since it last blocked */
 	tc_time last_wait;	  /* its length, when it last blocked */
-	uint32_t sequence_last_read;
+	tc_time line_last_read;	  /* monotonic time, without the skew */
+	tc_time polling_since;	  /* real */
 	int64_t skew_last_read;
 };
 
@@ -92,8 +95,27 @@ static inline tc_time tc_clock_line(const struct tc_clock *clock, enum tc_line_i
 	return tc_page_read(clock->page, line);
 }
 
+/* Whether the daemon has yet to be told of a read of the date. */
+static inline bool tc_read_is_news(const struct tc_clock *clock)
+{
+	const struct tc_member *member = atomic_load_explicit(&clock->member, memory_order_relaxed);
+
+	return member &&
+	       (!(atomic_load_explicit(&member->activity, memory_order_relaxed) &
+		  TC_READ_THE_DATE) ||
+		atomic_load_explicit(&clock->table->reads_to_count, memory_order_relaxed));
+}
+
+void tc_note_date_read(const struct tc_clock *clock);
+
+/* Tells the daemon that the calling thread writes, sends, signals or starts something. */
+void tc_note_action(void);
+
+/* The date, for the program. */
 static inline tc_time tc_clock_wall(const struct tc_clock *clock)
 {
+	if (__builtin_expect(tc_read_is_news(clock), 0))
+		tc_note_date_read(clock);
 	return tc_clock_line(clock, TC_WALL);
 }
 

@@ -20,12 +20,21 @@ static struct tc_deadline begin(struct tc_clock *clock, enum tc_line_id line,
 				     .line = line };
 }
 
+tc_time tc_span_as_meant(tc_time span)
+{
+	const int64_t most_excess = 5, excess = span.nsec % 1000000;
+
+	if (excess <= most_excess && !tc_before(span, tc_millis(1)))
+		span.nsec -= excess;
+	return tc_min(span, TC_NEVER);
+}
+
 struct tc_deadline tc_deadline_in(struct tc_clock *clock, tc_time span)
 {
 	struct tc_timeline now;
 	struct tc_deadline deadline = begin(clock, TC_MONO, &now);
 
-	deadline.length = tc_min(span, TC_NEVER);
+	deadline.length = tc_span_as_meant(span);
 	deadline.at = tc_add(deadline.began_mono, deadline.length);
 	return deadline;
 }
@@ -55,8 +64,10 @@ struct tc_deadline tc_deadline_at(struct tc_clock *clock, clockid_t id, tc_time 
 
 static bool under_grace(const struct tc_timeline *timeline, const struct tc_deadline *deadline)
 {
-	return timeline->rate[line_of(deadline)] == 0 && tc_positive(timeline->grace) &&
-	       !tc_before(timeline->grace, deadline->length);
+	tc_time grace = tc_grace_of(deadline->own_grace, timeline->grace);
+
+	return timeline->rate[line_of(deadline)] == 0 && tc_positive(grace) &&
+	       !tc_before(grace, deadline->length);
 }
 
 struct tc_outlook tc_deadline_check(const struct tc_clock *clock,
@@ -68,7 +79,6 @@ struct tc_outlook tc_deadline_check(const struct tc_clock *clock,
 	double rate = timeline.rate[line_of(deadline)];
 	struct tc_outlook outlook = { .real = real,
 				      .real_end = TC_NEVER,
-
 				      .wall_sets = timeline.wall_sets };
 
 	if (!tc_before(now, deadline->at)) {
@@ -106,7 +116,10 @@ tc_time tc_deadline_left(const struct tc_clock *clock, const struct tc_deadline 
 	tc_time left = tc_until(tc_timeline_read(&timeline, line_of(deadline), real), deadline->at);
 	tc_time used = spent(&timeline, deadline, real);
 
-	return tc_positive(used) ? tc_min(left, tc_sub(deadline->length, used)) : left;
+	/* A wait with a lag has a deadline beyond its length. */
+	return tc_positive(used) || line_of(deadline) == TC_MONO
+		       ? tc_min(left, tc_sub(deadline->length, used))
+		       : left;
 }
 
 void tc_deadline_credit(struct tc_clock *clock, const struct tc_deadline *deadline, bool graced)
@@ -130,11 +143,13 @@ int64_t tc_deadline_repeat(struct tc_clock *clock, struct tc_deadline *deadline,
 {
 	struct tc_timeline now;
 	struct tc_deadline next = begin(clock, line_of(deadline), &now);
-	bool keeps_pace = outlook->verdict == TC_REACHED || !tc_before(now.grace, interval);
+	bool keeps_pace = outlook->verdict == TC_REACHED ||
+			  !tc_before(tc_grace_of(deadline->own_grace, now.grace), interval);
 	int64_t missed = keeps_pace ? tc_divide(outlook->overdue, interval) : 0;
 	tc_time skipped = tc_multiply(interval, missed);
 
 	next.length = interval;
+	next.own_grace = deadline->own_grace;
 	if (outlook->verdict == TC_REACHED) {
 		tc_time last = tc_add(deadline->at, skipped);
 		next.at = tc_add(last, interval);

@@ -10,8 +10,12 @@ struct tc_deadline {
 	tc_time length;
 	tc_time began_real, began_mono;
 	_Alignas(8) int64_t began_skew;
-	uint32_t line; /* enum tc_line_id */
+	uint32_t line;	    /* enum tc_line_id */
+	uint32_t own_grace; /* see tc_grace_of() */
 };
+
+/* A span without the few nanoseconds that some programs add to it, to be sure of rounding up. */
+tc_time tc_span_as_meant(tc_time span);
 
 /* A span from now; or the time at which a clock id will read `when`. */
 struct tc_deadline tc_deadline_in(struct tc_clock *clock, tc_time span);

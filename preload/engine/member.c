@@ -157,6 +157,7 @@ void tc_member_notice_fork(void)
 struct tc_member *tc_member_expect(struct tc_clock *clock, pid_t pid,
 				   const struct tc_carried_alarm *alarm)
 {
+	tc_note_action();
 	return add_entry(clock, pid, TC_MEMBER_EXPECTED, alarm);
 }
 

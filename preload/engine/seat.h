@@ -12,10 +12,14 @@ struct tc_seat {
 	uint32_t state; /* as last published */
 	uint32_t link;	/* see struct tc_slot */
 	pid_t tid;
+	struct tc_traits traits; /* these two are published with the next deadline */
+	enum tc_prelude prelude;
 };
 
 /* Makes sure of a slot in this clock's table. Returns false if there is none to be had. */
 bool tc_seat_take(struct tc_seat *seat, struct tc_clock *clock);
+
+bool tc_seat_holds_slot(const struct tc_seat *seat);
 
 /* Shows the daemon a deadline. Check the deadline afterwards: the clock may just have moved. */
 bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,

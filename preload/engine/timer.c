@@ -3,6 +3,7 @@
 #include "engine/keeper.h"
 #include "engine/member.h"
 #include "engine/memory.h"
+#include "engine/traits.h"
 
 _Static_assert(sizeof(struct tc_schedule) <= sizeof(((struct tc_slot *)0)->shared),
 	       "a shared schedule fits a slot");
@@ -11,6 +12,10 @@ static tc_lock lock;
 static pid_t owner;
 static struct tc_timer *timers;
 static _Atomic size_t timers_end;
+static _Atomic uint32_t firings;
+/* No timer is due before this real instant, while the page keeps this sequence number. */
+static _Atomic int64_t none_due_until;
+static _Atomic uint32_t none_due_sequence;
 
 static bool is_shared(const struct tc_timer *timer)
 {
@@ -156,6 +161,11 @@ static tc_time serve(struct tc_timer *timer)
 	int64_t count = take_expirations(timer);
 	if (count != 0 || !tc_before(tc_real_now(), timer->tidy_at))
 		timer->kind->expire(timer, count);
+	if (count != 0) {
+		firings++;
+		timer->seat.prelude = TC_AFTER_TIMEOUT;
+	}
+	none_due_until = 0;
 	timer->serve_at = tc_min(show(timer), timer->tidy_at);
 	tc_lock_drop(&timer->schedule->lock);
 	return timer->serve_at;
@@ -177,6 +187,41 @@ tc_time tc_timers_serve(struct tc_clock *clock)
 			next = tc_min(next,
 				      needs_nothing(timer, real) ? timer->serve_at : serve(timer));
 	return next;
+}
+
+uint32_t tc_timers_firings(void)
+{
+	return firings;
+}
+
+void tc_timers_catch_up(struct tc_clock *clock)
+{
+	if (timers_end == 0 ||
+	    (tc_to_nanos(tc_real_now()) < none_due_until && !clock->read &&
+	     clock->page->sequence == none_due_sequence && clock == tc_clock_of_process()) ||
+	    !tc_timers_exist())
+		return;
+
+	tc_signals mask = tc_timers_enter();
+	uint32_t sequence = clock->page->sequence;
+	tc_time next = TC_NEVER;
+	TC_EACH(timer, NULL) {
+		/* Another holder may set a shared one at any time. */
+		if (timer->schedule->inherited)
+			next = TC_ZERO;
+		if (timer->clock != clock || !timer->schedule->armed)
+			continue;
+
+		struct tc_outlook outlook = tc_deadline_check(clock, &timer->schedule->deadline);
+		if (outlook.verdict != TC_PENDING)
+			tc_keeper_needed(clock, serve(timer));
+		next = tc_min(next, outlook.real_end);
+	}
+	if (clock == tc_clock_of_process()) {
+		none_due_sequence = sequence;
+		none_due_until = tc_to_nanos(next);
+	}
+	tc_timers_leave(mask);
 }
 
 static struct tc_setting setting_of(const struct tc_timer *timer)
@@ -220,14 +265,18 @@ struct tc_setting tc_timer_set(struct tc_timer *timer, struct tc_setting setting
 
 	tc_lock_take_shared(&schedule->lock);
 	struct tc_setting old = setting_of(timer);
-	if (schedule->armed)
+	if (schedule->armed) {
 		tc_deadline_credit(clock, &schedule->deadline, false);
+		timer->seat.prelude = TC_AFTER_EVENT;
+	}
 
 	schedule->armed = tc_positive(setting.value);
-	schedule->interval = tc_min(setting.interval, TC_NEVER);
+	schedule->interval = tc_span_as_meant(setting.interval);
 	schedule->deadline = flags & TC_ABSOLUTE
 				     ? tc_deadline_at(clock, schedule->clock_id, setting.value)
 				     : tc_deadline_in(clock, setting.value);
+	timer->seat.traits = tc_traits_here(clock);
+	schedule->deadline.own_grace = timer->seat.traits.own_grace;
 	schedule->cancel_on_set = flags & TC_CANCEL_ON_SET && schedule->deadline.line == TC_WALL;
 	schedule->wall_sets = tc_deadline_check(clock, &schedule->deadline).wall_sets;
 	bool inherited = schedule->inherited;

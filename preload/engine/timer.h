@@ -64,6 +64,13 @@ struct tc_timer {
 	};
 };
 
+/* Fires what is due on a clock without waiting for the keeper, which may be slower to wake than the
+ * caller was. Cheap if nothing is. */
+void tc_timers_catch_up(struct tc_clock *clock);
+
+/* A number that has changed whenever a timer of this process has fired. */
+uint32_t tc_timers_firings(void);
+
 /* Everything below is called between these two, which are safe in a signal handler. Leaving
  * starts the thread that a newly armed timer needs. */
 tc_signals tc_timers_enter(void);

@@ -7,9 +7,12 @@
 #include "clock/futex.h"
 #include "engine/blocking.h"
 #include "engine/member.h"
+#include "engine/repeat.h"
 #include "engine/seat.h"
 #include "engine/signals.h"
 #include "engine/tick.h"
+#include "engine/timer.h"
+#include "engine/traits.h"
 
 struct wait {
 	bool active;
@@ -17,6 +20,8 @@ struct wait {
 	struct tc_deadline deadline;
 	struct tc_call call;
 	enum tc_poke poke;
+	struct tc_traits traits;
+	bool repeated; /* see repeat.h */
 	enum tc_verdict verdict;
 	tc_time real_limit; /* when the real call should time out */
 	bool limit_is_grace;
@@ -31,6 +36,7 @@ static TC_THREAD_LOCAL struct {
 	struct tc_seat seat;
 	struct tc_tick tick;
 	bool poke_arrived;
+	bool timed_out; /* the last wait did */
 } self;
 
 static pthread_key_t exit_key;
@@ -79,6 +85,10 @@ static void publish(void)
 	    (wait->poke == TC_POKE_SIGNAL && tc_seat_poked(&self.seat) && !self.poke_arrived))
 		return;
 	self.poke_arrived = false;
+	self.seat.traits = wait->traits;
+	self.seat.prelude = wait->repeated   ? TC_REPEATS
+			    : self.timed_out ? TC_AFTER_TIMEOUT
+					     : TC_AFTER_EVENT;
 	tc_seat_publish(&self.seat, wait->clock, &wait->deadline, wait->call.name, wait->poke);
 }
 
@@ -108,6 +118,9 @@ static void refresh(void)
 	struct tc_outlook outlook = tc_deadline_check(wait->clock, &wait->deadline);
 	tc_time recheck = TC_NEVER;
 
+	/* An advance ends it without moving the clock, so that the date stays on the dot. */
+	if (wait->repeated && outlook.by_grace && tc_seat_poked(&self.seat))
+		outlook.verdict = TC_GRACED;
 	if (outlook.verdict == TC_PENDING && !ends_now()) {
 		publish();
 		recheck = tc_seat_recheck(&self.seat, wait->clock, wait->poke);
@@ -280,11 +293,56 @@ static tc_time time_left(long result)
 	return wait->interrupted ? wait->left : tc_deadline_left(wait->clock, &wait->deadline);
 }
 
-static long block(struct tc_clock *clock, const struct tc_deadline *deadline,
-		  const struct tc_call *call, enum tc_poke poke, tc_time *left)
+static long attempt_until_over(const struct tc_call *call, tc_signals open)
 {
-	int saved = errno;
 	long result;
+
+	do {
+		self.wait.woken = false;
+		refresh();
+		result = attempt(call, open);
+	} while (!is_over(&result));
+	return result;
+}
+
+/* A timer that is due by the end of the wait has natively fired by then, and may be the very thing
+ * that the call waits for. */
+static long attempt_after_timers(const struct tc_call *call, tc_signals open)
+{
+	uint32_t firings = tc_timers_firings();
+	long result = attempt_until_over(call, open);
+
+	if (result != call->timed_out)
+		return result;
+	tc_timers_catch_up(self.wait.clock);
+	return firings != tc_timers_firings() && call->probe ? attempt_until_over(call, open)
+							     : result;
+}
+
+static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *asked,
+			    const struct tc_call *call, enum tc_poke poke, bool repeated)
+{
+	struct wait wait = { .active = true,
+			     .clock = clock,
+			     .deadline = *asked,
+			     .call = *call,
+			     .poke = poke,
+			     .traits = tc_traits_here(clock),
+			     .repeated = repeated || tc_repeat_by_deadline(clock, call, asked) };
+
+	if (wait.repeated)
+		wait.deadline = tc_repeat_deadline(clock, asked);
+	else if (tc_positive(asked->length))
+		wait.deadline.at = tc_add(asked->at, tc_nanos(wait.traits.lag));
+	wait.deadline.own_grace = wait.traits.own_grace;
+	return wait;
+}
+
+static long block(struct tc_clock *clock, const struct tc_deadline *asked,
+		  const struct tc_call *call, enum tc_poke poke, bool repeated, tc_time *left)
+{
+	const struct tc_deadline *deadline = &self.wait.deadline;
+	int saved = errno;
 
 	if (poke == TC_POKE_SIGNAL)
 		tc_signals_expect_wake();
@@ -295,15 +353,11 @@ static long block(struct tc_clock *clock, const struct tc_deadline *deadline,
 	/* There is an outer wait only under a handler that we did not see installed, or in the
 	 * clean-up of a cancelled thread. */
 	struct wait outer = set_aside();
-	self.wait = (struct wait){
-		.active = true, .clock = clock, .deadline = *deadline, .call = *call, .poke = poke
-	};
-	do {
-		self.wait.woken = false;
-		refresh();
-		result = attempt(call, open);
-	} while (!is_over(&result));
+	self.wait = new_wait(clock, asked, call, poke, repeated);
+	long result = attempt_after_timers(call, open);
 
+	self.timed_out = result == call->timed_out;
+	tc_repeat_note_end(call, asked, self.timed_out ? deadline : NULL);
 	if (left)
 		*left = time_left(result);
 	stand_down();
@@ -338,22 +392,27 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const s
 
 	if (done_at_once(call, &result))
 		return result;
-	return block(clock, deadline, call, TC_POKE_SIGNAL, NULL);
+	return block(clock, deadline, call, TC_POKE_SIGNAL, false, NULL);
 }
 
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
 {
+	bool is_zero = !tc_positive(span);
 	long result;
 
 	if (left)
 		*left = span;
-	if (!tc_positive(span))
-		return call->attempt(call->args, &(struct timespec){ 0 });
-	if (done_at_once(call, &result))
+	if (is_zero) {
+		tc_timers_catch_up(clock);
+		result = call->attempt(call->args, &(struct timespec){ 0 });
+		if (result != call->timed_out || !tc_repeat_by_zero_span(clock, call))
+			return result;
+	} else if (done_at_once(call, &result)) {
 		return result;
+	}
 
 	struct tc_deadline deadline = tc_deadline_in(clock, span);
-	return block(clock, &deadline, call, TC_POKE_SIGNAL, left);
+	return block(clock, &deadline, call, TC_POKE_SIGNAL, is_zero, is_zero ? NULL : left);
 }
 
 /* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. */
@@ -390,6 +449,6 @@ tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, con
 				      .form = TC_ON_MONOTONIC };
 	tc_time left;
 
-	block(clock, deadline, &call, TC_POKE_FUTEX, &left);
+	block(clock, deadline, &call, TC_POKE_FUTEX, false, &left);
 	return left;
 }

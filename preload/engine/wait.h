@@ -24,7 +24,8 @@ struct tc_call {
 	 * nothing. */
 	long (*probe)(void *args, struct timespec *timeout);
 	void *args;
-	long timed_out; /* what attempt() returns for a timeout */
+	const void *object; /* what it waits on, if that has an address */
+	long timed_out;	    /* what attempt() returns for a timeout */
 	enum tc_timeout_form form;
 	enum tc_interruption interruption;
 	/* It cannot be made twice: between two waits on a condition variable, a wake-up is lost. */
@@ -35,7 +36,8 @@ struct tc_call {
 long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline,
 	     const struct tc_call *call);
 
-/* The same with a span from now. Gives what is left of it, unless `left` is NULL. */
+/* The same with a span from now, which may be zero. Gives what is left of it, unless `left` is
+ * NULL. */
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left);
 
 /* Waits for nothing but the deadline. Returns what is left of it: zero unless interrupted. */

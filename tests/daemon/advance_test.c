@@ -70,8 +70,11 @@ static const struct {
 	{ "cond 60000 259200", "3d", "4320 4320 0", 0 },
 	{ "timerfd 60000 259200", "3d", "4320 4320 0", 0 },
 	{ "sleep 100 1000", "1000s", "10000 10000 0", 0 },
-	{ "poll 100 3600", "1h", "4500 1000 0", 1 },
-	{ "timerfd 100 3600", "1h", "4500 1000 0", 1 },
+	/* It reads the date each time, so it is coalesced only when that is asked for. */
+	{ "poll 100 3600", "1h", "36000 36000 0", 0 },
+	{ "timerfd 100 3600", "1h", "36000 36000 0", 0 },
+	{ "poll 100 3600", "1h --resolution auto", "4500 1000 0", 1 },
+	{ "timerfd 100 3600", "1h --resolution auto", "4500 1000 0", 1 },
 	{ "cond 100 3600", "1h --resolution 100s", "1035 1000 0", 1 },
 	{ "sleep 100 1200", "20m --exact", "12000 12000 0", 0 },
 };

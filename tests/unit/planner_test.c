@@ -1,6 +1,7 @@
 /* The planner against a model that has no heap and no shortcuts: the rules, in whole milliseconds.
  */
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "daemon/planner.h"
 #include "support/harness.h"
@@ -10,12 +11,13 @@ enum { THREADS = 12, SECOND = 1000, MINUTE = 60 * SECOND, HOUR = 60 * MINUTE };
 #define NONE INT64_MAX
 
 struct model {
-	int64_t due, stop, first_wake, last_wake, wakeups;
-	bool coalesced;
+	int64_t due, stop, first_wake, last_wake, last_active, wakeups, min_step;
+	bool is_ticker, housekeeping;
 };
 
 static struct {
-	int64_t start, target, step;
+	int64_t start, now, target, step;
+	bool only_idle;
 	struct model threads[THREADS];
 } model;
 
@@ -27,9 +29,27 @@ static int64_t step_for(int64_t span)
 				    : DAY;
 }
 
+static int64_t longest_step(const struct model *thread)
+{
+	return model.only_idle ? MAX(thread->housekeeping ? DAY : model.step, thread->min_step)
+			       : model.step;
+}
+
+static int64_t present_step(const struct model *thread)
+{
+	static const int64_t steps[] = { 1,	 10,	      100,  SECOND, 10 * SECOND,
+					 MINUTE, 10 * MINUTE, HOUR, DAY };
+	int64_t step = thread->min_step;
+
+	for (size_t i = 0; i < TC_LENGTH(steps); i++)
+		if (!model.only_idle || 10 * steps[i] <= model.now - thread->last_active)
+			step = MAX(step, steps[i]);
+	return MIN(step, longest_step(thread));
+}
+
 static void model_add(struct model *thread, int64_t due)
 {
-	int64_t step = model.step;
+	int64_t step = present_step(thread);
 
 	thread->due = thread->stop = due;
 	if (!step || due > model.target || due - thread->last_wake >= step ||
@@ -39,8 +59,8 @@ static void model_add(struct model *thread, int64_t due)
 	int64_t period_ns =
 		(thread->last_wake - thread->first_wake) * 1000000 / (thread->wakeups - 1);
 	__int128 needed = 1 + (__int128)(model.target - thread->first_wake) * 1000000 / period_ns;
-	thread->coalesced |= period_ns < step * 999000 && needed > 10000;
-	if (thread->coalesced)
+	thread->is_ticker |= period_ns < longest_step(thread) * 999000 && needed > 10000;
+	if (thread->is_ticker)
 		thread->stop += (step - due % step) % step;
 	if (thread->stop > model.target)
 		thread->stop = model.target;
@@ -85,6 +105,7 @@ static void wake_at(int64_t stop, const int64_t *periods)
 {
 	bool woken[THREADS] = { false };
 
+	model.now = stop;
 	for (struct tc_ticket *ticket; (ticket = tc_planner_take(&planner, from_millis(stop)));)
 		woken[ticket - tickets] = true;
 	for (int i = 0; i < THREADS; i++) {
@@ -95,9 +116,14 @@ static void wake_at(int64_t stop, const int64_t *periods)
 		if (!woken[i])
 			continue;
 		if (thread->wakeups++ == 0)
-			thread->first_wake = stop;
+			thread->first_wake = thread->last_active = stop;
 		thread->last_wake = stop;
 		add_to_both(i, stop + next_wait(periods[i]));
+		if (draw(3000) == 0) {
+			thread->last_active = stop;
+			model_add(thread, thread->due);
+			tc_planner_note_activity(&planner, &tickets[i]);
+		}
 	}
 }
 
@@ -121,13 +147,20 @@ START_TEST(agrees_with_the_model)
 	model.start = (draw(2) ? 1 : -1) * draw(10000 * DAY);
 	model.target = model.start + span;
 	model.step = exact ? 0 : step_for(span);
+	model.only_idle = !exact && _i % 2;
 	tc_planner_begin(&planner, (struct tc_plan){ .start = from_millis(model.start),
 						     .target = from_millis(model.target),
-						     .exact = exact });
+						     .coalescing.whom =
+							     exact	       ? TC_COALESCE_NONE
+							     : model.only_idle ? TC_COALESCE_IDLE
+									       : TC_COALESCE_ALL });
 
 	for (int i = 0; i < THREADS; i++) {
 		periods[i] = exact ? span / (1 + draw(3000))
 				   : 1 + draw(i % 2 ? model.step / 10 : 3 * model.step);
+		tickets[i].housekeeping = model.threads[i].housekeeping = i % 5 == 0;
+		model.threads[i].min_step = i % 4 == 3 ? SECOND : 0;
+		tickets[i].min_step = from_millis(model.threads[i].min_step);
 		add_to_both(i, model.start + periods[i]);
 	}
 	for (int64_t stop; (stop = model_next_stop()) <= model.target;) {
@@ -159,12 +192,13 @@ START_TEST(wakes_a_ticker_as_often_as_promised)
 		target = from_millis(tickers[_i].span_ms);
 
 	tc_planner_begin(&planner, (struct tc_plan){ .target = target,
+						     .coalescing.whom = TC_COALESCE_ALL,
 						     .open_ended = tickers[_i].open_ended });
 	tc_planner_add(&planner, tickets, period);
 	for (tc_time stop; !tc_before(target, stop = tc_planner_next_stop(&planner));)
 		tc_planner_add(&planner, tc_planner_take(&planner, stop), tc_add(stop, period));
 	ck_assert_int_eq(tickets->wakeups, tickers[_i].wakeups);
-	ck_assert_int_eq(tickets->coalesced, tickers[_i].coalesced);
+	ck_assert_int_eq(tc_positive(tickets->step), tickers[_i].coalesced);
 }
 END_TEST
 
@@ -185,14 +219,57 @@ START_TEST(chooses_its_resolution)
 {
 	tc_planner_begin(&planner,
 			 (struct tc_plan){ .target = tc_seconds(resolutions[_i].span),
-					   .resolution = tc_seconds(resolutions[_i].asked) });
+					   .coalescing = { TC_COALESCE_ALL,
+							   tc_seconds(resolutions[_i].asked) } });
 	ck_assert_int_eq(tc_planner_resolution(&planner).sec, resolutions[_i].step);
+}
+END_TEST
+
+/* A thread ticks every 100 ms. Returns its wake-ups by `until`. */
+static int64_t tick_until(tc_time until, bool active)
+{
+	for (tc_time stop; !tc_before(until, stop = tc_planner_next_stop(&planner));) {
+		tc_planner_add(&planner, tc_planner_take(&planner, stop),
+			       tc_add(stop, tc_millis(100)));
+		if (active)
+			tc_planner_note_activity(&planner, tickets);
+	}
+	return tickets->wakeups;
+}
+
+START_TEST(forecasts_an_idle_ticker_and_an_active_one)
+{
+	tc_time target = tc_seconds(TC_DAY);
+
+	tc_planner_begin(&planner, (struct tc_plan){ .target = target });
+	tc_planner_add(&planner, tickets, tc_millis(100));
+	int64_t so_far = tick_until(tc_seconds(10), _i);
+	double forecast = tc_planner_forecast(&planner, tickets);
+	double came = (double)(tick_until(target, _i) - so_far);
+	ck_assert_double_eq_tol(forecast, came, came / 10);
+	ck_assert(_i ? came == 864000 - 100 : came < 3000);
+}
+END_TEST
+
+START_TEST(brings_a_coalesced_stop_forward_while_suspended)
+{
+	tc_planner_begin(&planner, (struct tc_plan){ .target = tc_seconds(TC_DAY) });
+	tc_planner_add(&planner, tickets, tc_millis(100));
+	tc_planner_add(&planner, tickets + 1, tc_seconds(3630));
+	tick_until(tc_seconds(3600), false);
+	ck_assert(tc_equal(tc_planner_next_stop(&planner), tc_seconds(3630)));
+	tc_planner_suspend(&planner, true);
+	ck_assert(tc_equal(tc_planner_next_stop(&planner), tc_millis(3600100)));
+	tc_planner_suspend(&planner, false);
+	ck_assert(tc_equal(tc_planner_next_stop(&planner), tc_seconds(3630)));
 }
 END_TEST
 
 void test_cases(TCase *tests)
 {
-	tcase_add_loop_test(tests, agrees_with_the_model, 0, 40);
+	tcase_add_loop_test(tests, agrees_with_the_model, 0, 70);
+	tcase_add_loop_test(tests, forecasts_an_idle_ticker_and_an_active_one, 0, 2);
+	tcase_add_test(tests, brings_a_coalesced_stop_forward_while_suspended);
 	add_table_test(tests, wakes_a_ticker_as_often_as_promised, tickers);
 	add_table_test(tests, chooses_its_resolution, resolutions);
 }

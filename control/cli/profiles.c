@@ -1,0 +1,147 @@
+#include "cli/profiles.h"
+
+#include <stdio.h>
+
+#include "cli/config_keys.h"
+#include "profiles/built_in.h"
+#include "text/duration.h"
+
+static const char *text_at(json_t *row, const char *key)
+{
+	return json_string_value(json_object_get(row, key));
+}
+
+static json_t *built_in_rows(struct tc_problem *problem)
+{
+	struct tc_config config = { .path = "profiles.conf", .settings = json_object() };
+	config_t tree;
+
+	config_init(&tree);
+	if (tc_config_syntax_parse(config.path, tc_built_in_profiles, &tree, problem) == 0)
+		tc_config_keys_read(&tree, false, &config, problem);
+	config_destroy(&tree);
+
+	json_t *rows = json_incref(tc_config_programs(&config));
+	json_decref(config.settings);
+	return rows;
+}
+
+static bool says_whom(json_t *row)
+{
+	return text_at(row, "program") || text_at(row, "thread") || text_at(row, "command") ||
+	       text_at(row, "title");
+}
+
+json_t *tc_profiles_gather(const struct tc_config *config, struct tc_problem *problem)
+{
+	json_t *rows = built_in_rows(problem), *row;
+	const char *name;
+
+	if (!rows)
+		return NULL;
+	json_object_foreach(tc_config_programs(config), name, row) {
+		json_t *merged = json_incref(json_object_get(rows, name));
+
+		if (!merged)
+			merged = json_object();
+		/* Both are matched against the same text, so either replaces both. */
+		if (text_at(row, "command") || text_at(row, "title")) {
+			json_object_del(merged, "command");
+			json_object_del(merged, "title");
+		}
+		json_object_update(merged, row);
+		/* To the end, since a later row overrules an earlier one. */
+		json_object_del(rows, name);
+		json_object_set_new(rows, name, merged);
+	}
+	json_object_foreach(rows, name, row)
+		if (!says_whom(row))
+			json_object_set_new(row, "program", json_string(name));
+	if (json_object_size(rows) <= TC_PROFILES_MAX)
+		return rows;
+
+	tc_problem_set(problem, TC_BAD_INPUT,
+		       "%s: 'programs' and the built-in table have %zu rows, and the limit is %d; "
+		       "one row can list several programs",
+		       config->path, json_object_size(rows), TC_PROFILES_MAX);
+	json_decref(rows);
+	return NULL;
+}
+
+/* Notes that the row speaks of a trait, if it does. Returns its value, or NULL. */
+static const char *take(json_t *row, const char *key, enum tc_trait trait, struct tc_profile *out)
+{
+	const char *text = text_at(row, key);
+
+	if (text)
+		out->sets |= 1U << trait;
+	return text;
+}
+
+static int64_t nanos_in(const char *checked)
+{
+	struct tc_problem none;
+	tc_time span = TC_ZERO;
+
+	if (checked)
+		tc_span_parse(checked, &span, &none);
+	return tc_to_nanos(span);
+}
+
+static bool is_true(const char *checked)
+{
+	return checked && *checked == 't';
+}
+
+static struct tc_profile compile(json_t *row)
+{
+	static const struct {
+		const char *key;
+		enum tc_subject subject;
+	} matches[] = { { "program", TC_PROGRAM },
+			{ "thread", TC_THREAD },
+			{ "command", TC_COMMAND },
+			{ "title", TC_COMMAND } };
+	struct tc_profile out = { 0 };
+
+	for (size_t i = 0; i < TC_LENGTH(matches); i++)
+		if (text_at(row, matches[i].key))
+			snprintf(out.patterns[matches[i].subject], sizeof(out.patterns[0]), "%s",
+				 text_at(row, matches[i].key));
+
+	int64_t grace_millis = nanos_in(take(row, "grace", TC_GRACE, &out)) / 1000000;
+	out.traits.own_grace = grace_millis < UINT32_MAX ? (uint32_t)grace_millis + 1 : UINT32_MAX;
+	out.traits.min_step = nanos_in(take(row, "min_step", TC_MIN_STEP, &out));
+	out.traits.lag = nanos_in(take(row, "lag", TC_LAG, &out));
+	out.traits.housekeeping = is_true(take(row, "housekeeping", TC_HOUSEKEEPING, &out));
+	out.traits.ignore_date_reads =
+		is_true(take(row, "ignore_date_reads", TC_IGNORE_DATE_READS, &out));
+	return out;
+}
+
+void tc_profiles_compile(json_t *rows, struct tc_profiles *profiles)
+{
+	const char *name;
+	json_t *row;
+
+	profiles->magic = TC_PROFILES_MAGIC;
+	profiles->version = TC_PROFILES_VERSION;
+	profiles->count = 0;
+	json_object_foreach(rows, name, row)
+		profiles->rows[profiles->count++] = compile(row);
+}
+
+json_t *tc_profiles_for(json_t *rows, const char *program, const char *command)
+{
+	json_t *found = json_object(), *row;
+	const char *name;
+
+	json_object_foreach(rows, name, row) {
+		struct tc_profile profile = compile(row);
+
+		if (tc_profile_matches(&profile, TC_PROGRAM, program) &&
+		    (text_at(row, "title") || tc_profile_matches(&profile, TC_COMMAND, command)))
+			json_object_set(found, name, row);
+	}
+	return found;
+}

@@ -1,0 +1,71 @@
+#include "daemon/forecast.h"
+
+#include "daemon/report.h"
+#include "daemon/stepper.h"
+
+/* A step at which the ticker would be woken much less often, or NULL if it would stay exact. */
+static json_t *faster_resolution(const struct tc_planner *planner, const struct tc_ticket *ticket,
+				 tc_time period)
+{
+	static const int64_t steps[] = { 1, 60, 3600, TC_DAY };
+	tc_time length = tc_sub(planner->plan.target, planner->plan.start);
+	tc_time worthwhile = tc_multiply(tc_max(period, ticket->planned_step), 2);
+
+	if (tc_divide(length, period) < TC_AFFORDABLE)
+		return NULL;
+	if (planner->plan.coalescing.whom != TC_COALESCE_ALL &&
+	    tc_before(worthwhile, tc_planner_step_for(tc_max(length, planner->plan.length))))
+		return json_string("auto");
+	for (size_t i = 0; i < TC_LENGTH(steps); i++)
+		if (tc_before(worthwhile, tc_seconds(steps[i])))
+			return tc_report_span(tc_seconds(steps[i]));
+	return NULL;
+}
+
+static json_t *describe(const struct tc_planner *planner, const struct tc_waiter *waiter)
+{
+	tc_time period = tc_planner_period(&waiter->ticket);
+	json_t *ticker = tc_report_waiter(waiter);
+
+	json_object_set_new(ticker, "period",
+			    tc_report_span(tc_max(period, waiter->ticket.planned_step)));
+	return json_pack("{s:o,s:o*}", "ticker", ticker, "resolution",
+			 faster_resolution(planner, &waiter->ticket, period));
+}
+
+json_t *tc_forecast(int64_t wakeups, tc_time took)
+{
+	const struct tc_planner *planner = tc_stepper_planner();
+	const struct tc_waiter *busiest = NULL, *newcomer = NULL;
+	double most = 0, to_come = 0, of_others = (double)wakeups;
+	double gone = tc_to_double(tc_sub(planner->now, planner->plan.start));
+
+	if (wakeups < 3 || gone <= 0)
+		return NULL;
+	TC_EACH_WAITER(waiter) {
+		double own = tc_member_known(waiter->owner)
+				     ? tc_planner_forecast(planner, &waiter->ticket)
+				     : 0;
+
+		of_others -= (double)waiter->ticket.wakeups;
+		to_come += own;
+		if (own > most) {
+			most = own;
+			busiest = waiter;
+		}
+		if (waiter->owner && waiter->ticket.wakeups < 2 && waiter->notice.tid &&
+		    (!newcomer || tc_before(newcomer->seen_real, waiter->seen_real)))
+			newcomer = waiter;
+	}
+
+	/* Those that have ended are taken to be followed by more, as in `while sleep 1`. */
+	double of_successors =
+		of_others * tc_to_double(tc_sub(planner->plan.target, planner->now)) / gone;
+	json_t *forecast = busiest && most >= of_successors ? describe(planner, busiest)
+			   : newcomer ? json_pack("{s:o}", "ticker", tc_report_waiter(newcomer))
+				      : json_object();
+	json_object_set_new(
+		forecast, "seconds",
+		json_real((to_come + of_successors) * tc_to_double(took) / (double)wakeups));
+	return forecast;
+}

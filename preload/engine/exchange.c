@@ -1,0 +1,166 @@
+#include "engine/exchange.h"
+
+/* Uses of a socket that are this close, on the clock, belong to one exchange. */
+#define SAME_EXCHANGE tc_millis(100)
+
+/* The rest of a reply gets as long to come as its start took, within these bounds, in real time. */
+#define LEAST_LINGER tc_millis(1)
+#define MOST_LINGER tc_millis(250)
+
+/* This thread's last request, while that exchange lasts. */
+static TC_THREAD_LOCAL struct {
+	const struct tc_socket *socket;
+	int fd;
+} asked;
+
+static int64_t real_nanos(void)
+{
+	return tc_to_nanos(tc_real_now());
+}
+
+static tc_time clock_now(const struct tc_socket *socket)
+{
+	return tc_page_read(socket->clock->page, TC_MONO);
+}
+
+static bool just_used(const struct tc_socket *socket)
+{
+	return tc_before(clock_now(socket), tc_add(socket->last_used, SAME_EXCHANGE));
+}
+
+static void set_phase(struct tc_socket *socket, struct tc_stream *stream,
+		      enum tc_stream_phase phase)
+{
+	const struct tc_slot *slot =
+		(const struct tc_slot *)((char *)stream - offsetof(struct tc_slot, shared));
+
+	if (atomic_exchange(&stream->phase, phase) != phase)
+		tc_table_touch_slot(socket->clock->table, slot);
+}
+
+static void ask(struct tc_socket *socket, enum tc_stream_phase phase)
+{
+	struct tc_stream *stream = tc_streams_shown(socket);
+
+	if (!stream)
+		return;
+	stream->asked_at = real_nanos();
+	stream->lingers_until = 0;
+	set_phase(socket, stream, phase);
+}
+
+/* Some servers speak first, and some wait to be asked. */
+void tc_exchange_on_connect(struct tc_socket *socket)
+{
+	if (socket)
+		ask(socket, TC_MAY_GET_MORE);
+}
+
+void tc_exchange_on_accept(struct tc_socket *socket)
+{
+	if (socket)
+		socket->owes_reply = true;
+}
+
+void tc_exchange_on_send(int fd, const struct iovec *parts, size_t count)
+{
+	struct tc_socket *socket = tc_streams_find(fd);
+
+	if (!socket || socket->role == TC_LISTENS || !parts)
+		return;
+	for (; count > 0 && parts->iov_len == 0; count--)
+		parts++;
+	if (count == 0 || !parts->iov_base)
+		return;
+
+	bool is_reply = socket->role == TC_ACCEPTED && (socket->owes_reply || just_used(socket));
+	socket->owes_reply = false;
+	socket->last_used = clock_now(socket);
+	if (is_reply || !tc_streams_verify(fd))
+		return;
+	if (socket->role == TC_CONNECTS) {
+		tc_framing_sent(&socket->framing, parts->iov_base, parts->iov_len);
+		asked.socket = socket;
+		asked.fd = fd;
+	}
+	ask(socket, TC_AWAITS_REPLY);
+}
+
+static enum tc_reply judge(struct tc_socket *socket, const struct iovec *parts, size_t size)
+{
+	enum tc_reply reply = TC_WHOLE;
+
+	for (; socket->role == TC_CONNECTS && size > 0; parts++) {
+		size_t filled = parts->iov_len < size ? parts->iov_len : size;
+
+		if (filled > 0)
+			reply = tc_framing_received(&socket->framing, parts->iov_base, filled);
+		size -= filled;
+	}
+	return reply;
+}
+
+static void take_reply(struct tc_socket *socket, struct tc_stream *stream, enum tc_reply reply)
+{
+	int64_t real = real_nanos();
+
+	/* Nobody asked for it. */
+	if (stream->phase == TC_AT_REST && real >= stream->lingers_until)
+		return;
+
+	tc_time linger =
+		tc_min(tc_max(tc_nanos(real - stream->asked_at), LEAST_LINGER), MOST_LINGER);
+	stream->lingers_until = reply == TC_PROBABLY_WHOLE ? real + tc_to_nanos(linger) : 0;
+	set_phase(socket, stream,
+		  reply == TC_UNFINISHED	 ? TC_AWAITS_REPLY
+		  : reply == TC_PERHAPS_NO_REPLY ? TC_MAY_GET_MORE
+						 : TC_AT_REST);
+}
+
+void tc_exchange_on_receive(int fd, const struct iovec *parts, long result)
+{
+	struct tc_socket *socket = tc_streams_find(fd);
+	struct tc_stream *stream = socket ? tc_streams_shown(socket) : NULL;
+
+	if (!stream || result == -EAGAIN || result == -EINTR || result == -EFAULT ||
+	    (result == 0 && parts && parts->iov_len == 0))
+		return;
+
+	/* The end of the stream, or an error, is an answer too. */
+	enum tc_reply reply = result > 0 ? judge(socket, parts, (size_t)result) : TC_WHOLE;
+	if (asked.socket == socket &&
+	    (reply == TC_WHOLE || (stream->phase != TC_AWAITS_REPLY && !just_used(socket))))
+		asked.socket = NULL;
+	socket->owes_reply = stream->phase == TC_AT_REST;
+	socket->last_used = clock_now(socket);
+	take_reply(socket, stream, reply);
+}
+
+int tc_exchange_just_answered(void)
+{
+	const struct tc_socket *socket = asked.socket;
+
+	return socket && tc_streams_find(asked.fd) == socket && just_used(socket) ? asked.fd : -1;
+}
+
+static bool change_phase(int fd, enum tc_stream_phase from, enum tc_stream_phase to)
+{
+	struct tc_socket *socket = tc_streams_find(fd);
+	struct tc_stream *stream = socket ? tc_streams_shown(socket) : NULL;
+
+	if (!stream || stream->phase != from)
+		return false;
+	set_phase(socket, stream, to);
+	return true;
+}
+
+bool tc_exchange_expect_more(int fd)
+{
+	return fd >= 0 && fd == tc_exchange_just_answered() &&
+	       change_phase(fd, TC_AT_REST, TC_MAY_GET_MORE);
+}
+
+void tc_exchange_expect_no_more(int fd)
+{
+	change_phase(fd, TC_MAY_GET_MORE, TC_AT_REST);
+}

@@ -1,0 +1,76 @@
+#include "engine/repeat.h"
+
+#define MOMENT tc_nanos(1000)
+
+/* A timeout of zero is also how a program looks without waiting, and on a strictly frozen clock
+ * that must not block. So it takes this many in a row, with a read of the clock before each. */
+enum { ZERO_SPANS = 32 };
+
+/* Enough to pass a whole millisecond. A thread that goes on after that is only spinning. */
+enum { MOST_REPEATS = 1001 };
+
+/* The last wait, if it timed out. Times are as the process reads them. */
+static TC_THREAD_LOCAL struct {
+	const char *name;
+	const void *object;
+	enum tc_line_id line;
+	tc_time asked, ended;
+	uint32_t zero_spans, reads, repeats;
+} last;
+
+static tc_time with_skew(enum tc_line_id line, tc_time time, int64_t skew)
+{
+	return line == TC_MONO ? tc_add(time, tc_nanos(skew)) : time;
+}
+
+static tc_time end_of(const struct tc_deadline *deadline)
+{
+	return with_skew(deadline->line, deadline->at, deadline->began_skew);
+}
+
+void tc_repeat_note_end(const struct tc_call *call, const struct tc_deadline *asked,
+			const struct tc_deadline *expired)
+{
+	uint32_t repeats = tc_positive(asked->length) ? 0 : last.repeats + 1;
+
+	last = (__typeof__(last)){ .name = expired && repeats < MOST_REPEATS ? call->name : NULL,
+				   .repeats = repeats < MOST_REPEATS ? repeats : MOST_REPEATS,
+				   .object = call->object,
+				   .line = asked->line,
+				   .asked = end_of(asked),
+				   .ended = expired ? end_of(expired) : TC_ZERO };
+}
+
+static bool follows_at_once(const struct tc_clock *clock, const struct tc_call *call)
+{
+	tc_time now;
+
+	return last.name == call->name && last.object == call->object &&
+	       tc_page_read_frozen(clock->page, last.line, &now) &&
+	       tc_equal(with_skew(last.line, now, clock->skew), last.ended);
+}
+
+bool tc_repeat_by_deadline(const struct tc_clock *clock, const struct tc_call *call,
+			   const struct tc_deadline *asked)
+{
+	return !tc_positive(asked->length) && asked->line == last.line &&
+	       tc_equal(end_of(asked), last.asked) && follows_at_once(clock, call);
+}
+
+bool tc_repeat_by_zero_span(const struct tc_clock *clock, const struct tc_call *call)
+{
+	bool repeats = tc_thread.monotonic_reads != last.reads && follows_at_once(clock, call);
+
+	last.reads = tc_thread.monotonic_reads;
+	last.zero_spans = repeats ? last.zero_spans + 1 : 0;
+	return last.zero_spans >= ZERO_SPANS;
+}
+
+struct tc_deadline tc_repeat_deadline(const struct tc_clock *clock, const struct tc_deadline *asked)
+{
+	struct tc_deadline deadline = *asked;
+
+	deadline.at = tc_add(tc_page_read(clock->page, asked->line), MOMENT);
+	deadline.length = MOMENT;
+	return deadline;
+}

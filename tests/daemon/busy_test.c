@@ -1,0 +1,130 @@
+/* Programs that stay busy or poll the clock: auto mode keeps pace with them, and nobody drifts. */
+#include <stdlib.h>
+
+#include "clock/sys.h"
+#include "daemon/clock.h"
+
+#define SPIN "sh -c 'while :; do :; done'"
+
+/* Two threads pass a byte back and forth, each with a timeout that it never reaches. */
+#define HAND_OVER                                                                              \
+	"python3 -c 'import os, select, threading\n"                                           \
+	"def relay(a, b):\n    while select.select([a], [], [], 0.2): os.write(b, os.read(a, " \
+	"1))\n"                                                                                \
+	"(a, b), (c, d) = os.pipe(), os.pipe(); os.write(b, b\"x\")\n"                         \
+	"os.fork() and relay(a, d) or relay(c, b)'"
+
+static const char *const never_idle[] = { SPIN, HAND_OVER };
+
+START_TEST(a_watchdog_fires_but_no_sooner_than_in_real_time)
+{
+	tc_time began = tc_real_now();
+	struct result result =
+		sh("tcctl run --auto --at @0 -- bash -c 'timeout 0.5 \"$@\"; echo $? "
+		   "$EPOCHREALTIME' - %s",
+		   never_idle[_i]);
+
+	assert_contains(result.out, "124 ");
+	ck_assert_double_ge(strtod(result.out + 4, NULL), 0.5);
+	ck_assert(!tc_before(tc_real_now(), tc_add(began, tc_millis(500))));
+}
+END_TEST
+
+/* The clock has stood still through the first spin, and owes the second wait nothing for that. */
+START_TEST(a_wait_that_begins_late_gets_its_whole_length)
+{
+	create_clock("--auto");
+	start_ready("sh -c 'echo ready; while :; do :; done'");
+	sh_ok("timeout 0.5 tail -f /dev/null || :");
+
+	tc_time began = tc_real_now();
+	ck_assert_str_eq(sh_ok("tcctl run -- bash -c 'sleep 0.3; echo $EPOCHREALTIME'"),
+			 "0.300000");
+	ck_assert(!tc_before(tc_real_now(), tc_add(began, tc_millis(300))));
+}
+END_TEST
+
+static const char *const pollers[] = {
+	"python3 -c 'import time\nwhile time.time() < 0.2: pass'",
+	"python3 -c 'import time\nend = time.monotonic() + 0.2\nwhile time.monotonic() < end: "
+	"pass'",
+	"sh -c 'until [ $(date +%s) -gt 0 ]; do :; done'",
+};
+
+START_TEST(time_flows_for_a_program_that_polls_it)
+{
+	create_clock("--auto");
+	sh_ok("tcctl run -- %s", pollers[_i]);
+	ck_assert_str_ne(sh_ok("tcctl now"), "1970-01-01T00:00:00Z");
+}
+END_TEST
+
+/* A ticker beside a busy child, and then a long wait. It prints how far the two clocks have parted.
+ */
+static const char beside_a_busy_child[] =
+	"import subprocess, sys, time\n"
+	"print('ready', flush=True); time.sleep(60)\n"
+	"apart = time.time_ns() - time.monotonic_ns()\n"
+	"child = subprocess.Popen(['perl', '-e', '1 while (times)[0] + (times)[1] < 0.15'])\n"
+	"while child.poll() is None: time.sleep(0.01); [time.monotonic() for _ in range(2000)]\n"
+	"time.sleep(3600); print(time.time_ns() - time.monotonic_ns() - apart, flush=True)\n";
+
+START_TEST(ordinary_work_causes_no_drift)
+{
+	create_clock(_i ? "--auto" : "");
+	write_file("work.py", beside_a_busy_child);
+
+	struct job job = start_ready("python3 work.py");
+	if (!_i)
+		sh_ok("tcctl advance 2h");
+	ck_assert_str_eq(job_line(&job), "0");
+}
+END_TEST
+
+START_TEST(an_advance_lets_a_poller_of_monotonic_time_finish)
+{
+	create_clock("");
+
+	struct job job = start_ready("python3 -uc 'import time\nprint(\"ready\"); time.sleep(60)\n"
+				     "end = time.monotonic() + 0.01\nwhile time.monotonic() < end: "
+				     "pass\nprint(time.time())'");
+	sh_ok("tcctl advance 1h");
+	ck_assert_str_eq(line_so_far(&job), "60.0");
+}
+END_TEST
+
+START_TEST(with_no_grace_it_stands_and_names_who_is_busy)
+{
+	sh_ok("tcctl create c --at @0 --auto --grace 0 --warn-after 300ms");
+
+	struct job job =
+		job_start("exec tcctl run -c c -- perl -e 'fork or sleep 1, exit; 1 while 1' 2>&1");
+	const char *who = text_of("perl (pid %d)", job.pid);
+	assert_contains(job_line(&job), text_of("%s has stayed busy for 300ms", who));
+	assert_contains(sh_ok("tcctl status -c c"), text_of("busy        %s\n", who));
+}
+END_TEST
+
+START_TEST(status_shows_each_processs_drift)
+{
+	create_clock("");
+
+	struct job job = start_ready("perl -e '$| = 1; select undef, undef, undef, 0.125; print "
+				     "\"ready\\n\"; sleep 3600'");
+	start_sleeper("1h", 2);
+	ck_assert_uint_eq(json_array_size(json_object_get(clock_status(), "drifting")), 1);
+	assert_contains(sh_ok("tcctl status"),
+			text_of("drift       perl (pid %d) is 125ms ahead", job.pid));
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	add_table_test(tests, a_watchdog_fires_but_no_sooner_than_in_real_time, never_idle);
+	tcase_add_test(tests, a_wait_that_begins_late_gets_its_whole_length);
+	add_table_test(tests, time_flows_for_a_program_that_polls_it, pollers);
+	tcase_add_loop_test(tests, ordinary_work_causes_no_drift, 0, 2);
+	tcase_add_test(tests, an_advance_lets_a_poller_of_monotonic_time_finish);
+	tcase_add_test(tests, with_no_grace_it_stands_and_names_who_is_busy);
+	tcase_add_test(tests, status_shows_each_processs_drift);
+}
