@@ -19,9 +19,13 @@ tc_time tc_ray_reaches(const struct tc_ray *ray, tc_time when)
 
 	/* Scaling rounds down, and a time that reads back a nanosecond early can lose a second. */
 	tc_time real = tc_scale(run, 1 / ray->rate);
-	for (tc_time more = tc_nanos(1); tc_before(tc_scale(real, ray->rate), run) && more.sec == 0;
-	     more = tc_add(more, more))
-		real = tc_add(real, more);
+	int64_t step = 1;
+	for (; tc_before(tc_scale(real, ray->rate), run) && step < TC_NSEC; step *= 2)
+		real = tc_add(real, tc_nanos(step));
+	/* The rate multiplies whatever the last step overshot by. */
+	for (step /= 2; step > 0; step /= 2)
+		if (!tc_before(tc_scale(tc_until(tc_nanos(step), real), ray->rate), run))
+			real = tc_until(tc_nanos(step), real);
 	return tc_add(ray->origin, real);
 }
 

@@ -178,6 +178,22 @@ START_TEST(changes_course)
 }
 END_TEST
 
+START_TEST(a_files_time_reads_back_to_the_microsecond_at_any_rate)
+{
+	static const double rates[] = { 0.5, 3, 777 };
+	const tc_time wanted = { 2100000000, 1000 };
+
+	for (int64_t i = 0; i < 30000; i++) {
+		struct tc_ray ray = { tc_add(tc_seconds(1700000000), tc_nanos(i * 7919)),
+				      tc_seconds(1730000000), rates[i % 3] };
+
+		if (!tc_equal(tc_ray_show_stamp(&ray, tc_ray_reaches(&ray, wanted), TC_ZERO),
+			      wanted))
+			ck_abort_msg("not at rate %g from start %lld", ray.rate, (long long)i);
+	}
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, reads_a_value, values);
@@ -185,4 +201,5 @@ void test_cases(TCase *tests)
 	add_table_test(tests, reads_local_times_as_libc_shows_them, zones);
 	tcase_add_test(tests, reads_the_hours_that_a_zone_skips_and_repeats);
 	add_table_test(tests, changes_course, changes);
+	tcase_add_test(tests, a_files_time_reads_back_to_the_microsecond_at_any_rate);
 }
