@@ -22,7 +22,7 @@ END_TEST
 
 START_TEST(reads_give_the_clocks_time)
 {
-	use_target(_i);
+	use_target_or_emulator(_i);
 	create_clock("--at '2030-01-01 00:00:00.123456789'");
 	sh_ok("$NATIVE reads && $PROBE reads 1893456000123456789");
 }
@@ -30,7 +30,7 @@ END_TEST
 
 START_TEST(an_advance_moves_every_clock_but_the_processors)
 {
-	use_target(_i);
+	use_target_or_emulator(_i);
 	create_clock("--auto");
 	ck_assert_str_eq(sh_ok("$PROBE print_what_a_sleep_moves"),
 			 "3600;3600;3600;3600;3600;3600;3600;3600;3600;0;");
@@ -52,7 +52,7 @@ static const struct {
 
 START_TEST(far_dates_are_read)
 {
-	use_target(dates[_i].target);
+	use_target_or_emulator(dates[_i].target);
 	create_clock(text_of("--at %s", dates[_i].at));
 	ck_assert_str_eq(sh_ok("$PROBE print_time"), dates[_i].read);
 }

@@ -13,7 +13,7 @@ static const struct {
 	[AARCH64] = { "aarch64", "probe", "aarch64-linux-gnu-gcc and qemu-aarch64" },
 };
 
-void use_target(enum target target)
+static void use(enum target target, bool may_emulate)
 {
 	char *tree = text_of("%s/%s", getenv("BUILD"), targets[target].tree);
 	char *probe = text_of("%s/tests/calls/%s", tree, targets[target].probe);
@@ -22,11 +22,29 @@ void use_target(enum target target)
 
 	if (target == AARCH64)
 		loader = "qemu-aarch64 -L /usr/aarch64-linux-gnu -E ";
+	/* Some virtual machines run no 32-bit code. No package mends that, so CI skips too. */
+	if ((target == TIME32 || target == TIME64) && sh("%s start_and_end", probe).status == 126) {
+		if (!may_emulate) {
+			unsetenv("CI");
+			require("a kernel that runs 32-bit programs", "false");
+		}
+		loader = "qemu-i386 -E ";
+	}
 	setenv("LIB", library, 1);
 	setenv("NATIVE", text_of("%sLC_ALL=C %s", loader, probe), 1);
 	setenv("PROBE", text_of("env TESTCLOCK=default %sLD_PRELOAD=%s %s", loader, library, probe),
 	       1);
 	require(targets[target].needs, "$NATIVE start_and_end");
+}
+
+void use_target(enum target target)
+{
+	use(target, false);
+}
+
+void use_target_or_emulator(enum target target)
+{
+	use(target, true);
 }
 
 void create_clock(const char *options)

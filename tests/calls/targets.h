@@ -9,6 +9,8 @@ enum target { HOST, MUSL, TIME32, TIME64, TARGETS, AARCH64 = TARGETS };
 /* Skips the test unless the target was built. Then, in a command line, $NATIVE is the probe by
  * itself and $PROBE is the probe on the clock named "default". */
 void use_target(enum target target);
+/* The same, for a test that needs no signals, timers or exec, which an emulator gets wrong. */
+void use_target_or_emulator(enum target target);
 
 /* Creates that clock at 2030-01-01, unless the options say another time. */
 void create_clock(const char *options);
