@@ -57,7 +57,7 @@ static bool has_acted(const struct tc_waiter *waiter)
 {
 	struct tc_process *process = process_of(waiter);
 
-	return !process || activity_of(waiter, process) & TC_ACTED;
+	return !process || !waiter->notice.revision || activity_of(waiter, process) & TC_ACTED;
 }
 
 static bool has_read_the_date(const struct tc_waiter *waiter)
@@ -66,22 +66,26 @@ static bool has_read_the_date(const struct tc_waiter *waiter)
 	       activity_of(waiter, process_of(waiter)) & TC_READ_THE_DATE;
 }
 
-void tc_activity_review(void (*on_active)(struct tc_waiter *waiter))
+bool tc_activity_review(void (*on_active)(struct tc_waiter *waiter))
 {
-	/* Another process can also be woken through shared memory. If nobody is known to have done
-	 * it, anyone may have. */
-	bool unexplained = tc_idle_take_roused();
+	bool roused = tc_idle_take_roused(), acted = woken_count == 0, housekeeping = false;
 
 	reviews++;
-	for (size_t i = 0; i < woken_count; i++)
-		unexplained &= !has_acted(woken[i]) && !woken[i]->notice.traits.housekeeping;
+	for (size_t i = 0; i < woken_count; i++) {
+		acted |= has_acted(woken[i]);
+		housekeeping |= woken[i]->notice.traits.housekeeping;
+	}
+
+	/* Another process can also be woken through shared memory. If nobody is known to have done
+	 * it, anyone may have. */
+	bool unexplained = roused && !acted && !housekeeping;
 	for (size_t i = 0; i < woken_count; i++) {
 		struct tc_waiter *waiter = woken[i];
 
 		if (!waiter->notice.traits.housekeeping &&
-		    (unexplained || !waiter->notice.revision || has_acted(waiter) ||
-		     has_read_the_date(waiter)))
+		    (unexplained || has_acted(waiter) || has_read_the_date(waiter)))
 			on_active(waiter);
 	}
 	woken_count = 0;
+	return acted || roused;
 }

@@ -167,7 +167,7 @@ static void make_room(void)
 	}
 }
 
-void tc_chronicle_turn_leaf(bool patience)
+void tc_chronicle_turn_leaf(enum tc_patience patience)
 {
 	static tc_time paid_off_at; /* real: when the waiting so far is down to its share */
 	struct stat file;
@@ -177,9 +177,10 @@ void tc_chronicle_turn_leaf(bool patience)
 
 	tc_time began = tc_real_now();
 	bool affordable =
+		patience == TC_IF_AFFORDABLE &&
 		tc_before(tc_until(began, paid_off_at), tc_multiply(ALLOWANCE, SHARE_OF_WAITING));
-	next_from = part_stamps(history_fd, patience || affordable, &file);
-	if (!patience && affordable)
+	next_from = part_stamps(history_fd, patience == TC_PATIENT || affordable, &file);
+	if (affordable)
 		paid_off_at = tc_add(tc_max(paid_off_at, began),
 				     tc_multiply(tc_sub(tc_real_now(), began), SHARE_OF_WAITING));
 	if (is_damaged(&file))

@@ -42,14 +42,13 @@ static void move(struct tc_timeline *next, const void *argument)
 
 /* Returns whether a rate changed. */
 static bool publish(void (*edit)(struct tc_timeline *next, const void *argument),
-		    const void *argument)
+		    const void *argument, enum tc_patience patience)
 {
 	const struct tc_timeline before = *current();
 	struct tc_timeline next;
 
 	tc_hands_repair();
-	/* Stops come too fast for each to wait for the kernel's tick. */
-	tc_chronicle_turn_leaf(edit != move);
+	tc_chronicle_turn_leaf(patience);
 	do {
 		next = tc_timeline_at(&before, tc_page_begin(tc_store.page));
 		edit(&next, argument);
@@ -85,7 +84,7 @@ static void resume(struct tc_timeline *next, const void *unused)
 
 bool tc_hands_resume(void)
 {
-	return publish(resume, NULL);
+	return publish(resume, NULL, TC_PATIENT);
 }
 
 void tc_hands_start(void)
@@ -97,12 +96,13 @@ void tc_hands_start(void)
 
 bool tc_hands_pause(void)
 {
-	return publish(move, (tc_time[2]){ TC_ZERO, TC_ZERO });
+	return publish(move, (tc_time[2]){ TC_ZERO, TC_ZERO }, TC_IF_AFFORDABLE);
 }
 
-void tc_hands_move(tc_time wall_by, tc_time mono_by)
+void tc_hands_move(tc_time wall_by, tc_time mono_by, bool after_work)
 {
-	publish(move, (tc_time[2]){ [TC_WALL] = wall_by, [TC_MONO] = mono_by });
+	publish(move, (tc_time[2]){ [TC_WALL] = wall_by, [TC_MONO] = mono_by },
+		after_work ? TC_IF_AFFORDABLE : TC_NO_NEED);
 }
 
 static void stop_holding(struct tc_timeline *next, const void *unused)
@@ -121,7 +121,7 @@ void tc_hands_hold_grace(bool hold)
 	if (hold && tc_before(current()->hold_until, tc_add(tc_real_now(), tc_scale(HOLD, 0.5))))
 		tc_hands_pause();
 	else if (!hold && tc_hands_holding())
-		publish(stop_holding, NULL);
+		publish(stop_holding, NULL, TC_PATIENT);
 }
 
 static void set_wall(struct tc_timeline *next, const void *wall)
@@ -132,7 +132,7 @@ static void set_wall(struct tc_timeline *next, const void *wall)
 
 void tc_hands_set_wall(tc_time wall)
 {
-	publish(set_wall, &wall);
+	publish(set_wall, &wall, TC_PATIENT);
 }
 
 static void release(struct tc_timeline *next, const void *unused)
@@ -145,5 +145,5 @@ static void release(struct tc_timeline *next, const void *unused)
 
 void tc_hands_release(void)
 {
-	publish(release, NULL);
+	publish(release, NULL, TC_PATIENT);
 }

@@ -24,8 +24,9 @@ bool tc_hands_resume(void);
 void tc_hands_hold_grace(bool hold);
 bool tc_hands_holding(void);
 
-/* Moves a paused clock on. */
-void tc_hands_move(tc_time wall_by, tc_time mono_by);
+/* Moves a paused clock on. `after_work` is false if no file can have been written where it stood.
+ */
+void tc_hands_move(tc_time wall_by, tc_time mono_by, bool after_work);
 
 /* Moves wall time alone, as setting a real clock does. */
 void tc_hands_set_wall(tc_time wall);

@@ -13,6 +13,7 @@ static struct tc_planner planner = { .queue = queue };
 static struct tc_timeline lines; /* only for how far apart they are */
 static tc_wake_fn *wake_hook;
 static json_t *coalesced;
+static bool nothing_was_done; /* where the clock stands, as of the last look */
 
 static void note_activity(struct tc_waiter *waiter)
 {
@@ -101,10 +102,10 @@ const struct tc_waiter *tc_stepper_first_due(void)
 
 bool tc_stepper_ready(void)
 {
+	nothing_was_done = false;
 	if (!tc_quiet_settled())
 		return false;
-	if (planner.plan.coalescing.whom == TC_COALESCE_IDLE)
-		tc_activity_review(note_activity);
+	nothing_was_done = !tc_activity_review(note_activity);
 	tc_planner_suspend(&planner, false);
 	return true;
 }
@@ -150,7 +151,8 @@ void tc_stepper_stop_at(tc_time wall)
 {
 	tc_time by = tc_sub(wall, tc_hands_now().at[TC_WALL]);
 
-	tc_hands_move(by, by);
+	tc_hands_move(by, by, !nothing_was_done);
+	nothing_was_done = false;
 	wake_those_due(wall);
 }
 
@@ -177,7 +179,7 @@ tc_time tc_stepper_jump(tc_time wall_by, tc_time mono_by, bool all_idle)
 	tc_waiters_take_changes();
 	tc_time step = tc_min(mono_by, longest_jump(all_idle));
 
-	tc_hands_move(wall_by, step);
+	tc_hands_move(wall_by, step, true);
 	queue_all(
 		(struct tc_plan){ .coalescing.whom = TC_COALESCE_NONE, .target = TC_END_OF_TIME });
 	wake_those_due(lines.at[TC_WALL]);

@@ -1,26 +1,15 @@
 #include "clock/table.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <sys/auxv.h>
 
-enum { ENTRY_SIZE = 128, POPULATE_WRITE = 23 };
+#include "clock/room.h"
+
+enum { ENTRY_SIZE = 128 };
 
 static void touch(struct tc_pool *pool, uint32_t index)
 {
 	atomic_fetch_or(&pool->changes.bits[index / 32], UINT32_C(1) << index % 32);
 	atomic_fetch_or(&pool->changes.words[index / 32 / 32], UINT32_C(1) << index / 32 % 32);
-}
-
-/* The file is sparse, and the first touch of a page on a full file system is a SIGBUS. Asking the
- * kernel to do it gives an error instead. A kernel before 5.14 says EINVAL, and we take the risk.
- */
-static bool has_room_for(const void *entry)
-{
-	uintptr_t page_size = getauxval(AT_PAGESZ);
-	long rc = tc_sys(SYS_madvise, (uintptr_t)entry & -page_size, page_size, POPULATE_WRITE);
-
-	return rc != -EFAULT && rc != -ENOMEM;
 }
 
 /* Both kinds of entry start with the word that claims them. */
@@ -31,7 +20,7 @@ static void *claim_from(struct tc_pool *pool, char *entries, uint32_t first, uin
 		void *entry = entries + (size_t)i * ENTRY_SIZE;
 		uint32_t end = pool->end, free_mark = 0;
 
-		if (i >= end && (uintptr_t)entry % 4096 == 0 && !has_room_for(entry))
+		if (i >= end && (uintptr_t)entry % 4096 == 0 && !tc_room_for(entry))
 			return NULL;
 		while (i >= end && !atomic_compare_exchange_weak(&pool->end, &end, i + 1))
 			continue;
