@@ -1,4 +1,4 @@
-VERSION := 0.1.0
+VERSION := 0.2.0
 
 PREFIX ?= /usr/local
 BUILD ?= build
@@ -125,6 +125,7 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/records/links
 # Parts of the library that a test calls by itself.
 PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o, \
 	course cursor date value zone zone_rule)
+PARTS_FOR_framing_test := $(BUILD)/obj/preload/engine/framing.o
 # Helpers that a test borrows from another kind.
 PARTS_FOR_stored_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_interfaces_test := $(BUILD)/obj/tests/daemon/clock.o
@@ -196,7 +197,8 @@ sanitize:
 FUZZ_SECONDS ?= 180
 FUZZERS := $(patsubst tests/fuzz/%.c,$(BUILD)/fuzz/fuzzers/%,$(wildcard tests/fuzz/*.c))
 
-$(BUILD)/fuzzers/%: tests/fuzz/%.c $(wildcard tests/fuzz/*.h) $(PARTS_FOR_faketime_test) $(CONTROL)
+$(BUILD)/fuzzers/%: tests/fuzz/%.c $(wildcard tests/fuzz/*.h) $(PARTS_FOR_faketime_test) \
+		$(PARTS_FOR_framing_test) $(CONTROL)
 	@mkdir -p $(@D)
 	$(LINK) $(TEST_FLAGS) $(SANITIZE) -fsanitize=fuzzer $(CONTROL_LIBS)
 
@@ -204,7 +206,7 @@ fuzz:
 	$(MAKE) BUILD=$(BUILD)/fuzz CC=clang SANITIZE='$(SANITIZERS) -fsanitize=fuzzer-no-link' $(FUZZERS)
 	@scripts/fuzz $(FUZZ_SECONDS) $(FUZZERS)
 
-bench: all $(TEST_PROGRAMS)
+bench: all released $(TEST_PROGRAMS)
 	@BUILD=$(BUILD) python3 tests/bench/bench.py $(ONLY)
 
 lint: strict

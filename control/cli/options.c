@@ -38,7 +38,7 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 	[TC_OPT_SHARE] = { "share", NULL, "Let other users run programs on the clock",
 			   .key = "share", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_FILE_TIMES] = { "file-times", NULL,
-				"Show files' times in virtual time (default: on)",
+				"Virtual file times (default unless in the past)",
 				.key = "file_times", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_LIVE_TLS] = { "live-tls", NULL, "Check TLS certificates against real time",
 			      .key = "live_tls", .kind = TC_VALUE_SWITCH },

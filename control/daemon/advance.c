@@ -58,6 +58,17 @@ static void trace(const struct tc_waiter *waiter, tc_time due)
 	tc_connection_event(*advance.client, "wake", event);
 }
 
+/* From the stops that are over. A wait in vain for a reply is not going to be repeated. */
+static json_t *forecast(tc_time real)
+{
+	if (stops() == 0 || advance.options.jump ||
+	    tc_before(real, tc_add(advance.began, tc_seconds(1))))
+		return NULL;
+	return tc_forecast(tc_store.state.wakeups - advance.wakeups_before,
+			   tc_until(tc_add(advance.first_stop, tc_replies_time_lost()),
+				    advance.last_progress));
+}
+
 static void report_progress(tc_time real)
 {
 	if (!advance.options.progress || !*advance.client || tc_before(real, advance.next_report))
@@ -66,11 +77,6 @@ static void report_progress(tc_time real)
 	double whole = tc_to_double(tc_sub(advance.target, advance.from));
 	double done = tc_to_double(tc_sub(wall_now(), advance.from));
 	advance.next_report = tc_add(real, tc_millis(100));
-	json_t *forecast = stops() == 0 || advance.options.jump ||
-					   tc_before(real, tc_add(advance.began, tc_seconds(1)))
-				   ? NULL
-				   : tc_forecast(tc_store.state.wakeups - advance.wakeups_before,
-						 tc_sub(real, advance.first_stop));
 	tc_connection_event(*advance.client, "progress",
 			    json_pack("{s:o,s:o,s:o,s:f,s:I,s:f,s:o*}", "from",
 				      tc_report_time(advance.from), "now",
@@ -78,7 +84,7 @@ static void report_progress(tc_time real)
 				      tc_report_time(advance.target), "fraction",
 				      whole > 0 ? done / whole : 1.0, "stops", (json_int_t)stops(),
 				      "real_seconds", tc_to_double(tc_sub(real, advance.began)),
-				      "forecast", forecast));
+				      "forecast", forecast(real)));
 }
 
 void tc_advance_begin(struct tc_connection **client, tc_time target,
@@ -162,7 +168,7 @@ static enum tc_advance_result step_in_order(void)
 		return TC_ADVANCE_ARRIVED;
 
 	if (stops() == 0)
-		advance.first_stop = tc_real_now();
+		advance.first_stop = tc_sub(tc_real_now(), tc_replies_time_lost());
 	tc_stepper_stop_at(tc_min(stop, advance.target));
 	return went_on();
 }
@@ -281,7 +287,7 @@ void tc_advance_end(enum tc_advance_result result)
 
 	/* An interrupted jump must not leave the lines apart. */
 	if (tc_positive(advance.mono_left))
-		tc_hands_move(TC_ZERO, advance.mono_left);
+		tc_hands_move(TC_ZERO, advance.mono_left, true);
 
 	json_t *coalesced = tc_stepper_end();
 	tc_time stood_at = wall_now();

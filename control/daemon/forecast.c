@@ -40,7 +40,7 @@ json_t *tc_forecast(int64_t wakeups, tc_time took)
 	double most = 0, to_come = 0, of_others = (double)wakeups;
 	double gone = tc_to_double(tc_sub(planner->now, planner->plan.start));
 
-	if (wakeups < 3 || gone <= 0)
+	if (wakeups < 2 || gone <= 0)
 		return NULL;
 	TC_EACH_WAITER(waiter) {
 		double own = tc_member_known(waiter->owner)
@@ -66,6 +66,6 @@ json_t *tc_forecast(int64_t wakeups, tc_time took)
 				      : json_object();
 	json_object_set_new(
 		forecast, "seconds",
-		json_real((to_come + of_successors) * tc_to_double(took) / (double)wakeups));
+		json_real((to_come + of_successors) * tc_to_double(took) / (double)(wakeups - 1)));
 	return forecast;
 }

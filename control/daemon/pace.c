@@ -15,18 +15,29 @@
 #define LONG_BUSY tc_seconds(5)
 enum { MANY_READS = 1000, SEVERAL_SAMPLES = 8 };
 
+/* A program that works for a while between short waits is idle often, and yet slower than in real
+ * time. Stretches of at least the first length add up to a debt, which skipped time pays off. Past
+ * the second, time flows through them. */
+#define NOTABLE tc_millis(10)
+#define MOST_DEBT tc_seconds(3)
+static tc_time debt;
+
 /* The present stretch of being busy. */
 static struct {
 	tc_time began, next_sample, flowed_until; /* real */
 	tc_time began_wall;
 	int samples_with_reads;
-	bool sampling, has_moved, flows;
+	bool is_notable, sampling, has_moved, flows;
 } busy;
 
 void tc_pace_reset(void)
 {
 	struct tc_timeline now = tc_hands_now();
 
+	tc_time took = tc_sub(now.anchor, busy.began);
+	if (busy.is_notable)
+		debt = tc_add(debt, tc_min(took, HEAD_START));
+	debt = tc_until(tc_until(busy.began_wall, now.at[TC_WALL]), debt);
 	if (busy.sampling)
 		tc_store.table->reads_to_count = 0;
 	busy = (__typeof__(busy)){ .began = now.anchor,
@@ -81,9 +92,15 @@ static tc_time flow(tc_time real, tc_time stop)
 tc_time tc_pace_next(tc_time *pause)
 {
 	tc_time real = tc_real_now();
-	const struct tc_waiter *first =
-		tc_before(real, tc_add(busy.began, HEAD_START)) ? NULL : tc_stepper_first_due();
 
+	busy.is_notable = !tc_before(real, tc_add(busy.began, NOTABLE));
+	if (busy.is_notable && !busy.flows && tc_before(MOST_DEBT, debt)) {
+		busy.flows = true;
+		busy.flowed_until = busy.began;
+	}
+
+	bool has_had_head_start = busy.flows || !tc_before(real, tc_add(busy.began, HEAD_START));
+	const struct tc_waiter *first = has_had_head_start ? tc_stepper_first_due() : NULL;
 	if (first && !tc_before(real, real_deadline(first))) {
 		busy.has_moved = true;
 		busy.flowed_until = real;

@@ -128,7 +128,10 @@ double tc_planner_forecast(const struct tc_planner *planner, const struct tc_tic
 		return 0;
 
 	double left = tc_to_double(tc_until(planner->now, planner->plan.target));
-	double period = tc_to_double(tc_planner_period(ticket)), every = left / period;
+	/* Its present wait may say more than a few short ones at its start. */
+	tc_time present = ticket->place ? tc_until(ticket->last_wake, ticket->due) : TC_ZERO;
+	double period = tc_to_double(tc_max(tc_planner_period(ticket), present)),
+	       every = left / period;
 	if (!ticks_too_often(planner, ticket))
 		return every;
 

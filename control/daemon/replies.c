@@ -3,6 +3,7 @@
 #include <arpa/inet.h>
 #include <string.h>
 
+#include "clock/hash.h"
 #include "clock/stream.h"
 #include "daemon/report.h"
 #include "daemon/store.h"
@@ -10,34 +11,40 @@
 
 #define MOST_REPORTED 100
 
+/* A request is slow once it has taken this part of the patience. Slow ones of one kind share the
+ * patience at a stop, since that is what a long poll looks like. Any others share this many times
+ * as much, so that even a conversation with no end lets the clock go on. */
+enum { SHARES = 6 };
+
 /* What the daemon has established about a slot's stream. */
 static struct known_stream {
 	uint32_t owner, token;
-	bool is_listed;	 /* in `open_streams` */
-	bool on_clock;	 /* its peer is */
-	bool given_up;	 /* and it has not been at rest since */
-	bool waited_for; /* since it was last at rest */
+	uint32_t exchange;   /* the one that has been given up on... */
+	uint8_t given_up_in; /* ...and in which phase; or TC_AT_REST */
+	bool is_listed;	     /* in `open_streams` */
+	bool on_clock;	     /* its peer is */
+	bool waited_for;     /* its peer is not, at this stop */
 } known[TC_SLOTS];
 
 /* Those that may not be at rest. */
 static uint32_t open_streams[TC_SLOTS];
 static size_t open_count;
 
-/* A long poll may come back on a new connection each time, so patience is with the peer. It is kept
- * for each phase of a stream that is not at rest. */
-static struct peer {
+/* Requests of one kind to one peer, in one phase. A long poll may come back on a new connection
+ * each time, so this is what patience is kept for. Times are real. */
+static struct kind {
 	uint64_t name;
-	tc_time waited_since;		   /* real: at this stop; or zero */
-	tc_time last_seen;		   /* real */
-	bool ran_out[TC_MAY_GET_MORE + 1]; /* at this stop */
-	struct {
-		unsigned count; /* in a row */
-		tc_time last;	/* real */
-	} waits_in_vain[TC_MAY_GET_MORE + 1];
-} peers[256];
-static bool any_peer_waited_for;
+	tc_time last_seen, last_in_vain;
+	unsigned waits_in_vain; /* in a row */
+	bool awaits_reply;
+	/* At this stop. */
+	tc_time waited, counted_until; /* while a request was slow */
+	bool seen, ran_out;
+} kinds[256];
 
-static uint32_t awaited; /* a slot's index plus one */
+static tc_time waiting_since; /* real: at this stop; or zero */
+static tc_time lost;	      /* at the stops of this advance at which patience ran out */
+static uint32_t awaited;      /* a slot's index plus one */
 static json_t *unanswered;
 
 static const struct tc_stream *stream_at(uint32_t index)
@@ -83,29 +90,32 @@ static bool is_on_clock(struct tc_ends ends)
 	return ends.peer == daemons.own;
 }
 
-static struct peer *peer_named(uint64_t name, tc_time real)
+static struct kind *kind_of(const struct tc_stream *stream, uint32_t phase, tc_time real)
 {
-	struct peer *found = peers;
+	const uint64_t parts[] = { stream->ends.peer, stream->kind, phase };
+	const uint64_t name = tc_hash(parts, sizeof(parts));
+	struct kind *found = kinds;
 
-	for (size_t i = 1; i < TC_LENGTH(peers) && found->name != name; i++)
-		if (peers[i].name == name || tc_before(peers[i].last_seen, found->last_seen))
-			found = &peers[i];
+	for (size_t i = 1; i < TC_LENGTH(kinds) && found->name != name; i++)
+		if (kinds[i].name == name || tc_before(kinds[i].last_seen, found->last_seen))
+			found = &kinds[i];
 	if (found->name != name)
-		*found = (struct peer){ .name = name };
+		*found = (struct kind){ .name = name, .awaits_reply = phase == TC_AWAITS_REPLY };
 	found->last_seen = real;
+	found->seen = true;
 	return found;
 }
 
 /* Each wait in vain leaves a quarter, so that all of them together take little more than the first.
  * It comes back by a tenth of the time since, so that a peer which has recovered is noticed. */
-static tc_time patience_with(const struct peer *peer, enum tc_stream_phase phase, tc_time real)
+static tc_time patience_with(const struct kind *kind)
 {
 	tc_time full = tc_store.state.settings.reply_wait, left = full;
 
-	for (unsigned i = 0; i < peer->waits_in_vain[phase].count && tc_positive(left); i++)
+	for (unsigned i = 0; i < kind->waits_in_vain && tc_positive(left); i++)
 		left = tc_scale(left, 0.25);
 	return tc_min(full,
-		      tc_max(left, tc_scale(tc_until(peer->waits_in_vain[phase].last, real), 0.1)));
+		      tc_max(left, tc_scale(tc_until(kind->last_in_vain, waiting_since), 0.1)));
 }
 
 static json_t *describe_peer(const struct tc_stream *stream)
@@ -159,30 +169,26 @@ static void report_unanswered(uint32_t index)
 	json_decref(one);
 }
 
-static bool is_worth_waiting_for(uint32_t index, const struct tc_stream *stream, bool awaits_reply,
-				 tc_time real)
+static bool is_worth_waiting_for(const struct tc_stream *stream, uint32_t phase, tc_time real)
 {
-	enum tc_stream_phase phase = awaits_reply ? TC_AWAITS_REPLY : TC_MAY_GET_MORE;
-	struct peer *peer = peer_named(stream->ends.peer, real);
-	tc_time asked_at = tc_nanos(stream->asked_at);
+	if (!tc_positive(waiting_since))
+		waiting_since = real;
 
-	if (!tc_positive(peer->waited_since))
-		peer->waited_since = real;
-	any_peer_waited_for = true;
+	struct kind *kind = kind_of(stream, phase, real);
+	tc_time patience = patience_with(kind), asked_at = tc_nanos(stream->asked_at);
+	tc_time age = tc_until(asked_at, real);
 
-	/* A reply that has begun to come deserves its moment, whatever came of earlier doubts. */
-	tc_time patience = stream->phase == TC_AT_REST
-				   ? tc_store.state.settings.reply_wait
-				   : patience_with(peer, phase, tc_min(real, peer->waited_since));
-	if (tc_before(real, tc_add(tc_min(asked_at, peer->waited_since), patience)))
-		return true;
+	if (tc_before(patience, tc_multiply(age, SHARES))) {
+		tc_time from = tc_max(tc_max(asked_at, waiting_since), kind->counted_until);
 
-	/* One that had been open for longer than that before the clock came to it is no news. */
-	if (awaits_reply && (known[index].waited_for ||
-			     tc_before(real, tc_add(asked_at, tc_store.state.settings.reply_wait))))
-		report_unanswered(index);
-	peer->ran_out[phase] = true;
-	return false;
+		kind->waited = tc_add(kind->waited, tc_until(from, real));
+		kind->counted_until = real;
+	}
+
+	bool worth = tc_before(tc_max(age, kind->waited), patience) &&
+		     tc_before(real, tc_add(waiting_since, tc_multiply(patience, SHARES)));
+	kind->ran_out |= !worth;
+	return worth;
 }
 
 static bool is_answered(uint32_t index, tc_time real)
@@ -195,22 +201,24 @@ static bool is_answered(uint32_t index, tc_time real)
 
 static void unlist(size_t place)
 {
-	known[open_streams[place]].is_listed = false;
+	known[open_streams[place]].is_listed = known[open_streams[place]].waited_for = false;
 	open_streams[place] = open_streams[--open_count];
 }
 
-/* A long poll is at rest for a moment between its requests, so one that was given up on has to be
- * found at rest while all is idle. */
 void tc_replies_drop_answered(void)
 {
-	for (size_t i = open_count; i-- > 0;) {
-		uint32_t index = open_streams[i];
-
-		if (!known[index].given_up && is_answered(index, tc_real_now())) {
-			known[index].waited_for = false;
+	for (size_t i = open_count; i-- > 0;)
+		if (is_answered(open_streams[i], tc_real_now()))
 			unlist(i);
-		}
-	}
+}
+
+/* A long poll asks again the moment that it is answered, which is the same exchange. */
+static bool is_given_up(const struct known_stream *one, const struct tc_stream *stream,
+			uint32_t phase)
+{
+	return one->exchange == stream->exchange &&
+	       (one->given_up_in == TC_AWAITS_REPLY ||
+		(one->given_up_in == TC_MAY_GET_MORE && phase != TC_AWAITS_REPLY));
 }
 
 static bool holds_the_clock(uint32_t index, tc_time real)
@@ -218,42 +226,49 @@ static bool holds_the_clock(uint32_t index, tc_time real)
 	const struct tc_stream *stream = stream_at(index);
 	struct known_stream *one = &known[index];
 
-	/* It came to rest after the threads were read, or had been given up on: look again. */
-	if (!stream || is_answered(index, real) || (one->given_up && stream->phase == TC_AT_REST)) {
-		one->given_up = false;
+	/* It came to rest after the threads were read, so look again. */
+	if (!stream || is_answered(index, real))
 		return true;
-	}
-	if (one->given_up || (one->on_clock = is_on_clock(stream->ends)))
+
+	uint32_t phase = stream->phase;
+	if (is_given_up(one, stream, phase) ||
+	    (!one->waited_for && (one->on_clock = is_on_clock(stream->ends))))
 		return false;
-	one->given_up =
-		!is_worth_waiting_for(index, stream, stream->phase == TC_AWAITS_REPLY, real);
-	one->waited_for = !one->given_up;
-	return !one->given_up;
+	if (is_worth_waiting_for(stream, phase, real))
+		return one->waited_for = true;
+
+	/* One that had been open for longer than that before the clock came to it is no news. */
+	tc_time overdue = tc_add(tc_nanos(stream->asked_at), tc_store.state.settings.reply_wait);
+	if (phase == TC_AWAITS_REPLY && (one->waited_for || tc_before(real, overdue)))
+		report_unanswered(index);
+	one->exchange = stream->exchange;
+	one->given_up_in = phase == TC_AWAITS_REPLY ? TC_AWAITS_REPLY : TC_MAY_GET_MORE;
+	return false;
 }
 
-static void settle_accounts(tc_time real)
+static void end_stop(tc_time real)
 {
-	for (struct peer *peer = peers; any_peer_waited_for && peer < peers + TC_LENGTH(peers);
-	     peer++) {
-		for (int phase = TC_AWAITS_REPLY;
-		     tc_positive(peer->waited_since) && phase <= TC_MAY_GET_MORE; phase++) {
-			if (peer->ran_out[phase]) {
-				peer->waits_in_vain[phase].count++;
-				peer->waits_in_vain[phase].last = real;
-			} else {
-				peer->waits_in_vain[phase].count = 0;
-			}
-			peer->ran_out[phase] = false;
-		}
-		peer->waited_since = TC_ZERO;
+	bool in_vain = false;
+
+	for (struct kind *kind = kinds; kind < kinds + TC_LENGTH(kinds); kind++) {
+		if (!kind->seen)
+			continue;
+		kind->waits_in_vain = kind->ran_out ? kind->waits_in_vain + 1 : 0;
+		if (kind->ran_out)
+			kind->last_in_vain = real;
+		in_vain |= kind->ran_out;
+		kind->waited = TC_ZERO;
+		kind->seen = kind->ran_out = false;
 	}
-	any_peer_waited_for = false;
+	if (in_vain)
+		lost = tc_add(lost, tc_sub(real, waiting_since));
+	waiting_since = TC_ZERO;
 }
 
 bool tc_replies_awaited(void)
 {
 	awaited = 0;
-	if (open_count == 0 && !any_peer_waited_for)
+	if (open_count == 0 && !tc_positive(waiting_since))
 		return false;
 
 	tc_time real = tc_real_now();
@@ -265,8 +280,8 @@ bool tc_replies_awaited(void)
 		else
 			unlist(i);
 	}
-	if (!awaited)
-		settle_accounts(real);
+	if (!awaited && tc_positive(waiting_since))
+		end_stop(real);
 	return awaited;
 }
 
@@ -277,10 +292,16 @@ json_t *tc_replies_describe_awaited(void)
 
 void tc_replies_begin(void)
 {
-	for (size_t i = 0; i < TC_LENGTH(peers); i++) {
-		peers[i].waits_in_vain[TC_AWAITS_REPLY].count = 0;
-		peers[i].waited_since = TC_ZERO;
-	}
+	end_stop(tc_real_now());
+	lost = TC_ZERO;
+	for (size_t i = 0; i < TC_LENGTH(kinds); i++)
+		if (kinds[i].awaits_reply)
+			kinds[i].waits_in_vain = 0;
+}
+
+tc_time tc_replies_time_lost(void)
+{
+	return lost;
 }
 
 json_t *tc_replies_take_unanswered(void)

@@ -23,6 +23,9 @@ json_t *tc_replies_describe_awaited(void);
 /* For an advance: peers that did not answer before get their full time again. */
 void tc_replies_begin(void);
 
+/* The real time that has gone on waiting in vain since then. */
+tc_time tc_replies_time_lost(void);
+
 /* Those that it has given up on since this was last called, as a list of the same with `times`; or
  * NULL. */
 json_t *tc_replies_take_unanswered(void);

@@ -15,7 +15,7 @@
 	TC_FORWARD(name, count)                                                   \
 	{                                                                         \
 		tc_note_action();                                                 \
-		if (tc_streams_find((int)a))                                      \
+		if (tc_streams_follow((int)a))                                    \
 			tc_exchange_on_send((int)a, parts, (size_t)(part_count)); \
 		return TC_NEXT(name, count);                                      \
 	}
@@ -41,7 +41,7 @@ static long after_receiving(int fd, const struct iovec *parts, long flags, bool 
 
 #define RECEIVE(name, count, parts, flags)                                                  \
 	({                                                                                  \
-		bool is_stream = tc_streams_find((int)a);                                   \
+		bool is_stream = tc_streams_follow((int)a);                                 \
 		bool expected = is_stream && tc_exchange_expect_more((int)a);               \
 		long taken = TC_NEXT(name, count);                                          \
 		is_stream ? after_receiving((int)a, parts, flags, expected, taken) : taken; \

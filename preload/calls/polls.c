@@ -168,13 +168,13 @@ static void note_selected(int count, const fd_set *in)
 {
 	int fd = tc_exchange_just_answered();
 
-	if (fd >= 0 && fd < count && fd < FD_SETSIZE && in && FD_ISSET(fd, in))
+	if (fd >= 0 && fd < count && fd < FD_SETSIZE && in && FD_ISSET((unsigned)fd, in))
 		tc_exchange_expect_more(fd);
 }
 
 static bool may_block(const struct timespec *span)
 {
-	return tc_is_null(span) || span->tv_sec || span->tv_nsec;
+	return !span || span->tv_sec || span->tv_nsec;
 }
 
 TC_EXPORT int poll(struct pollfd *fds, nfds_t count, int millis)

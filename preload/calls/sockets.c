@@ -29,9 +29,10 @@ TC_FORWARD(connect, 3)
 	bool is_tcp = send_at_once(fd) && b && size <= sizeof(struct sockaddr_storage);
 	bool is_repeated = tc_streams_verify(fd);
 
+	tc_note_action();
 	if (is_tcp && !is_repeated) {
 		memcpy(&peer, (const void *)b, size < sizeof(peer.v6) ? size : sizeof(peer.v6));
-		tc_exchange_on_connect(tc_streams_open(fd, TC_CONNECTS, &peer));
+		tc_exchange_on_connect(fd, &peer);
 	}
 
 	int rc = (int)TC_NEXT(connect, 3);
@@ -42,7 +43,7 @@ TC_FORWARD(connect, 3)
 	else if (is_tcp)
 		tc_streams_open(fd, TC_CONNECTS, &peer); /* now with its own address */
 	else
-		tc_exchange_on_connect(tc_streams_open(fd, TC_CONNECTS, NULL));
+		tc_exchange_on_connect(fd, NULL);
 	return rc;
 }
 
@@ -60,7 +61,7 @@ TC_FORWARD(listen, 2)
 /* The listener may have come through fork or exec, from a process that has since ended. */
 static int after_accept(int listener, int fd)
 {
-	struct tc_socket *known = tc_streams_find(listener);
+	TC_HELD_SOCKET(known, listener);
 
 	if (fd < 0)
 		return fd;
@@ -68,7 +69,7 @@ static int after_accept(int listener, int fd)
 		tc_streams_shown(known);
 	else
 		tc_streams_open(listener, TC_LISTENS, NULL);
-	tc_exchange_on_accept(tc_streams_open(fd, TC_ACCEPTED, NULL));
+	tc_exchange_on_accept(fd);
 	return fd;
 }
 

@@ -39,7 +39,9 @@ struct tc_stream {
 	_Alignas(8) _Atomic int64_t asked_at;
 	_Atomic int64_t lingers_until;
 	_Atomic uint32_t phase;
-	char peer[68]; /* the start of a union tc_address, for reports */
+	_Atomic uint32_t exchange; /* counts the times that it has left rest after a pause */
+	_Atomic uint32_t kind;	   /* of its last request: see tc_framing_sent() */
+	char peer[60];		   /* the start of a union tc_address, for reports */
 };
 
 _Static_assert(sizeof(struct tc_stream) == sizeof(((struct tc_slot *)0)->shared),

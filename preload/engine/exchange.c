@@ -7,6 +7,9 @@
 #define LEAST_LINGER tc_millis(1)
 #define MOST_LINGER tc_millis(250)
 
+/* What comes within two round trips and this long is no fruit of the server's work. */
+#define PROMPT_NANOS 100000000
+
 /* This thread's last request, while that exchange lasts. */
 static TC_THREAD_LOCAL struct {
 	const struct tc_socket *socket;
@@ -38,33 +41,54 @@ static void set_phase(struct tc_socket *socket, struct tc_stream *stream,
 		tc_table_touch_slot(socket->clock->table, slot);
 }
 
-static void ask(struct tc_socket *socket, enum tc_stream_phase phase)
+static void ask(struct tc_socket *socket, enum tc_stream_phase phase, uint32_t kind)
 {
 	struct tc_stream *stream = tc_streams_shown(socket);
 
-	if (!stream)
+	if (!stream || (phase == TC_MAY_GET_MORE && stream->phase != TC_AT_REST))
 		return;
+	if (stream->phase != TC_AWAITS_REPLY && !just_used(socket))
+		stream->exchange++;
+	stream->kind = kind;
 	stream->asked_at = real_nanos();
 	stream->lingers_until = 0;
 	set_phase(socket, stream, phase);
 }
 
 /* Some servers speak first, and some wait to be asked. */
-void tc_exchange_on_connect(struct tc_socket *socket)
+void tc_exchange_on_connect(int fd, const union tc_address *peer)
 {
+	tc_streams_open(fd, TC_CONNECTS, peer);
+
+	TC_HELD_SOCKET(socket, fd);
 	if (socket)
-		ask(socket, TC_MAY_GET_MORE);
+		ask(socket, TC_MAY_GET_MORE, 0);
 }
 
-void tc_exchange_on_accept(struct tc_socket *socket)
+void tc_exchange_on_accept(int fd)
 {
+	tc_streams_open(fd, TC_ACCEPTED, NULL);
+
+	TC_HELD_SOCKET(socket, fd);
 	if (socket)
 		socket->owes_reply = true;
 }
 
+static void send_request(struct tc_socket *socket, const struct iovec *parts, size_t count)
+{
+	size_t total = 0;
+
+	for (size_t i = 0; i < count; i++)
+		total += parts[i].iov_len;
+
+	uint32_t kind = tc_framing_sent(&socket->framing, parts->iov_base, parts->iov_len, total);
+	bool doubtful = just_used(socket) && tc_framing_may_acknowledge(&socket->framing, total);
+	ask(socket, doubtful ? TC_MAY_GET_MORE : TC_AWAITS_REPLY, kind);
+}
+
 void tc_exchange_on_send(int fd, const struct iovec *parts, size_t count)
 {
-	struct tc_socket *socket = tc_streams_find(fd);
+	TC_HELD_SOCKET(socket, fd);
 
 	if (!socket || socket->role == TC_LISTENS || !parts)
 		return;
@@ -73,28 +97,30 @@ void tc_exchange_on_send(int fd, const struct iovec *parts, size_t count)
 	if (count == 0 || !parts->iov_base)
 		return;
 
-	bool is_reply = socket->role == TC_ACCEPTED && (socket->owes_reply || just_used(socket));
-	socket->owes_reply = false;
-	socket->last_used = clock_now(socket);
-	if (is_reply || !tc_streams_verify(fd))
-		return;
-	if (socket->role == TC_CONNECTS) {
-		tc_framing_sent(&socket->framing, parts->iov_base, parts->iov_len);
+	if (socket->role == TC_CONNECTS && tc_streams_verify(fd)) {
+		send_request(socket, parts, count);
 		asked.socket = socket;
 		asked.fd = fd;
+	} else if (!socket->owes_reply && !just_used(socket) && tc_streams_verify(fd)) {
+		ask(socket, TC_AWAITS_REPLY, 0);
 	}
-	ask(socket, TC_AWAITS_REPLY);
+	socket->owes_reply = false;
+	socket->last_used = clock_now(socket);
 }
 
-static enum tc_reply judge(struct tc_socket *socket, const struct iovec *parts, size_t size)
+static enum tc_reply judge(struct tc_socket *socket, int64_t took, const struct iovec *parts,
+			   size_t size)
 {
 	enum tc_reply reply = TC_WHOLE;
 
+	if (!socket->round_trip)
+		socket->round_trip = took;
 	for (; socket->role == TC_CONNECTS && size > 0; parts++) {
 		size_t filled = parts->iov_len < size ? parts->iov_len : size;
 
 		if (filled > 0)
-			reply = tc_framing_received(&socket->framing, parts->iov_base, filled);
+			reply = tc_framing_received(&socket->framing, parts->iov_base, filled,
+						    took < 2 * socket->round_trip + PROMPT_NANOS);
 		size -= filled;
 	}
 	return reply;
@@ -105,7 +131,8 @@ static void take_reply(struct tc_socket *socket, struct tc_stream *stream, enum 
 	int64_t real = real_nanos();
 
 	/* Nobody asked for it. */
-	if (stream->phase == TC_AT_REST && real >= stream->lingers_until)
+	if (stream->phase == TC_AT_REST &&
+	    (real >= stream->lingers_until || reply == TC_PERHAPS_NO_REPLY))
 		return;
 
 	tc_time linger =
@@ -119,7 +146,7 @@ static void take_reply(struct tc_socket *socket, struct tc_stream *stream, enum 
 
 void tc_exchange_on_receive(int fd, const struct iovec *parts, long result)
 {
-	struct tc_socket *socket = tc_streams_find(fd);
+	TC_HELD_SOCKET(socket, fd);
 	struct tc_stream *stream = socket ? tc_streams_shown(socket) : NULL;
 
 	if (!stream || result == -EAGAIN || result == -EINTR || result == -EFAULT ||
@@ -127,7 +154,9 @@ void tc_exchange_on_receive(int fd, const struct iovec *parts, long result)
 		return;
 
 	/* The end of the stream, or an error, is an answer too. */
-	enum tc_reply reply = result > 0 ? judge(socket, parts, (size_t)result) : TC_WHOLE;
+	enum tc_reply reply =
+		result > 0 ? judge(socket, real_nanos() - stream->asked_at, parts, (size_t)result)
+			   : TC_WHOLE;
 	if (asked.socket == socket &&
 	    (reply == TC_WHOLE || (stream->phase != TC_AWAITS_REPLY && !just_used(socket))))
 		asked.socket = NULL;
@@ -138,14 +167,16 @@ void tc_exchange_on_receive(int fd, const struct iovec *parts, long result)
 
 int tc_exchange_just_answered(void)
 {
-	const struct tc_socket *socket = asked.socket;
+	if (!asked.socket)
+		return -1;
 
-	return socket && tc_streams_find(asked.fd) == socket && just_used(socket) ? asked.fd : -1;
+	TC_HELD_SOCKET(socket, asked.fd);
+	return socket == asked.socket && just_used(socket) ? asked.fd : -1;
 }
 
 static bool change_phase(int fd, enum tc_stream_phase from, enum tc_stream_phase to)
 {
-	struct tc_socket *socket = tc_streams_find(fd);
+	TC_HELD_SOCKET(socket, fd);
 	struct tc_stream *stream = socket ? tc_streams_shown(socket) : NULL;
 
 	if (!stream || stream->phase != from)

@@ -7,9 +7,9 @@
 
 #include "engine/streams.h"
 
-/* Each takes what tc_streams_open() returned. */
-void tc_exchange_on_connect(struct tc_socket *socket);
-void tc_exchange_on_accept(struct tc_socket *socket);
+/* Each begins to follow the socket, as tc_streams_open() does. */
+void tc_exchange_on_connect(int fd, const union tc_address *peer);
+void tc_exchange_on_accept(int fd);
 
 /* Before the call, since the reply may overtake its return. */
 void tc_exchange_on_send(int fd, const struct iovec *parts, size_t count);

@@ -17,9 +17,14 @@ static tc_lock lock;
 static size_t ever_used;
 static struct tc_socket *first_free;
 
-struct tc_socket *tc_streams_find(int fd)
+static struct tc_socket *find(int fd)
 {
 	return all && fd >= 0 && fd < DESCRIPTORS ? all->by_descriptor[fd] : NULL;
+}
+
+bool tc_streams_follow(int fd)
+{
+	return find(fd);
 }
 
 /* A vfork child has its own descriptors, but this memory is its parent's. */
@@ -38,23 +43,64 @@ static void leave(tc_signals mask)
 	tc_signals_set(mask);
 }
 
+static void recycle(struct tc_socket *socket)
+{
+	socket->slot = NULL;
+	tc_seat_release(&socket->seat);
+	socket->next_free = first_free;
+	first_free = socket;
+}
+
+/* Unless it has no holder left, and is being recycled. */
+static bool add_holder(struct tc_socket *socket)
+{
+	uint32_t holders = socket->holders;
+
+	while (holders > 0 &&
+	       !atomic_compare_exchange_weak(&socket->holders, &holders, holders + 1))
+		continue;
+	return holders > 0;
+}
+
+struct tc_socket *tc_streams_hold(int fd)
+{
+	struct tc_socket *socket = find(fd);
+
+	if (!socket || !add_holder(socket))
+		return NULL;
+	if (find(fd) == socket)
+		return socket;
+	tc_streams_let_go(&socket);
+	return NULL;
+}
+
+void tc_streams_let_go(struct tc_socket *const *socket)
+{
+	tc_signals mask;
+
+	if (*socket && --(*socket)->holders == 0 && enter((*socket)->clock, &mask)) {
+		recycle(*socket);
+		leave(mask);
+	}
+}
+
 static void assign(int fd, struct tc_socket *socket)
 {
-	struct tc_socket *old = atomic_exchange(&all->by_descriptor[fd], socket);
-
 	if (socket)
-		socket->descriptors++;
-	if (!old || --old->descriptors > 0)
-		return;
-	tc_seat_release(&old->seat);
-	old->next_free = first_free;
-	first_free = old;
+		socket->holders++;
+
+	struct tc_socket *old = atomic_exchange(&all->by_descriptor[fd], socket);
+	if (old && --old->holders == 0)
+		recycle(old);
 }
 
 static struct tc_stream *stream_in(const struct tc_socket *socket)
 {
-	return tc_seat_holds_slot(&socket->seat) ? (struct tc_stream *)socket->seat.slot->shared
-						 : NULL;
+	struct tc_slot *slot = socket->slot;
+
+	return slot && slot->owner == socket->clock->member_id && slot->token == socket->seat.token
+		       ? (struct tc_stream *)slot->shared
+		       : NULL;
 }
 
 /* Waits need the table more, so half of it is left to them. */
@@ -71,17 +117,22 @@ static void show(struct tc_socket *socket)
 		*stream = (struct tc_stream){ .phase = TC_AT_REST };
 	stream->ends = socket->ends;
 	memcpy(stream->peer, &socket->peer, sizeof(stream->peer));
+	socket->slot = socket->seat.slot;
 }
 
 static struct tc_socket *add(struct tc_clock *clock, int fd, enum tc_role role, uint64_t inode)
 {
-	struct tc_socket *socket = tc_streams_find(fd);
+	struct tc_socket *socket = find(fd);
 
 	if (socket && socket->inode == inode)
 		return socket;
-	if (!all && !(all = tc_memory_private(sizeof(*all))))
+	if (!all)
+		all = tc_memory_private(sizeof(*all));
+	if (!all)
 		return NULL;
 	assign(fd, NULL);
+	if (!first_free && ever_used == DESCRIPTORS)
+		return NULL;
 	socket = first_free ? first_free : &all->sockets[ever_used++];
 	first_free = socket->next_free;
 	*socket = (struct tc_socket){
@@ -98,7 +149,7 @@ static uint64_t inode_of(int fd)
 	return tc_sys_describe(fd, "", &facts) == 0 ? facts.inode : 0;
 }
 
-struct tc_socket *tc_streams_open(int fd, enum tc_role role, const union tc_address *peer)
+void tc_streams_open(int fd, enum tc_role role, const union tc_address *peer)
 {
 	struct tc_clock *clock = tc_clock_here();
 	union tc_address address = { .local = { 0 } };
@@ -107,15 +158,15 @@ struct tc_socket *tc_streams_open(int fd, enum tc_role role, const union tc_addr
 
 	if (!clock || !clock->page->waits_for_replies || !tc_member_has_daemon(clock) || fd < 0 ||
 	    fd >= DESCRIPTORS)
-		return NULL;
+		return;
 	if (peer)
 		address = *peer;
 	if (!tc_stream_ends(fd, role, &address, &ends)) {
 		tc_streams_close(fd);
-		return NULL;
+		return;
 	}
 	if (!enter(clock, &mask))
-		return NULL;
+		return;
 
 	struct tc_socket *socket = add(clock, fd, role, inode_of(fd));
 	if (socket) {
@@ -124,7 +175,6 @@ struct tc_socket *tc_streams_open(int fd, enum tc_role role, const union tc_addr
 		show(socket);
 	}
 	leave(mask);
-	return socket;
 }
 
 struct tc_stream *tc_streams_shown(struct tc_socket *socket)
@@ -133,8 +183,7 @@ struct tc_stream *tc_streams_shown(struct tc_socket *socket)
 
 	if (!stream_in(socket) && tc_member_has_daemon(socket->clock) &&
 	    enter(socket->clock, &mask)) {
-		if (socket->descriptors > 0)
-			show(socket);
+		show(socket);
 		leave(mask);
 	}
 	return stream_in(socket);
@@ -142,7 +191,7 @@ struct tc_stream *tc_streams_shown(struct tc_socket *socket)
 
 bool tc_streams_verify(int fd)
 {
-	const struct tc_socket *socket = tc_streams_find(fd);
+	TC_HELD_SOCKET(socket, fd);
 
 	if (socket && socket->inode == inode_of(fd))
 		return true;
@@ -152,14 +201,12 @@ bool tc_streams_verify(int fd)
 
 void tc_streams_duplicate(int fd, int copy)
 {
-	const struct tc_socket *either = tc_streams_find(fd);
+	TC_HELD_SOCKET(either, find(fd) ? fd : copy);
 	tc_signals mask;
 
-	if (!either)
-		either = tc_streams_find(copy);
 	if (!either || copy < 0 || copy >= DESCRIPTORS || !enter(either->clock, &mask))
 		return;
-	assign(copy, tc_streams_find(fd));
+	assign(copy, find(fd));
 	leave(mask);
 }
 

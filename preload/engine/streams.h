@@ -10,26 +10,38 @@
 struct tc_socket {
 	struct tc_clock *clock;
 	struct tc_seat seat;
+	struct tc_slot *_Atomic slot; /* the seat's, for reading without the lock */
 	struct tc_ends ends;
 	union tc_address peer;
 	enum tc_role role;
 	uint64_t inode;
-	uint32_t descriptors;
+	_Atomic uint32_t holders; /* descriptors, and threads that are looking at it */
 	struct tc_socket *next_free;
 	/* For exchange.c. */
 	struct tc_framing framing;
-	tc_time last_used; /* on the page's monotonic line */
+	tc_time last_used;  /* on the page's monotonic line */
+	int64_t round_trip; /* real nanoseconds, as of the first reply */
 	bool owes_reply;
 };
 
-/* Begins to follow a socket, or describes it anew. `peer` may be NULL. Returns NULL if it is no
+/* Begins to follow a socket, or describes it anew. `peer` may be NULL. Does nothing if it is no
  * stream, or if the thread's clock does not wait for replies. */
-struct tc_socket *tc_streams_open(int fd, enum tc_role role, const union tc_address *peer);
+void tc_streams_open(int fd, enum tc_role role, const union tc_address *peer);
 
-/* NULL unless the descriptor is one of those. */
-struct tc_socket *tc_streams_find(int fd);
+/* Whether the descriptor is one of those. */
+bool tc_streams_follow(int fd);
 
-/* Whether it still is: libc can close a descriptor without our seeing it. If not, it is dropped. */
+/* Its socket, which lasts until it is let go, whoever closes it meanwhile; or NULL. */
+struct tc_socket *tc_streams_hold(int fd);
+void tc_streams_let_go(struct tc_socket *const *socket);
+
+/* Declares a variable that holds it to the end of the block. Nothing there may block. */
+#define TC_HELD_SOCKET(name, fd)                                                   \
+	__attribute__((cleanup(tc_streams_let_go))) struct tc_socket *const name = \
+		tc_streams_hold(fd)
+
+/* Whether it is still that socket: libc can close a descriptor without our seeing it. If not, it is
+ * dropped. */
 bool tc_streams_verify(int fd);
 
 /* What the daemon is shown, made again after a fork; or NULL if the table has no room. */

@@ -44,6 +44,19 @@ START_TEST(a_wait_that_begins_late_gets_its_whole_length)
 }
 END_TEST
 
+/* At a millisecond of the clock for each turn, the watchdog would take 4,000 of them, and 80 s. */
+START_TEST(keeps_pace_with_work_between_short_waits)
+{
+	const char *turns = sh_ok(
+		"tcctl run --auto -- python3 -c 'import signal, time\n"
+		"signal.signal(signal.SIGALRM, lambda *_: exit(print(turns))); signal.alarm(4)\n"
+		"for turns in range(5000):\n    end = time.thread_time() + 0.02\n"
+		"    while time.thread_time() < end: pass\n    time.sleep(0.001)'");
+
+	ck_assert_int_lt(strtol(turns, NULL, 10), 1000);
+}
+END_TEST
+
 static const char *const pollers[] = {
 	"python3 -c 'import time\nwhile time.time() < 0.2: pass'",
 	"python3 -c 'import time\nend = time.monotonic() + 0.2\nwhile time.monotonic() < end: "
@@ -122,6 +135,7 @@ void test_cases(TCase *tests)
 {
 	add_table_test(tests, a_watchdog_fires_but_no_sooner_than_in_real_time, never_idle);
 	tcase_add_test(tests, a_wait_that_begins_late_gets_its_whole_length);
+	tcase_add_test(tests, keeps_pace_with_work_between_short_waits);
 	add_table_test(tests, time_flows_for_a_program_that_polls_it, pollers);
 	tcase_add_loop_test(tests, ordinary_work_causes_no_drift, 0, 2);
 	tcase_add_test(tests, an_advance_lets_a_poller_of_monotonic_time_finish);

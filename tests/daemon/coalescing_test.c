@@ -36,6 +36,7 @@ static const char *const actions[][2] = {
 	{ "f = open('beat', 'w')", "os.fchmod(f.fileno(), 0o600)" },
 	{ "f = open('beat', 'w')", "os.utime('beat')" },
 	{ "", "os.close(os.open('beat', os.O_WRONLY | os.O_CREAT | os.O_TRUNC))" },
+	{ "", "socket.socket(socket.AF_UNIX).connect_ex('nobody')" },
 	{ "", "os.kill(os.getpid(), signal.SIGWINCH)" },
 	{ "", "t = threading.Thread(target=int); t.start(); t.join()" },
 	{ "gate = threading.Semaphore(0)\n"

@@ -33,6 +33,19 @@ START_TEST(keeps_an_excess_that_was_meant)
 }
 END_TEST
 
+/* Python sleeps until now, which is the deadline of the sleep before. */
+START_TEST(a_sleep_of_nothing_is_no_repeat)
+{
+	create_clock("--grace 0");
+
+	struct job job =
+		start_ready("python3 -uc 'from time import sleep\nfor _ in range(100): sleep(0)\n"
+			    "print(\"ready\"); sleep(60); sleep(0); sleep(0); print(\"done\")'");
+	sh_ok("tcctl advance 1m");
+	ck_assert_str_eq(line_so_far(&job), "done");
+}
+END_TEST
+
 START_TEST(ruby_sleeps_without_spinning)
 {
 	require("Ruby", "command -v ruby");
@@ -76,6 +89,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, ends_in_auto_mode_with_no_grace, past_the_hour);
 	add_table_test(tests, ends_with_an_advance_of_just_an_hour, past_the_hour);
 	tcase_add_test(tests, keeps_an_excess_that_was_meant);
+	tcase_add_test(tests, a_sleep_of_nothing_is_no_repeat);
 	tcase_add_test(tests, ruby_sleeps_without_spinning);
 	add_table_test(tests, a_due_timer_has_fired_before_a_wait_times_out, races);
 	tcase_add_test(tests, so_has_a_coalesced_one_with_its_count);

@@ -4,16 +4,20 @@
 
 #include "daemon/clock.h"
 
+static void make_certificate(void)
+{
+	require("openssl", "command -v openssl");
+	sh_ok("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "
+	      "/CN=test "
+	      "-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem "
+	      "2>/dev/null");
+}
+
 /* Sets $PORT. `wrapper` comes before the command. */
 static void start_server(const char *wrapper, const char *kind)
 {
-	if (strcmp(kind, "tls") == 0) {
-		require("openssl", "command -v openssl");
-		sh_ok("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "
-		      "/CN=test "
-		      "-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem "
-		      "2>/dev/null");
-	}
+	if (strcmp(kind, "tls") == 0)
+		make_certificate();
 
 	struct job server = job_start("exec %s python3 \"$SOURCE\"/tests/daemon/slow_server.py %s",
 				      wrapper, kind);
@@ -113,6 +117,77 @@ START_TEST(waits_out_several_round_trips_with_replies_in_parts)
 	sh_ok("tcctl advance 1d");
 	for (int hour = 1; hour <= 3; hour++)
 		ck_assert_str_eq(line_so_far(&job), text_of("%d.0", 3600 * hour));
+}
+END_TEST
+
+/* Each is followed by an hour's sleep and two more requests, all on one connection. */
+static const struct {
+	const char *kind, *tickets, *before;
+} preludes[] = {
+	{ "tcp", "", "pass" },
+	{ "tls", "2", "pass" },
+	{ "tls", "1", "get(s, '/slow')" },
+	{ "tls", "0", "get(s, '/slow')" },
+	{ "tls", "0", "get(s, '/slow')\ntry: s.recv(1)\nexcept TimeoutError: pass" },
+	/* More than the patience, in all. */
+	{ "tcp", "", "for _ in range(50): get(s, '/slow')" },
+	/* A long poll to the same server. */
+	{ "tcp", "",
+	  "import threading\ndef poll():\n    while True:\n        try: get(connect(), '/never')\n"
+	  "        except TimeoutError: pass\nthreading.Thread(target=poll, daemon=True).start(); "
+	  "time.sleep(0.5)" },
+};
+
+START_TEST(waits_for_a_request_whatever_came_before)
+{
+	setenv("TICKETS", preludes[_i].tickets, 1);
+	start_server("", preludes[_i].kind);
+	create_clock("--live-tls --reply-wait 2s");
+
+	struct job job =
+		start_ready("%s", python(text_of("s = connect()\n%s\ntime.sleep(600)\nprint(get(s, "
+						 "'/slow'), get(s, '/slow'))",
+						 preludes[_i].before)));
+	sh_ok("tcctl advance 2h");
+	ck_assert_str_eq(line_so_far(&job), "ok ok");
+}
+END_TEST
+
+START_TEST(waits_for_a_reply_in_http2)
+{
+	require("Node", "command -v node");
+	make_certificate();
+	write_file("both.js",
+		   "const http2 = require('http2'), read = require('fs').readFileSync, [, , "
+		   "scheme, port] = process.argv\n"
+		   "const keys = { key: read('key.pem'), cert: read('cert.pem') }\n"
+		   "const ask = () => {\n"
+		   "  const session = http2.connect(`${scheme}://127.0.0.1:${port}`, { ca: "
+		   "keys.cert })\n"
+		   "  const late = setTimeout(() => console.log('late'), 80000)\n"
+		   "  session.request().on('data', body => { clearTimeout(late); "
+		   "console.log(`${body}`); session.close() }) }\n"
+		   "if (port) { setInterval(ask, 3600000); console.log('ready') } else {\n"
+		   "  const server = (scheme == 'http' ? http2.createServer : "
+		   "http2.createSecureServer)(\n"
+		   "    keys, (_, reply) => setTimeout(() => reply.end('ok'), 200))\n"
+		   "  server.listen(0, '127.0.0.1', () => console.log(`${server.address().port}`)) "
+		   "}\n");
+
+	const char *scheme = _i ? "https" : "http";
+	struct job server = job_start("exec node both.js %s", scheme);
+	create_clock("--live-tls");
+	struct job job = start_ready("node both.js %s %s", scheme, job_line(&server));
+	sh_ok("tcctl advance 150m");
+	for (int hour = 1; hour <= 2; hour++)
+		ck_assert_str_eq(line_so_far(&job), "ok");
+}
+END_TEST
+
+START_TEST(survives_a_close_while_another_thread_reads)
+{
+	create_clock("");
+	sh_ok("tcctl run -- " PROGRAM("closer"));
 }
 END_TEST
 
@@ -277,6 +352,9 @@ void test_cases(TCase *tests)
 	add_table_test(tests, an_hourly_job_gets_its_replies, requests);
 	tcase_add_test(tests, waits_out_several_round_trips_with_replies_in_parts);
 	tcase_add_loop_test(tests, a_server_that_never_answers_gives_a_timeout_and_a_warning, 0, 2);
+	add_table_test(tests, waits_for_a_request_whatever_came_before, preludes);
+	tcase_add_loop_test(tests, waits_for_a_reply_in_http2, 0, 2);
+	tcase_add_test(tests, survives_a_close_while_another_thread_reads);
 	tcase_add_test(tests, auto_mode_waits_too_and_warns);
 	tcase_add_test(tests, names_the_peer_while_it_waits);
 	tcase_add_test(tests, can_be_turned_off);

@@ -1,10 +1,11 @@
-"""slow_server.py tcp|tls|unix: an HTTP server on loopback that takes its time, and prints where it is.
+"""slow_server.py tcp|tls|unix: an HTTP server that takes its time. It prints its port.
 
 /slow answers after a while, /split sends its body a while after its head, /chunks sends two chunks
 a while apart, and /never does not answer. /lines turns into a protocol in which each line is
 answered by two, a while apart; /sink reads on and says nothing.
 """
 import http.server
+import os
 import socket
 import socketserver
 import ssl
@@ -57,6 +58,7 @@ class Server(socketserver.ThreadingTCPServer):
 server = Server("server.sock" if sys.argv[1] == "unix" else ("127.0.0.1", 0), Handler)
 if sys.argv[1] == "tls":
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.num_tickets = int(os.environ.get("TICKETS", 2))
     context.load_cert_chain("cert.pem", "key.pem")
     server.socket = context.wrap_socket(server.socket, server_side=True)
 print(0 if sys.argv[1] == "unix" else server.server_address[1], flush=True)
