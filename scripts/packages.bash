@@ -18,7 +18,7 @@ test_packages=(
 )
 app_packages=(
 	check tzdata util-linux procps curl nodejs python3 python3-pytest
-	celery python3-celery python3-redis redis-server gunicorn memcached
+	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
 	mariadb-server-core mariadb-client-core postgresql python3-psycopg2
 	libpam-runtime # for cron, which is only unpacked
 )
