@@ -89,18 +89,30 @@ def crowd():
 
 
 def month():
-    def advance(days, *settings):
-        def measure():
-            with clock("--share"), rig.redis(RUN), rig.postgres(*settings), rig.jvm():
-                return tcctl("advance", "-c", "c", f"{days}d")["real_seconds"]
-        return measure
+    def measure():
+        with clock("--share"), rig.redis(RUN), rig.postgres(), rig.jvm():
+            return tcctl("advance", "-c", "c", "30d")["real_seconds"]
 
-    # Autovacuum starts a process every minute, and a month of that takes too long to repeat.
-    quiet, default = medians(3, advance(30, "--autovacuum=off"), advance(2))
-    for work, days, seconds in (("Redis, a JVM, PostgreSQL without autovacuum", 30, quiet),
-                                ("The same with autovacuum", 2, default)):
-        row(f"{work}: {days}d", f"{seconds:.1f} s", days * 86400 / seconds, at_least=250000,
-            of="times real time")
+    seconds, = medians(3, measure)
+    row("30 days over Redis, a JVM and PostgreSQL", f"{seconds:.1f} s", 30 * 86400 / seconds,
+        at_least=250000, of="times real time")
+
+
+def release():
+    def web_server():
+        with clock(), running(*RUN, "python3", "-um", "http.server", "-b", "127.0.0.1", "0") as web:
+            web.stdout.readline()
+            return tcctl("advance", "-c", "c", "1y")["real_seconds"]
+
+    def servers():
+        with clock(), rig.redis(RUN), rig.jvm():
+            return tcctl("advance", "-c", "c", "30d")["real_seconds"]
+
+    for work, measure, rounds, most in (("A year over an idle http.server", web_server, 9, 2),
+                                        ("30 days over an idle Redis and JVM", servers, 3, 1)):
+        theirs, ours = medians(rounds, rig.with_the_release(measure), measure)
+        row(f"{work}, 0.1.0", f"{theirs:.2f} s")
+        row(work, f"{ours:.2f} s", ours / theirs, at_most=most, of="of 0.1.0")
 
 
 def throughput():
@@ -167,7 +179,7 @@ def memory():
     row("The daemon's peak with 10,000 sleepers", f"{peak} KiB", peak / 1024, at_most=16, of="MiB")
 
 
-SECTIONS = [reads, stops, crowd, month, throughput, starts, idle, memory]
+SECTIONS = [reads, stops, crowd, month, release, throughput, starts, idle, memory]
 
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
     os.chmod(scratch, 0o755)

@@ -8,6 +8,7 @@ import signal
 import statistics
 import subprocess
 import time
+import unittest.mock
 
 BUILD = os.path.abspath(os.environ.get("BUILD", "build"))
 SOURCE = os.path.abspath(os.path.join(os.path.dirname(__file__), "..", ".."))
@@ -37,6 +38,12 @@ def medians(rounds, *measures):
     """Takes the measures in turn, so that a drift of the machine falls on all alike."""
     samples = [[measure() for measure in measures] for _ in range(rounds)]
     return [statistics.median(column) for column in zip(*samples)]
+
+
+def with_the_release(measure):
+    path = f"{BUILD}/released/bin:{os.environ['PATH']}"
+    assert os.path.exists(f"{BUILD}/released/bin/tcctl"), "`make released` needs git's history"
+    return unittest.mock.patch.dict(os.environ, PATH=path)(measure)
 
 
 def seconds_to_run(command, env=None):
@@ -88,7 +95,7 @@ def redis(prefix, socket="redis.sock"):
 
 
 @contextlib.contextmanager
-def postgres(*settings):
+def postgres():
     """It will not run as root, and its user must be able to read the library."""
     tools = max(glob.glob("/usr/lib/postgresql/*/bin"))
     user = ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups"]
@@ -99,7 +106,7 @@ def postgres(*settings):
     os.chmod("pg", 0o777)
     output(*prefix, f"{tools}/initdb", "-N", "-A", "trust", "pg/data")
     with running(*prefix, f"{tools}/postgres", "-D", "pg/data", "-h", "", "-F", "-k",
-                 os.path.abspath("pg"), "--log_min_messages=panic", *settings) as server:
+                 os.path.abspath("pg"), "--log_min_messages=panic") as server:
         until_it_works(f"{tools}/pg_isready", "-h", os.path.abspath("pg"))
         yield
         server.send_signal(signal.SIGINT)
