@@ -47,9 +47,10 @@ tc_time tc_advance_last_progress(void)
 	return advance.last_progress;
 }
 
-static void trace(const struct tc_waiter *waiter, tc_time due)
+static void on_wake(const struct tc_waiter *waiter, tc_time due)
 {
-	if (!*advance.client)
+	tc_forecast_note_wakeup(waiter);
+	if (!advance.options.trace || !*advance.client)
 		return;
 
 	json_t *event = json_pack("{s:o}", "now", tc_report_time(wall_now()));
@@ -109,7 +110,8 @@ void tc_advance_begin(struct tc_connection **client, tc_time target,
 	if (options.jump || !tc_in_calendar(target))
 		plan.coalescing.whom = TC_COALESCE_NONE;
 	tc_replies_begin();
-	tc_stepper_begin(plan, options.trace ? trace : NULL);
+	tc_forecast_begin();
+	tc_stepper_begin(plan, on_wake);
 }
 
 static enum tc_advance_result went_on(void)

@@ -3,6 +3,10 @@
 #include "daemon/report.h"
 #include "daemon/stepper.h"
 
+/* Of the threads and timers that were not waiting at the start. */
+static int64_t newcomers_wakeups;
+static json_t *newcomer;
+
 /* A step at which the ticker would be woken much less often, or NULL if it would stay exact. */
 static json_t *faster_resolution(const struct tc_planner *planner, const struct tc_ticket *ticket,
 				 tc_time period)
@@ -33,37 +37,54 @@ static json_t *describe(const struct tc_planner *planner, const struct tc_waiter
 			 faster_resolution(planner, &waiter->ticket, period));
 }
 
+void tc_forecast_note_wakeup(const struct tc_waiter *waiter)
+{
+	if (waiter->ticket.from_the_start)
+		return;
+	/* One is as good as another, and describing each would slow the advance. */
+	if (newcomers_wakeups++ % 64 == 0) {
+		json_decref(newcomer);
+		newcomer = tc_report_waiter(waiter);
+	}
+}
+
+void tc_forecast_begin(void)
+{
+	newcomers_wakeups = 0;
+}
+
 json_t *tc_forecast(int64_t wakeups, tc_time took)
 {
 	const struct tc_planner *planner = tc_stepper_planner();
-	const struct tc_waiter *busiest = NULL, *newcomer = NULL;
-	double most = 0, to_come = 0, of_others = (double)wakeups;
+	const struct tc_waiter *busiest = NULL;
+	double most = 0, to_come = 0, of_others = (double)newcomers_wakeups;
 	double gone = tc_to_double(tc_sub(planner->now, planner->plan.start));
 
 	if (wakeups < 2 || gone <= 0)
 		return NULL;
 	TC_EACH_WAITER(waiter) {
-		double own = tc_member_known(waiter->owner)
-				     ? tc_planner_forecast(planner, &waiter->ticket)
-				     : 0;
+		const struct tc_ticket *ticket = &waiter->ticket;
 
-		of_others -= (double)waiter->ticket.wakeups;
+		if (!tc_member_known(waiter->owner))
+			continue;
+
+		double own = tc_planner_forecast(planner, ticket);
 		to_come += own;
-		if (own > most) {
+		if (ticket->wakeups >= 2 && own > most) {
 			most = own;
 			busiest = waiter;
 		}
-		if (waiter->owner && waiter->ticket.wakeups < 2 && waiter->notice.tid &&
-		    (!newcomer || tc_before(newcomer->seen_real, waiter->seen_real)))
-			newcomer = waiter;
+		if (!ticket->from_the_start)
+			of_others -= (double)ticket->wakeups;
 	}
 
 	/* Those that have ended are taken to be followed by more, as in `while sleep 1`. */
 	double of_successors =
 		of_others * tc_to_double(tc_sub(planner->plan.target, planner->now)) / gone;
-	json_t *forecast = busiest && most >= of_successors ? describe(planner, busiest)
-			   : newcomer ? json_pack("{s:o}", "ticker", tc_report_waiter(newcomer))
-				      : json_object();
+	json_t *forecast =
+		busiest && most >= of_successors
+			? describe(planner, busiest)
+			: json_pack("{s:O*}", "ticker", of_successors > to_come ? newcomer : NULL);
 	json_object_set_new(
 		forecast, "seconds",
 		json_real((to_come + of_successors) * tc_to_double(took) / (double)(wakeups - 1)));

@@ -4,7 +4,10 @@
 
 #include <jansson.h>
 
-#include "clock/instant.h"
+#include "daemon/waiters.h"
+
+void tc_forecast_begin(void);
+void tc_forecast_note_wakeup(const struct tc_waiter *waiter);
 
 /* From its wake-ups so far, and the real time that they took. Returns the `forecast` of a progress
  * event, or NULL if it is too early to say. */

@@ -102,7 +102,9 @@ static bool is_ticker(const struct tc_planner *planner, struct tc_ticket *ticket
 static tc_time step_for(const struct tc_planner *planner, struct tc_ticket *ticket)
 {
 	if (planner->suspended || ticket->wakeups < TC_ALWAYS_EXACT ||
-	    tc_before(planner->plan.target, ticket->due))
+	    tc_before(planner->plan.target, ticket->due) ||
+	    (planner->plan.coalescing.whom == TC_COALESCE_IDLE &&
+	     !tc_before(ticket->exact_until, ticket->due)))
 		return TC_ZERO;
 
 	tc_time step = present_step(planner, ticket);
@@ -125,7 +127,7 @@ static tc_time stop_for(const struct tc_planner *planner, struct tc_ticket *tick
 double tc_planner_forecast(const struct tc_planner *planner, const struct tc_ticket *ticket)
 {
 	if (ticket->wakeups < 2)
-		return 0;
+		return ticket->place && !tc_before(planner->plan.target, ticket->due);
 
 	double left = tc_to_double(tc_until(planner->now, planner->plan.target));
 	/* Its present wait may say more than a few short ones at its start. */
@@ -196,7 +198,10 @@ void tc_planner_add(struct tc_planner *planner, struct tc_ticket *ticket, tc_tim
 
 void tc_planner_note_activity(struct tc_planner *planner, struct tc_ticket *ticket)
 {
-	ticket->last_active = planner->now;
+	if (ticket->housekeeping && ticket->wakeups > 0)
+		ticket->exact_until = tc_add(planner->now, tc_seconds(1));
+	else
+		ticket->last_active = planner->now;
 	if (ticket->place && tc_positive(ticket->planned_step))
 		tc_planner_add(planner, ticket, ticket->due);
 }
@@ -231,7 +236,7 @@ struct tc_ticket *tc_planner_take(struct tc_planner *planner, tc_time now)
 	struct tc_ticket *ticket = planner->queue[0];
 	tc_planner_remove(planner, ticket);
 	if (ticket->wakeups++ == 0)
-		ticket->first_wake = ticket->last_active = now;
+		ticket->first_wake = ticket->last_active = ticket->exact_until = now;
 	ticket->step = tc_max(ticket->step, ticket->planned_step);
 	ticket->last_wake = now;
 	return ticket;

@@ -21,10 +21,12 @@ struct tc_ticket {
 	tc_time first_wake, last_wake, period;
 	tc_time last_active;  /* its first wake-up, or since then when it last did something */
 	tc_time planned_step; /* of its present wait: zero if that is exact */
+	tc_time exact_until;  /* for housekeeping */
 	tc_time step; /* the longest at which it has been woken: zero if it was never coalesced */
 	tc_time left_at; /* when it last left the queue */
 	int64_t wakeups;
 	bool is_ticker;
+	bool from_the_start; /* it was waiting when the advance began */
 	/* From its profile. */
 	bool housekeeping;
 	tc_time min_step;
@@ -58,7 +60,8 @@ tc_time tc_planner_resolution(const struct tc_planner *planner);
 void tc_planner_add(struct tc_planner *planner, struct tc_ticket *ticket, tc_time due);
 void tc_planner_remove(struct tc_planner *planner, struct tc_ticket *ticket);
 
-/* Notes that its thread has just done something, which makes it exact again. */
+/* Notes that its thread has just done something, which makes it exact again. For housekeeping that
+ * is only when someone has woken it, and only for the next second. */
 void tc_planner_note_activity(struct tc_planner *planner, struct tc_ticket *ticket);
 
 /* Stops coalescing, also of those who are queued; or takes it up again. */

@@ -27,12 +27,12 @@ static void on_change(struct tc_waiter *waiter)
 	tc_planner_remove(&planner, ticket);
 	if (!tc_waiter_pending(waiter))
 		return;
+	ticket->housekeeping = waiter->notice.traits.housekeeping;
+	ticket->min_step = tc_nanos(waiter->notice.traits.min_step);
 	/* A tick begins where the last one timed out. Any other wait is for someone else's sake. */
 	if (waiter->notice.revision &&
 	    (waiter->notice.prelude == TC_AFTER_EVENT || !tc_equal(ticket->left_at, planner.now)))
 		note_activity(waiter);
-	ticket->housekeeping = waiter->notice.traits.housekeeping;
-	ticket->min_step = tc_nanos(waiter->notice.traits.min_step);
 	tc_planner_add(&planner, ticket, tc_waiter_due(waiter, &lines));
 }
 
@@ -58,7 +58,7 @@ static void queue_all(struct tc_plan plan)
 	tc_planner_begin(&planner, plan);
 	tc_activity_forget();
 	TC_EACH_WAITER(waiter) {
-		waiter->ticket = (struct tc_ticket){ 0 };
+		waiter->ticket = (struct tc_ticket){ .from_the_start = tc_waiter_pending(waiter) };
 		on_change(waiter);
 	}
 }

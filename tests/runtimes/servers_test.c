@@ -137,6 +137,18 @@ START_TEST(postgres_waits_an_hour_for_an_advance)
 }
 END_TEST
 
+/* Autovacuum would otherwise start a process in each of the month's 43,200 minutes. */
+START_TEST(postgres_is_housekeeping_over_a_month)
+{
+	struct job server = start_postgres("");
+
+	json_t *move = sh_json("tcctl advance -c c 30d --json");
+	ck_assert_int_lt(json_integer_value(json_object_get(move, "stops")), 20000);
+	ck_assert_str_eq(sh_ok(PSQL "-c 'select now()'"), "2030-01-31 00:00:00+00");
+	stop_postgres(&server);
+}
+END_TEST
+
 START_TEST(postgres_sleeps_an_hour_in_auto_mode)
 {
 	struct job server = start_postgres("--auto");
@@ -226,6 +238,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, redis_ends_a_blpop_in_auto_mode);
 	tcase_add_test(tests, redis_is_coalesced_over_a_month);
 	tcase_add_test(tests, postgres_waits_an_hour_for_an_advance);
+	tcase_add_test(tests, postgres_is_housekeeping_over_a_month);
 	tcase_add_test(tests, postgres_sleeps_an_hour_in_auto_mode);
 	tcase_add_test(tests, nginx_serves_reloads_and_stops_while_frozen);
 	tcase_add_test(tests, nginx_closes_an_idle_connection_on_the_hour);

@@ -11,7 +11,7 @@ enum { THREADS = 12, SECOND = 1000, MINUTE = 60 * SECOND, HOUR = 60 * MINUTE };
 #define NONE INT64_MAX
 
 struct model {
-	int64_t due, stop, first_wake, last_wake, last_active, wakeups, min_step;
+	int64_t due, stop, first_wake, last_wake, last_active, exact_until, wakeups, min_step;
 	bool is_ticker, housekeeping;
 };
 
@@ -53,7 +53,7 @@ static void model_add(struct model *thread, int64_t due)
 
 	thread->due = thread->stop = due;
 	if (!step || due > model.target || due - thread->last_wake >= step ||
-	    thread->wakeups < 1000)
+	    thread->wakeups < 1000 || (model.only_idle && due <= thread->exact_until))
 		return;
 
 	int64_t period_ns =
@@ -116,11 +116,14 @@ static void wake_at(int64_t stop, const int64_t *periods)
 		if (!woken[i])
 			continue;
 		if (thread->wakeups++ == 0)
-			thread->first_wake = thread->last_active = stop;
+			thread->first_wake = thread->last_active = thread->exact_until = stop;
 		thread->last_wake = stop;
 		add_to_both(i, stop + next_wait(periods[i]));
 		if (draw(3000) == 0) {
-			thread->last_active = stop;
+			if (thread->housekeeping)
+				thread->exact_until = stop + SECOND;
+			else
+				thread->last_active = stop;
 			model_add(thread, thread->due);
 			tc_planner_note_activity(&planner, &tickets[i]);
 		}
@@ -243,6 +246,7 @@ START_TEST(forecasts_an_idle_ticker_and_an_active_one)
 
 	tc_planner_begin(&planner, (struct tc_plan){ .target = target });
 	tc_planner_add(&planner, tickets, tc_millis(100));
+	ck_assert_double_eq(tc_planner_forecast(&planner, tickets), 1);
 	int64_t so_far = tick_until(tc_seconds(10), _i);
 	double forecast = tc_planner_forecast(&planner, tickets);
 	double came = (double)(tick_until(target, _i) - so_far);
