@@ -13,7 +13,7 @@
  * than programs take to start on a loaded machine. */
 #define SAMPLE tc_millis(25)
 #define LONG_BUSY tc_seconds(5)
-enum { MANY_READS = 1000, SEVERAL_SAMPLES = 8 };
+enum { MANY_READS = 10000, SEVERAL_SAMPLES = 8 };
 
 /* A program that works for a while between short waits is idle often, and yet slower than in real
  * time. Stretches of at least the first length add up to a debt, which skipped time pays off. Past

@@ -116,7 +116,7 @@ static int parse(const char *path, const char *text, config_t *tree, struct tc_p
 			      error,
 			      strcmp(error, "syntax error") == 0
 				      ? "; a setting looks like at = \"2030-01-01\"; with plain "
-					"double quotes"
+					"double quotes, and a name in ASCII"
 				      : "");
 }
 

@@ -4,6 +4,10 @@
  * move. Under grace, each further read then moves it a little. */
 enum { SPINNING_READS = 1000, NANOS_PER_SPIN = 1000 };
 
+/* Runtimes time their own work by the monotonic clock, Node thousands of times as it starts. So a
+ * read of the date is this much more of a sign of polling. */
+enum { DATE_WEIGHT = 10 };
+
 TC_THREAD_LOCAL struct tc_thread tc_thread;
 
 struct tc_clock *tc_clock_choose(void)
@@ -63,7 +67,7 @@ static void note(const struct tc_clock *clock, enum tc_activity what)
 }
 
 /* The count is rough: threads that read side by side may undo each other's part. */
-static void count_read(const struct tc_clock *clock)
+static void count_read(const struct tc_clock *clock, uint32_t weight)
 {
 	if (!clock->member)
 		return;
@@ -71,13 +75,13 @@ static void count_read(const struct tc_clock *clock)
 	_Atomic uint32_t *to_count = &clock->table->reads_to_count;
 	uint32_t left = atomic_load_explicit(to_count, memory_order_relaxed);
 	if (left)
-		atomic_compare_exchange_strong(to_count, &left, left - 1);
+		atomic_compare_exchange_strong(to_count, &left, left > weight ? left - weight : 0);
 }
 
 void tc_note_date_read(const struct tc_clock *clock)
 {
 	note(clock, TC_READ_THE_DATE);
-	count_read(clock);
+	count_read(clock, DATE_WEIGHT);
 }
 
 void tc_note_action(void)
@@ -105,7 +109,7 @@ static tc_time read_monotonic(struct tc_clock *clock)
 {
 	tc_time now = tc_clock_line(clock, TC_MONO);
 
-	count_read(clock);
+	count_read(clock, 1);
 	/* A thread that sees the clock move is not polling it in vain, however it waits. */
 	if (!tc_equal(now, tc_thread.line_last_read))
 		tc_thread.monotonic_reads = 0;
