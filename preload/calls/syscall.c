@@ -3,6 +3,7 @@
 #include "calls/syscall.h"
 
 #include <stdarg.h>
+#include <sys/prctl.h>
 #include <sys/timerfd.h>
 #include <sys/timex.h>
 #include <unistd.h>
@@ -16,6 +17,7 @@
 #include "calls/sleeps.h"
 #include "engine/signals.h"
 #include "engine/streams.h"
+#include "engine/traits.h"
 
 #ifndef SYS_epoll_pwait2
 #define SYS_epoll_pwait2 441
@@ -195,6 +197,10 @@ long tc_syscall(long number, const long args[6])
 							 ARG(struct itimerspec *, 3)));
 	case TC_SYS_64(timerfd_gettime):
 		return tc_syscall_result(timerfd_gettime(ARG(int, 0), ARG(struct itimerspec *, 1)));
+	case SYS_prctl:
+		if (ARG(int, 0) == PR_SET_NAME)
+			tc_traits_note_naming();
+		return tc_syscall_plain(number, args);
 	case SYS_close:
 		tc_streams_close(ARG(int, 0));
 		return tc_syscall_plain(number, args);

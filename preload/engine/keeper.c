@@ -38,7 +38,7 @@ static void *keep(void *argument)
 	struct keeper *keeper = argument;
 
 	tc_thread.live_depth = 1;
-	prctl(PR_SET_NAME, "testclock-timer");
+	tc_sys(SYS_prctl, PR_SET_NAME, "testclock-timer");
 	while (!main_thread_gone || !only_keepers_remain()) {
 		tc_signals mask = tc_timers_enter();
 		struct tc_member *member = tc_member_of(keeper->clock);

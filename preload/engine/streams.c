@@ -1,6 +1,7 @@
 #include "engine/streams.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 #include "engine/lock.h"
 #include "engine/member.h"
@@ -142,11 +143,15 @@ static struct tc_socket *add(struct tc_clock *clock, int fd, enum tc_role role, 
 	return socket;
 }
 
+/* Through libc, since a program's sandbox knows of the call that its libc makes. */
 static uint64_t inode_of(int fd)
 {
-	struct tc_file_facts facts;
+	int saved = errno;
+	struct stat file;
+	uint64_t inode = TC_REAL(fstat)(fd, &file) == 0 ? file.st_ino : 0;
 
-	return tc_sys_describe(fd, "", &facts) == 0 ? facts.inode : 0;
+	errno = saved;
+	return inode;
 }
 
 void tc_streams_open(int fd, enum tc_role role, const union tc_address *peer)

@@ -7,6 +7,8 @@
 #include "engine/memory.h"
 #include "engine/start.h"
 
+static _Atomic bool any_thread_named;
+
 static bool is_whole(const struct tc_profiles *profiles, uint64_t size)
 {
 	return profiles->magic == TC_PROFILES_MAGIC && profiles->version == TC_PROFILES_VERSION &&
@@ -52,7 +54,12 @@ static __attribute__((noinline)) struct tc_traits look_up(const struct tc_profil
 	struct tc_traits traits = profiles->defaults;
 	char thread[16] = "", command[512] = "";
 
-	tc_sys(SYS_prctl, PR_GET_NAME, thread);
+	/* A sandbox may kill for asking, and a thread that nobody has named is called as its
+	 * program. */
+	if (any_thread_named)
+		tc_sys(SYS_prctl, PR_GET_NAME, thread);
+	else
+		strncpy(thread, tc_program_name(), sizeof(thread) - 1);
 	for (uint32_t i = 0; i < profiles->count; i++) {
 		const struct tc_profile *row = &profiles->rows[i];
 
@@ -65,6 +72,11 @@ static __attribute__((noinline)) struct tc_traits look_up(const struct tc_profil
 			tc_profile_apply(row, &traits);
 	}
 	return traits;
+}
+
+void tc_traits_note_naming(void)
+{
+	any_thread_named = true;
 }
 
 struct tc_traits tc_traits_here(const struct tc_clock *clock)

@@ -191,6 +191,12 @@ START_TEST(survives_a_close_while_another_thread_reads)
 }
 END_TEST
 
+START_TEST(survives_a_sandbox)
+{
+	sh_ok("tcctl run --auto -- " PROGRAM("sandboxed"));
+}
+END_TEST
+
 static const char never_answered[] = "try: get(connect(), '/never')\n"
 				     "except TimeoutError: print(time.time())";
 
@@ -355,6 +361,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, waits_for_a_request_whatever_came_before, preludes);
 	tcase_add_loop_test(tests, waits_for_a_reply_in_http2, 0, 2);
 	tcase_add_test(tests, survives_a_close_while_another_thread_reads);
+	tcase_add_test(tests, survives_a_sandbox);
 	tcase_add_test(tests, auto_mode_waits_too_and_warns);
 	tcase_add_test(tests, names_the_peer_while_it_waits);
 	tcase_add_test(tests, can_be_turned_off);
