@@ -117,14 +117,14 @@ static const struct {
 	{ AS_ROOT, "cp /bin/true p", "setpriv --euid 65534 --reset-env", "ids that differ" },
 	{ "true", C_PROGRAM "cc -static p.c -o p", "env -i", "./p is statically linked" },
 	{ "command -v musl-gcc", C_PROGRAM "musl-gcc p.c -o p", "env -i", "another libc" },
-	{ C_PROGRAM "i686-linux-gnu-gcc p.c -o p && ./p", "true", "env -i",
-	  "another architecture" },
+	{ C_PROGRAM "i686-linux-gnu-gcc p.c -o p", "true", "env -i", "another architecture" },
 };
 
 START_TEST(one_that_cannot_follow_is_named_once_or_refused)
 {
 	require(strays[_i].cause, strays[_i].needs);
 	sh_ok(COPY_TO("tree") "%s", strays[_i].maker);
+	require_kernel_to_run("./p");
 
 	char *run = text_of("tree/bin/tcctl run --share -- %s ./p", strays[_i].by);
 	struct result warned = sh("%s", run);

@@ -18,18 +18,15 @@ static void use(enum target target, bool may_emulate)
 	char *tree = text_of("%s/%s", getenv("BUILD"), targets[target].tree);
 	char *probe = text_of("%s/tests/calls/%s", tree, targets[target].probe);
 	char *library = text_of("%s/lib/libtestclock.so", tree);
+	char *start = text_of("%s start_and_end", probe);
 	const char *loader = "env ";
 
 	if (target == AARCH64)
 		loader = "qemu-aarch64 -L /usr/aarch64-linux-gnu -E ";
-	/* Some virtual machines run no 32-bit code. No package mends that, so CI skips too. */
-	if ((target == TIME32 || target == TIME64) && sh("%s start_and_end", probe).status == 126) {
-		if (!may_emulate) {
-			unsetenv("CI");
-			require("a kernel that runs 32-bit programs", "false");
-		}
+	if (target != AARCH64 && !may_emulate)
+		require_kernel_to_run(start);
+	else if (target != AARCH64 && kernel_refuses(start))
 		loader = "qemu-i386 -E ";
-	}
 	setenv("LIB", library, 1);
 	setenv("NATIVE", text_of("%sLC_ALL=C %s", loader, probe), 1);
 	setenv("PROBE", text_of("env TESTCLOCK=default %sLD_PRELOAD=%s %s", loader, library, probe),

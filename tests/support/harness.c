@@ -201,6 +201,12 @@ int job_finish(struct job *job)
 	return status;
 }
 
+static void skip(const char *what)
+{
+	printf("SKIP %s: needs %s\n", tcase_name(), what);
+	exit(EXIT_SUCCESS);
+}
+
 void require(const char *what, const char *command)
 {
 	const char *ci = getenv("CI");
@@ -208,6 +214,18 @@ void require(const char *what, const char *command)
 	if (run(command).status == 0)
 		return;
 	ck_assert_msg(!ci || !*ci, "%s is missing", what);
-	printf("SKIP %s: needs %s\n", tcase_name(), what);
-	exit(EXIT_SUCCESS);
+	skip(what);
+}
+
+bool kernel_refuses(const char *command)
+{
+	struct result result = run(command);
+
+	return result.status == 126 && strstr(result.err, "Exec format error");
+}
+
+void require_kernel_to_run(const char *command)
+{
+	if (kernel_refuses(command))
+		skip("a kernel that runs 32-bit programs");
 }

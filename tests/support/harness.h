@@ -61,4 +61,9 @@ int job_finish(struct job *job);
 /* Ends the test as a visible skip unless the command succeeds. In CI it fails instead. */
 void require(const char *what, const char *command);
 
+/* Some virtual machines run no 32-bit programs. No package mends that, so a test that needs the
+ * kernel to run such a command is a visible skip even in CI. */
+bool kernel_refuses(const char *command);
+void require_kernel_to_run(const char *command);
+
 #endif
