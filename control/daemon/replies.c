@@ -35,11 +35,10 @@ static size_t open_count;
 static struct kind {
 	uint64_t name;
 	tc_time last_seen, last_in_vain;
-	unsigned waits_in_vain; /* in a row */
+	tc_time waited, counted_until; /* at this stop, while a request was slow */
+	unsigned waits_in_vain;	       /* in a row */
 	bool awaits_reply;
-	/* At this stop. */
-	tc_time waited, counted_until; /* while a request was slow */
-	bool seen, ran_out;
+	bool seen, ran_out; /* at this stop */
 } kinds[256];
 
 static tc_time waiting_since; /* real: at this stop; or zero */
