@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "cli/program.h"
+#include "clock/policy.h"
 
 #define MOST_STEPS 8
 #define MOST_WORDS 64
@@ -138,20 +139,6 @@ static bool step(struct trail *trail, enum tc_obstacle *obstacle)
 	return !*obstacle && strcmp(basename(trail->path), "env") == 0 && follow_env(trail);
 }
 
-static bool is_left_real(const char *path)
-{
-	const char *name = basename(path), *list = getenv("TESTCLOCK_REAL");
-
-	while (list && *list) {
-		size_t length = strcspn(list, ",");
-
-		if (length == strlen(name) && strncmp(list, name, length) == 0)
-			return true;
-		list += length + (list[length] == ',');
-	}
-	return false;
-}
-
 static bool is_seen_at_exec(const struct tc_verdict *verdict)
 {
 	switch (verdict->obstacle) {
@@ -180,7 +167,7 @@ void tc_inspect(const char *path, char **argv, struct tc_verdict *verdict)
 	while (--count > 0)
 		push(&trail, argv[count]);
 	for (int steps = 0; steps < MOST_STEPS; steps++) {
-		verdict->left_real |= is_left_real(verdict->binary);
+		verdict->left_real |= tc_path_in(getenv("TESTCLOCK_REAL"), verdict->binary);
 		if (!step(&trail, &verdict->obstacle))
 			break;
 	}

@@ -6,11 +6,11 @@
 
 #include "cli/environment.h"
 #include "cli/program.h"
+#include "clock/policy.h"
 
 int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
 		       struct tc_wrapped *wrapped, struct tc_problem *problem)
 {
-	const char *strict = getenv("TESTCLOCK_STRICT");
 	struct tc_verdict *verdict = &wrapped->verdict;
 
 	wrapped->argv = argv;
@@ -26,7 +26,7 @@ int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
 		return 0;
 
 	tc_inspect_explain(argv[0], verdict, problem);
-	if (strict && *strict && strcmp(strict, "0") != 0)
+	if (tc_is_strict(getenv("TESTCLOCK_STRICT")))
 		return tc_problem_set(problem, TC_WRAPPER_FAILED,
 				      "%s; it was not started, because TESTCLOCK_STRICT is set",
 				      problem->text);

@@ -9,6 +9,7 @@
 #include <sys/xattr.h>
 #include <unistd.h>
 
+#include "clock/policy.h"
 #include "clock/sys.h"
 
 /* Our own header, from the linker. The library and the programs are built for one target. */
@@ -113,7 +114,7 @@ static bool starts_with(const char *text, const char *start)
 
 static bool is_our_loader(const char *path)
 {
-	const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+	const char *name = tc_base_name(path);
 
 	if (WE_USE_MUSL)
 		return starts_with(name, "ld-musl");

@@ -7,6 +7,7 @@
 
 #include "clock/binary.h"
 #include "clock/buffer.h"
+#include "clock/policy.h"
 #include "engine/clock.h"
 #include "engine/start.h"
 

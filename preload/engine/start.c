@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "clock/buffer.h"
+#include "clock/policy.h"
 #include "clock/real_time.h"
 #include "engine/attach.h"
 #include "engine/lock.h"
@@ -35,11 +36,6 @@ void tc_warn(const char *first, ...)
 	tc_sys(SYS_write, STDERR_FILENO, text, line.length + 1);
 }
 
-bool tc_is_strict(const char *value)
-{
-	return value && *value && strcmp(value, "0") != 0;
-}
-
 static bool strict(void)
 {
 	return tc_is_strict(tc_variable(TC_VAR_STRICT));
@@ -56,30 +52,9 @@ void tc_exit_if_strict(void)
 		tc_exit_refused();
 }
 
-static const char *last_part(const char *path)
-{
-	const char *slash = path ? strrchr(path, '/') : NULL;
-
-	return slash ? slash + 1 : path ? path : "";
-}
-
 const char *tc_program_name(void)
 {
-	return last_part((const char *)getauxval(AT_EXECFN));
-}
-
-bool tc_path_in(const char *list, const char *path)
-{
-	const char *name = last_part(path);
-	size_t wanted = strlen(name);
-
-	while (list && *list) {
-		size_t length = strcspn(list, ",");
-		if (length > 0 && length == wanted && memcmp(list, name, length) == 0)
-			return true;
-		list += length + (list[length] == ',');
-	}
-	return false;
+	return tc_base_name((const char *)getauxval(AT_EXECFN));
 }
 
 bool tc_program_in(const char *list)

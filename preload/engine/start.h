@@ -11,8 +11,7 @@ __attribute__((sentinel)) void tc_warn(const char *first, ...);
 /* For when time has to stay real against the user's wish: exits 125 if TESTCLOCK_STRICT says so. */
 void tc_exit_if_strict(void);
 
-/* Its two halves: whether a value of that variable, or NULL, says so; and the exit. */
-bool tc_is_strict(const char *value);
+/* The same exit, whatever it says. */
 void tc_exit_refused(void);
 
 /* Why tc_attach() failed with this error, in words. */
@@ -27,8 +26,5 @@ const char *tc_program_name(void);
 
 /* Whether a comma-separated list names this program, by that name or by its argv[0]. */
 bool tc_program_in(const char *list);
-
-/* Whether such a list, which may be NULL, has the last part of a path. */
-bool tc_path_in(const char *list, const char *path);
 
 #endif
