@@ -94,10 +94,15 @@ tc_time tc_stepper_next_stop(void)
 	return tc_in_calendar(stop) ? stop : TC_NEVER;
 }
 
+static struct tc_waiter *next_to_wake(void)
+{
+	return tc_in_calendar(tc_stepper_next_stop()) ? (struct tc_waiter *)queue[0] : NULL;
+}
+
 const struct tc_waiter *tc_stepper_first_due(void)
 {
 	tc_planner_suspend(&planner, true);
-	return tc_in_calendar(tc_stepper_next_stop()) ? (struct tc_waiter *)queue[0] : NULL;
+	return next_to_wake();
 }
 
 bool tc_stepper_ready(void)
@@ -112,8 +117,7 @@ bool tc_stepper_ready(void)
 
 bool tc_stepper_end_repeat(void)
 {
-	struct tc_waiter *first =
-		tc_in_calendar(tc_stepper_next_stop()) ? (struct tc_waiter *)queue[0] : NULL;
+	struct tc_waiter *first = next_to_wake();
 
 	if (!first || first->notice.prelude != TC_REPEATS || first->notice.line != TC_MONO ||
 	    !tc_waiter_graced(first))

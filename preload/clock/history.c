@@ -24,7 +24,7 @@ static int64_t age_for(int64_t creep)
 	return ((FIRST_AGE + rest) << creep / SHARE) - FIRST_AGE;
 }
 
-tc_time tc_era_show(const struct tc_era *era, int64_t stamp)
+static tc_time shown_in(const struct tc_era *era, int64_t stamp)
 {
 	tc_time age = tc_until(tc_nanos(era->anchor), tc_nanos(stamp));
 
@@ -34,7 +34,7 @@ tc_time tc_era_show(const struct tc_era *era, int64_t stamp)
 
 void tc_era_follow(struct tc_era *era, const struct tc_era *before)
 {
-	int64_t lead = tc_to_nanos(tc_sub(tc_era_show(before, era->from), era->at));
+	int64_t lead = tc_to_nanos(tc_sub(shown_in(before, era->from), era->at));
 
 	if (era->rate == 0 && before->rate == 0 && lead >= 0 && lead < MOST_CREEP)
 		era->anchor = era->from - age_for(lead + 1);
@@ -91,10 +91,10 @@ bool tc_history_show(const struct tc_history *history, int64_t stamp, tc_time *s
 
 	if (!find(history, stamp, &era, &before))
 		return false;
-	*shown = tc_era_show(&era, stamp);
+	*shown = shown_in(&era, stamp);
 	/* A clock that starts to run takes a moment to pass what it showed while frozen. */
 	if (era.rate != 0 && before.rate == 0 && !tc_before(era.at, before.at))
-		*shown = tc_max(*shown, tc_era_show(&before, stamp));
+		*shown = tc_max(*shown, shown_in(&before, stamp));
 	return true;
 }
 

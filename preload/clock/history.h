@@ -66,12 +66,9 @@ static inline size_t tc_history_room(uint32_t count)
  * or of another version. */
 size_t tc_history_extent(int fd);
 
-/* The time that a stamp shows, if it is not from before the history began. */
+/* The time that a stamp shows, if it is not from before the history began. While the clock is
+ * frozen, later stamps show later times, by less than a millisecond in all. */
 bool tc_history_show(const struct tc_history *history, int64_t stamp, tc_time *shown);
-
-/* The same in one era. If the clock is frozen, later stamps show later times, by less than a
- * millisecond in all. */
-tc_time tc_era_show(const struct tc_era *era, int64_t stamp);
 
 /* Keeps a frozen era from showing earlier times than the one before it came to, as it would after
  * a move of under a millisecond. */

@@ -5,7 +5,7 @@
 #include "engine/start.h"
 
 /* The daemon frees the slots of a process that it takes for dead, and a child inherits seats. */
-bool tc_seat_holds_slot(const struct tc_seat *seat)
+static bool holds_slot(const struct tc_seat *seat)
 {
 	return seat->slot && seat->owner == seat->clock->member_id &&
 	       seat->slot->owner == seat->owner && seat->slot->token == seat->token;
@@ -20,7 +20,7 @@ bool tc_seat_take(struct tc_seat *seat, struct tc_clock *clock)
 		seat->slot = NULL;
 		return false;
 	}
-	if (tc_seat_holds_slot(seat))
+	if (holds_slot(seat))
 		return true;
 
 	seat->owner = clock->member_id;
@@ -76,22 +76,21 @@ bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
 
 bool tc_seat_waiting(const struct tc_seat *seat)
 {
-	return tc_seat_holds_slot(seat) &&
+	return holds_slot(seat) &&
 	       seat->clock->table->members[seat->owner % TC_MEMBERS].id == seat->owner &&
 	       seat->slot->state == tc_with_phase(seat->state, TC_PHASE_WAITING);
 }
 
 bool tc_seat_poked(const struct tc_seat *seat)
 {
-	return tc_seat_holds_slot(seat) &&
-	       seat->slot->state == tc_with_phase(seat->state, TC_PHASE_POKED);
+	return holds_slot(seat) && seat->slot->state == tc_with_phase(seat->state, TC_PHASE_POKED);
 }
 
 bool tc_seat_withdraw(struct tc_seat *seat)
 {
 	uint32_t idle = tc_with_phase(seat->state, TC_PHASE_IDLE);
 
-	if (seat->state == idle || !tc_seat_holds_slot(seat))
+	if (seat->state == idle || !holds_slot(seat))
 		return false;
 	seat->state = idle;
 	uint32_t was = atomic_exchange(&seat->slot->state, idle);
@@ -101,7 +100,7 @@ bool tc_seat_withdraw(struct tc_seat *seat)
 
 void tc_seat_release(struct tc_seat *seat)
 {
-	if (tc_seat_holds_slot(seat))
+	if (holds_slot(seat))
 		tc_table_free_slot(seat->clock->table, seat->slot, seat->owner);
 	seat->slot = NULL;
 }

@@ -19,8 +19,6 @@ struct tc_seat {
 /* Makes sure of a slot in this clock's table. Returns false if there is none to be had. */
 bool tc_seat_take(struct tc_seat *seat, struct tc_clock *clock);
 
-bool tc_seat_holds_slot(const struct tc_seat *seat);
-
 /* Shows the daemon a deadline. Check the deadline afterwards: the clock may just have moved. */
 bool tc_seat_publish(struct tc_seat *seat, struct tc_clock *clock,
 		     const struct tc_deadline *deadline, const char *call, enum tc_poke poke);
