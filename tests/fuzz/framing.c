@@ -2,6 +2,12 @@
 #include "engine/framing.h"
 #include "fuzz/fuzz.h"
 
+/* After a whole reply, the next bytes are no part of it. */
+static bool expects_nothing(struct tc_framing framing)
+{
+	return tc_framing_received(&framing, "x", 1, true) == TC_PROBABLY_WHOLE;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct tc_framing framing = { 0 };
@@ -14,9 +20,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		char *part = memcpy(malloc(length - 1), data + 1, length - 1);
 		if (*part == '>' && length > 2)
 			tc_framing_sent(&framing, part + 1, length - 2, length - 2);
-		else
-			MUST(tc_framing_received(&framing, part, length - 1, length % 2) <=
-			     TC_WHOLE);
+		else if (tc_framing_received(&framing, part, length - 1, length % 2) == TC_WHOLE)
+			MUST(expects_nothing(framing));
 		free(part);
 	}
 	return 0;
