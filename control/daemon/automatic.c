@@ -41,6 +41,7 @@ void tc_automatic_stand_aside(void)
 {
 	if (stepping) {
 		json_decref(tc_stepper_end());
+		tc_hands_keep_pace(false);
 		note_quiet();
 	}
 	stepping = false;
@@ -102,6 +103,7 @@ tc_time tc_automatic_step(void)
 					  .open_ended = true,
 					  .coalescing = tc_store.state.settings.coalescing },
 			on_wake);
+		tc_hands_keep_pace(true);
 		stepping = true;
 		last_change = tc_real_now();
 		note_quiet();

@@ -87,9 +87,15 @@ bool tc_hands_resume(void)
 	return publish(resume, NULL, TC_PATIENT);
 }
 
+void tc_hands_keep_pace(bool keeps_pace)
+{
+	truth.keeps_pace = tc_store.page->keeps_pace = keeps_pace;
+}
+
 void tc_hands_start(void)
 {
 	memcpy(&truth, tc_store.page, sizeof(truth));
+	tc_hands_keep_pace(false);
 	truth.pid_namespace = tc_store.page->pid_namespace = tc_proc_namespace();
 	tc_hands_resume();
 }

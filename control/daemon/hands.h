@@ -37,4 +37,7 @@ void tc_hands_release(void);
 /* Writes the page again if anyone else has. */
 void tc_hands_repair(void);
 
+/* Tells programs that poll the clock whether auto mode will move it for them. */
+void tc_hands_keep_pace(bool keeps_pace);
+
 #endif

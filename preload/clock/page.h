@@ -26,7 +26,8 @@ struct tc_page {
 	uint32_t magic, version;
 	/* Bit 0: a change has begun. Bit 1: which copy is current. The rest counts changes. */
 	_Atomic uint32_t sequence;
-	uint8_t file_times, live_tls, waits_for_replies, unused;
+	uint8_t file_times, live_tls, waits_for_replies;
+	uint8_t keeps_pace; /* auto mode is at work, and makes time flow for whoever polls it */
 	struct tc_timeline copies[2];
 	tc_time change_began; /* real */
 	/* CLOCK_MONOTONIC_RAW and CLOCK_BOOTTIME less monotonic time; CLOCK_TAI less wall time. */

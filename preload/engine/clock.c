@@ -92,17 +92,20 @@ void tc_note_action(void)
 		note(clock, TC_ACTED);
 }
 
-/* While the daemon is moving the clock it gets a second to do so, before the process drifts. */
+/* An advance gets a second to move the clock before the process drifts. Auto mode gets as long as
+ * its daemon lives. */
 static bool may_drift(const struct tc_page *page)
 {
 	const struct tc_timeline *timeline = tc_page_copy(page, page->sequence);
 
 	if (timeline->rate[TC_MONO] != 0 || !tc_positive(timeline->grace))
 		return false;
-	return !tc_positive(timeline->hold_until) ||
-	       tc_before(
-		       tc_min(timeline->hold_until, tc_add(tc_thread.polling_since, tc_seconds(1))),
-		       tc_real_now());
+	if (!tc_positive(timeline->hold_until))
+		return true;
+
+	tc_time patience = page->keeps_pace ? TC_NEVER : tc_seconds(1);
+	return tc_before(tc_min(timeline->hold_until, tc_add(tc_thread.polling_since, patience)),
+			 tc_real_now());
 }
 
 static tc_time read_monotonic(struct tc_clock *clock)

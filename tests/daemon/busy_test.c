@@ -94,6 +94,22 @@ START_TEST(ordinary_work_causes_no_drift)
 }
 END_TEST
 
+/* A runtime that times its own slow start looks like this. An advance would let it drift by now. */
+START_TEST(auto_mode_lets_nobody_drift_however_long_the_clock_stands)
+{
+	create_clock("--auto");
+
+	struct job job = start_ready("python3 -uc 'import time\n"
+				     "apart = lambda: time.time_ns() - time.monotonic_ns()\n"
+				     "first = apart(); [apart() for _ in range(1100)]\n"
+				     "print(\"ready\"); input()\n"
+				     "print([apart() - first for _ in range(3)])'");
+	sh_ok("timeout 1.1 tail -f /dev/null || :");
+	job_say(&job, "go");
+	ck_assert_str_eq(job_line(&job), "[0, 0, 0]");
+}
+END_TEST
+
 START_TEST(an_advance_lets_a_poller_of_monotonic_time_finish)
 {
 	create_clock("");
@@ -138,6 +154,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, keeps_pace_with_work_between_short_waits);
 	add_table_test(tests, time_flows_for_a_program_that_polls_it, pollers);
 	tcase_add_loop_test(tests, ordinary_work_causes_no_drift, 0, 2);
+	tcase_add_test(tests, auto_mode_lets_nobody_drift_however_long_the_clock_stands);
 	tcase_add_test(tests, an_advance_lets_a_poller_of_monotonic_time_finish);
 	tcase_add_test(tests, with_no_grace_it_stands_and_names_who_is_busy);
 	tcase_add_test(tests, status_shows_each_processs_drift);

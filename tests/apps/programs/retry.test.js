@@ -16,7 +16,8 @@ for (const delay of [1e3, 60e3, 600e3]) {
     const server = http.createServer((_, reply) => reply.writeHead(statuses.shift()).end())
     let attempt = 0
 
-    await once(server.listen(0, '127.0.0.1'), 'listening')
+    // Unreferenced, or a failed assertion would leave the runner waiting for it.
+    await once(server.listen(0, '127.0.0.1').unref(), 'listening')
     for (; await statusOf(server.address().port) !== 200; attempt++) {
       const began = Date.now()
 
