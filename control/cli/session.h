@@ -3,7 +3,7 @@
 #define TC_SESSION_H
 
 #include "cli/commands.h"
-#include "client/client.h"
+#include "protocol/client.h"
 
 struct tc_session {
 	struct tc_client client;

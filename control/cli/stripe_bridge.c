@@ -214,9 +214,10 @@ int tc_bridge_create(const char *name, const struct tc_values *options,
 	if (!options->of[TC_OPT_FILE_TIMES] && settings->at.sec < at)
 		settings->file_times = false;
 	settings->live_tls = true;
-	settings->stripe = stripe;
+	settings->leader_kind = &tc_leader_stripe;
+	settings->leader = stripe;
 	int rc = launch(name, settings, config, problem);
-	settings->stripe = NULL;
+	settings->leader = NULL;
 	if (rc < 0 && is_new)
 		tell(json_pack("{s:s,s:O}", "op", "discard", "id", json_object_get(stripe, "id")),
 		     config, &ignored);

@@ -8,8 +8,8 @@
 #define TC_STRIPE_BRIDGE_H
 
 #include "cli/options.h"
-#include "client/client.h"
-#include "daemon/settings.h"
+#include "protocol/client.h"
+#include "protocol/settings.h"
 
 /* `tcctl stripe ARGS...`: becomes tcctl-stripe, and returns only if it cannot. */
 int tc_bridge_command(char **args, json_t *config, struct tc_problem *problem);

@@ -7,8 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "client/client.h"
 #include "clock/sys.h"
+#include "text/problem.h"
 
 static TAILQ_HEAD(, tc_connection) connections = TAILQ_HEAD_INITIALIZER(connections);
 static size_t connection_count, most_connections;

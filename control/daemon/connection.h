@@ -7,9 +7,8 @@
 #include <sys/socket.h>
 
 #include "daemon/events.h"
+#include "protocol/protocol.h"
 
-#define TC_REQUEST_MAX 65536
-#define TC_CONNECTIONS_MAX 1024
 #define TC_UNSENT_MAX (64 << 20)
 
 struct tc_bytes {

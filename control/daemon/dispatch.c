@@ -28,7 +28,7 @@ static void join(struct tc_connection *client)
 static void annotate(struct tc_connection *client, const struct tc_request *request)
 {
 	struct tc_state *state = &tc_store.state;
-	json_t *merged = state->settings.stripe ? json_copy(state->settings.stripe) : json_object(),
+	json_t *merged = state->settings.leader ? json_copy(state->settings.leader) : json_object(),
 	       *value;
 	const char *key;
 
@@ -45,8 +45,8 @@ static void annotate(struct tc_connection *client, const struct tc_request *requ
 		return;
 	}
 
-	json_decref(state->settings.stripe);
-	state->settings.stripe = json_object_size(merged) ? json_incref(merged) : NULL;
+	json_decref(state->settings.leader);
+	state->settings.leader = json_object_size(merged) ? json_incref(merged) : NULL;
 	json_decref(merged);
 	if (request->status)
 		snprintf(state->stripe_status, sizeof(state->stripe_status), "%s",
@@ -58,7 +58,7 @@ static void annotate(struct tc_connection *client, const struct tc_request *requ
 
 static void queue(struct tc_connection *client, const struct tc_request *request)
 {
-	if (!tc_store.state.settings.stripe || request->from_stripe || request->op == TC_OP_FREEZE)
+	if (!tc_store.state.settings.leader || request->from_stripe || request->op == TC_OP_FREEZE)
 		tc_jobs_add(client, &request->job);
 	else if (request->op == TC_OP_RESET)
 		tc_connection_refuse(client, "bad_request",

@@ -18,7 +18,7 @@ static json_t *faster_resolution(const struct tc_planner *planner, const struct 
 	if (tc_divide(length, period) < TC_AFFORDABLE)
 		return NULL;
 	if (planner->plan.coalescing.whom != TC_COALESCE_ALL &&
-	    tc_before(worthwhile, tc_planner_step_for(tc_max(length, planner->plan.length))))
+	    tc_before(worthwhile, tc_coalescing_step_for(tc_max(length, planner->plan.length))))
 		return json_string("auto");
 	for (size_t i = 0; i < TC_LENGTH(steps); i++)
 		if (tc_before(worthwhile, tc_seconds(steps[i])))

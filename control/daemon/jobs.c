@@ -97,7 +97,7 @@ static int target_of(const struct tc_job *job, tc_time now, tc_time *target,
 		return -1;
 	if (!tc_before(*target, now))
 		return 0;
-	if (tc_store.state.settings.stripe)
+	if (tc_store.state.settings.leader)
 		return tc_problem_set(
 			problem, TC_BAD_INPUT,
 			"'%s' is before the clock's %s, and Stripe's clocks cannot go back",

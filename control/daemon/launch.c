@@ -222,7 +222,7 @@ static bool is_leftover(const struct tc_store *claimed)
 	memcpy(old.name, claimed->name, sizeof(old.name));
 	old.dir = fcntl(claimed->dir, F_DUPFD_CLOEXEC, 0);
 	int rc = tc_store_open(&old);
-	bool leftover = rc == 0 ? !old.state.settings.stripe && !tc_members_any_alive(old.table)
+	bool leftover = rc == 0 ? !old.state.settings.leader && !tc_members_any_alive(old.table)
 				: rc != -ENOTSUP;
 	tc_store_close(&old);
 	return leftover;
@@ -240,7 +240,7 @@ static int create(struct tc_store *store, const struct tc_settings *settings)
 					  .created = tc_real_time(CLOCK_REALTIME).sec,
 					  .command = settings->is_private ? getpid() : 0,
 					  .command_since = tc_real_time(CLOCK_BOOTTIME) };
-	store->state.settings.stripe = json_deep_copy(settings->stripe);
+	store->state.settings.leader = json_deep_copy(settings->leader);
 	store->state.motion = tc_state_first_motion(&store->state);
 
 	int rc = tc_store_create(store);

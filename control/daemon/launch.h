@@ -3,7 +3,7 @@
 #ifndef TC_LAUNCH_H
 #define TC_LAUNCH_H
 
-#include "daemon/settings.h"
+#include "protocol/settings.h"
 #include "text/problem.h"
 
 /* Returns once the clock is usable. Of several callers with one name, one succeeds. What a crash

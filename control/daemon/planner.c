@@ -13,18 +13,6 @@ static tc_time horizon(const struct tc_planner *planner)
 	return planner->plan.open_ended ? planner->now : planner->plan.target;
 }
 
-tc_time tc_planner_step_for(tc_time length)
-{
-	static const struct {
-		int64_t up_to, step;
-	} steps[] = { { 2 * 3600, 1 }, { 90 * TC_DAY, 60 }, { 3653 * TC_DAY, 3600 } };
-
-	for (size_t i = 0; i < TC_LENGTH(steps); i++)
-		if (!tc_before(tc_seconds(steps[i].up_to), length))
-			return tc_seconds(steps[i].step);
-	return tc_seconds(TC_DAY);
-}
-
 tc_time tc_planner_resolution(const struct tc_planner *planner)
 {
 	const struct tc_plan *plan = &planner->plan;
@@ -33,7 +21,7 @@ tc_time tc_planner_resolution(const struct tc_planner *planner)
 		return TC_ZERO;
 	if (tc_positive(plan->coalescing.step))
 		return tc_min(plan->coalescing.step, TC_LONGEST_STEP);
-	return tc_planner_step_for(tc_max(tc_sub(horizon(planner), plan->start), plan->length));
+	return tc_coalescing_step_for(tc_max(tc_sub(horizon(planner), plan->start), plan->length));
 }
 
 /* The step that it gets if it does nothing for long enough. */

@@ -51,9 +51,6 @@ struct tc_planner {
 /* Starts with an empty queue. Zero the tickets before using them again. */
 void tc_planner_begin(struct tc_planner *planner, struct tc_plan plan);
 
-/* The step that goes with an advance of this length. */
-tc_time tc_planner_step_for(tc_time length);
-
 /* The longest step at present, housekeeping aside; or zero if nobody is coalesced. */
 tc_time tc_planner_resolution(const struct tc_planner *planner);
 

@@ -27,7 +27,7 @@ json_t *tc_report_now(void)
 	tc_time now = tc_hands_now().at[TC_WALL];
 
 	return json_pack("{s:o,s:I,s:O*}", "now", tc_report_time(now), "unix", (json_int_t)now.sec,
-			 "stripe", tc_store.state.settings.stripe);
+			 "stripe", tc_store.state.settings.leader);
 }
 
 static const char *status(void)

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "client/client.h"
 #include "text/moment.h"
 
 #define MOVE_FIELDS " exact jump trace progress no_wait resolution length timeout from_stripe "

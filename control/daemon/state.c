@@ -148,7 +148,7 @@ static int write_draft(int dir, const char *text)
 int tc_state_save(int dir, const struct tc_state *state)
 {
 	json_t *json = json_pack("{s:i,s:O*}", "version", TC_STATE_VERSION, "stripe",
-				 state->settings.stripe);
+				 state->settings.leader);
 
 	for (size_t i = 0; i < TC_LENGTH(fields); i++)
 		json_object_set_new(json, fields[i].key,
@@ -185,7 +185,7 @@ int tc_state_load(int dir, struct tc_state *state)
 			    (char *)state + fields[i].offset))
 			rc = -EPROTO;
 	if (rc == 0 && json_is_object(json_object_get(json, "stripe")))
-		state->settings.stripe = json_incref(json_object_get(json, "stripe"));
+		state->settings.leader = json_incref(json_object_get(json, "stripe"));
 	json_decref(json);
 	return rc;
 }

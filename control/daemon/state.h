@@ -4,7 +4,7 @@
 
 #include <sys/types.h>
 
-#include "daemon/settings.h"
+#include "protocol/settings.h"
 #include "text/problem.h"
 
 #define TC_STATE_FILE "state.json"

@@ -262,7 +262,7 @@ void tc_store_close(struct tc_store *store)
 		munmap(store->page, sizeof(*store->page));
 	if (store->table)
 		munmap(store->table, sizeof(*store->table));
-	json_decref(store->state.settings.stripe);
+	json_decref(store->state.settings.leader);
 	*store = TC_CLOSED_STORE;
 }
 

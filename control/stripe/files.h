@@ -4,8 +4,9 @@
 
 #include <fcntl.h>
 #include <stdbool.h>
-#include <sys/file.h>
 #include <unistd.h>
+
+#include "protocol/protocol.h"
 
 /* The config file's stripe group, as JSON, on its way from tcctl to tcctl-stripe. */
 #define TC_STRIPE_CONFIG_VARIABLE "TESTCLOCK_STRIPE_CONFIG"
@@ -28,16 +29,6 @@ static inline bool tc_stripe_lock_is_held(int dir, const char *path)
 	bool held = fcntl(fd, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
 	close(fd);
 	return held;
-}
-
-/* Hold the descriptor that this gives while making a file. A daemon takes the same lock to delete
- * its clock, and a file made in the middle of that would keep the directory alive. */
-static inline int tc_stripe_put_off_deletion(int dir, const char *path_of_clock)
-{
-	int fd = openat(dir, path_of_clock, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-
-	flock(fd, LOCK_SH);
-	return fd;
 }
 
 #endif

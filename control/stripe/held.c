@@ -73,7 +73,7 @@ static int save(int files, const char *name, const char *bytes, size_t size,
 		struct tc_problem *problem)
 {
 	char *draft = tc_formatted("draft-%s", name);
-	int guard = tc_stripe_put_off_deletion(files, "..");
+	int guard = tc_put_off_deletion(files, "..");
 	FILE *file = open_stream(files, draft, O_WRONLY | O_CREAT | O_TRUNC);
 	int rc = 0;
 

@@ -19,7 +19,7 @@
 /* Returns the descriptor or -errno. */
 static int open_files(int dir)
 {
-	int guard = tc_stripe_put_off_deletion(dir, ".");
+	int guard = tc_put_off_deletion(dir, ".");
 	int rc = mkdirat(dir, TC_STRIPE_DIR, 0700) == 0 || errno == EEXIST
 			 ? tc_sys_open(dir, TC_STRIPE_DIR, O_RDONLY | O_DIRECTORY | O_NOFOLLOW)
 			 : -errno;
@@ -138,7 +138,7 @@ json_t *tc_local_annotate(const struct tc_local *local, const char *status, json
 
 int tc_local_lock(const struct tc_local *local, const char *file, struct tc_problem *problem)
 {
-	int guard = tc_stripe_put_off_deletion(local->dir, ".");
+	int guard = tc_put_off_deletion(local->dir, ".");
 	int fd = openat(local->files, file, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
 	bool locked = fd >= 0 && fcntl(fd, F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK }) == 0;
 	int error = errno;

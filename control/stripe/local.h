@@ -2,8 +2,8 @@
 #ifndef TC_STRIPE_LOCAL_H
 #define TC_STRIPE_LOCAL_H
 
-#include "client/client.h"
 #include "clock/instant.h"
+#include "protocol/client.h"
 
 struct tc_local {
 	const char *name;

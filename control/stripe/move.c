@@ -3,7 +3,6 @@
 #include <errno.h>
 
 #include "clock/sys.h"
-#include "daemon/planner.h"
 #include "stripe/caller.h"
 #include "stripe/drive.h"
 #include "stripe/files.h"
@@ -11,6 +10,7 @@
 #include "stripe/pace.h"
 #include "stripe/stop.h"
 #include "stripe/values.h"
+#include "text/coalescing.h"
 #include "text/moment.h"
 
 #define LOCK_MILLIS 20
@@ -52,7 +52,7 @@ static void choose_resolution(struct move *move)
 	else if (!tc_flag_at(move->options, "exact") &&
 		 !json_object_get(move->options, "resolution"))
 		tc_set_text(move->options, "resolution",
-			    tc_span_format(tc_planner_step_for(length)).text);
+			    tc_span_format(tc_coalescing_step_for(length)).text);
 }
 
 static int take_turn(const struct tc_local *local, struct tc_problem *problem)

@@ -32,3 +32,15 @@ struct tc_text tc_coalescing_format(struct tc_coalescing coalescing)
 	return tc_positive(coalescing.step) ? tc_span_format(coalescing.step)
 					    : names[coalescing.whom];
 }
+
+tc_time tc_coalescing_step_for(tc_time length)
+{
+	static const struct {
+		int64_t up_to, step;
+	} steps[] = { { 2 * 3600, 1 }, { 90 * TC_DAY, 60 }, { 3653 * TC_DAY, 3600 } };
+
+	for (size_t i = 0; i < TC_LENGTH(steps); i++)
+		if (!tc_before(tc_seconds(steps[i].up_to), length))
+			return tc_seconds(steps[i].step);
+	return tc_seconds(TC_DAY);
+}

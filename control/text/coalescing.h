@@ -20,4 +20,7 @@ int tc_coalescing_parse(const char *text, struct tc_coalescing *out, struct tc_p
 
 struct tc_text tc_coalescing_format(struct tc_coalescing coalescing);
 
+/* The step that goes with an advance of this length. */
+tc_time tc_coalescing_step_for(tc_time length);
+
 #endif

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "daemon/settings.h"
 #include "text/scan.h"
 
 /* Leaves strtod() none of its other spellings, such as "nan" and "0x10". */

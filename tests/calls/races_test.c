@@ -1,6 +1,6 @@
 /* The wake protocol, round after round: see probe/races.c. */
 #include "calls/targets.h"
-#include "client/client.h"
+#include "protocol/client.h"
 
 static const char *const families[] = {
 	"poll",		"select",	  "epoll_wait",

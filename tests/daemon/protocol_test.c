@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "daemon/clock.h"
-#include "daemon/connection.h"
+#include "protocol/protocol.h"
 
 static json_t *ask(int fd, const char *line)
 {

@@ -1,13 +1,12 @@
-/* client.h - one connection to a clock's control socket. docs/protocol.md has the messages. */
+/* client.h - one connection to a clock's control socket. */
 #ifndef TC_CLIENT_H
 #define TC_CLIENT_H
 
 #include <jansson.h>
 #include <stdio.h>
 
+#include "protocol/protocol.h"
 #include "text/problem.h"
-
-#define TC_PROTOCOL_VERSION 1
 
 struct tc_client {
 	int fd;

@@ -1,4 +1,4 @@
-#include "client/client.h"
+#include "protocol/client.h"
 
 #include <errno.h>
 #include <stdlib.h>

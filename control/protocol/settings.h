@@ -5,12 +5,11 @@
 #include <jansson.h>
 
 #include "clock/profile.h"
+#include "protocol/protocol.h"
 #include "text/coalescing.h"
+#include "text/rate.h"
 
 enum tc_mode { TC_MODE_FROZEN, TC_MODE_RUNNING, TC_MODE_AUTO };
-
-#define TC_RATE_MIN 1e-6
-#define TC_RATE_MAX 1e9
 
 struct tc_settings {
 	tc_time at; /* wall time */
@@ -28,7 +27,8 @@ struct tc_settings {
 	/* The clock is released when the process that creates it exits, exec notwithstanding, and
 	 * removed once the descendants of that process are gone too. */
 	bool is_private;
-	json_t *stripe; /* the first value of the status's "stripe" object, or NULL */
+	const struct tc_leader_kind *leader_kind; /* if there is a leader */
+	json_t *leader; /* the object that it keeps in the status, or NULL if there is none */
 };
 
 /* All but `at`. */

@@ -1,0 +1,15 @@
+#include "protocol/protocol.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+
+const struct tc_leader_kind tc_leader_stripe = { "Stripe", "stripe", "from_stripe",
+						 "stripe_status" };
+
+int tc_put_off_deletion(int dir, const char *path)
+{
+	int fd = openat(dir, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	flock(fd, LOCK_SH);
+	return fd;
+}

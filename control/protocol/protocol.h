@@ -1,0 +1,25 @@
+/* protocol.h - what clients and the daemon agree on. docs/protocol.md has the messages. */
+#ifndef TC_PROTOCOL_H
+#define TC_PROTOCOL_H
+
+#define TC_PROTOCOL_VERSION 1
+#define TC_REQUEST_MAX 65536
+#define TC_CONNECTIONS_MAX 1024
+
+/* A leader is a program that owns a clock's time: only its requests move the clock, and only
+ * forward. These are the names that one kind of leader has in messages and in state.json. */
+struct tc_leader_kind {
+	const char *title;	/* for people */
+	const char *key;	/* of the object that it keeps in the clock's status */
+	const char *flag;	/* marks a request as its own */
+	const char *status_key; /* in state.json */
+};
+
+extern const struct tc_leader_kind tc_leader_stripe;
+
+/* The clock's directory is locked while the clock is made, revived or deleted. Anyone else who
+ * makes a file in it holds this descriptor meanwhile, or the file could keep a deleted clock's
+ * directory alive. `path` leads from `dir` to the clock's directory. */
+int tc_put_off_deletion(int dir, const char *path);
+
+#endif
