@@ -109,7 +109,7 @@ static int bits_in_use(int count)
 	if (count <= FD_SETSIZE)
 		return count < 0 ? 0 : count;
 
-	uint64_t size = tc_procfs_status(0, "\nFDSize:", 10, (uint64_t)count);
+	uint64_t size = tc_procfs_status(0, "FDSize", 10, (uint64_t)count);
 	return size < (uint64_t)count ? (int)size : count;
 }
 

@@ -27,7 +27,7 @@ static bool signal_is_pending(const struct tc_timer *timer)
 	if (timer->posix.notify == SIGEV_SIGNAL)
 		tc_sys(SYS_rt_sigpending, &pending, sizeof(pending));
 	else if (timer->posix.notify == SIGEV_THREAD_ID)
-		pending = tc_procfs_status(timer->posix.tid, "\nSigPnd:", 16, 0);
+		pending = tc_procfs_status(timer->posix.tid, "SigPnd", 16, 0);
 	return pending && pending & tc_signal_bit(timer->posix.signal);
 }
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "clock/items.h"
+
 const char *tc_base_name(const char *path)
 {
 	const char *slash = path ? strrchr(path, '/') : NULL;
@@ -12,14 +14,10 @@ const char *tc_base_name(const char *path)
 bool tc_path_in(const char *list, const char *path)
 {
 	const char *name = tc_base_name(path);
-	size_t wanted = strlen(name);
 
-	while (list && *list) {
-		size_t length = strcspn(list, ",");
-		if (length > 0 && length == wanted && memcmp(list, name, length) == 0)
+	for (struct tc_item item; *name && tc_item_next(&list, ",", &item);)
+		if (tc_item_is(item, name))
 			return true;
-		list += length + (list[length] == ',');
-	}
 	return false;
 }
 

@@ -7,6 +7,7 @@
 
 #include "clock/binary.h"
 #include "clock/buffer.h"
+#include "clock/items.h"
 #include "clock/policy.h"
 #include "engine/clock.h"
 #include "engine/start.h"
@@ -30,18 +31,16 @@ static const char *search_path(void)
 
 static bool search(const char *name, char *path, size_t size)
 {
-	for (const char *dir = search_path();; dir++) {
-		size_t length = strcspn(dir, ":");
+	const char *rest = search_path();
 
-		if (length + strlen(name) + 2 <= size) {
-			stpcpy(stpcpy(mempcpy(path, dir, length), length ? "/" : ""), name);
-			if (may_execute(path))
-				return true;
-		}
-		dir += length;
-		if (!*dir)
-			return false;
+	for (struct tc_item dir; tc_item_next(&rest, ":", &dir);) {
+		if (dir.length + strlen(name) + 2 > size)
+			continue;
+		stpcpy(stpcpy(mempcpy(path, dir.text, dir.length), dir.length ? "/" : ""), name);
+		if (may_execute(path))
+			return true;
 	}
+	return false;
 }
 
 static bool locate(const struct tc_child *child, char *path, size_t size)

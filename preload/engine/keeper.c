@@ -30,7 +30,7 @@ static bool only_keepers_remain(void)
 
 	for (size_t i = 0; i < TC_LENGTH(keepers); i++)
 		ours += keepers[i].pid == tc_sys(SYS_getpid);
-	return tc_procfs_status(0, "\nThreads:", 10, UINT64_MAX) <= ours;
+	return tc_procfs_status(0, "Threads", 10, UINT64_MAX) <= ours;
 }
 
 static void *keep(void *argument)

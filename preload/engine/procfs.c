@@ -1,10 +1,9 @@
 #include "engine/procfs.h"
 
 #include <fcntl.h>
-#include <stdlib.h>
-#include <string.h>
 
 #include "clock/buffer.h"
+#include "clock/proc_field.h"
 #include "clock/sys.h"
 
 static uint64_t read_field(const char *path, const char *field, int base, uint64_t otherwise)
@@ -13,9 +12,7 @@ static uint64_t read_field(const char *path, const char *field, int base, uint64
 
 	if (tc_sys_read_file(AT_FDCWD, path, text, sizeof(text)) <= 0)
 		return otherwise;
-
-	const char *found = strstr(text, field);
-	return found ? strtoull(found + strlen(field), NULL, base) : otherwise;
+	return tc_proc_field(text, field, base, otherwise);
 }
 
 uint64_t tc_procfs_status(pid_t tid, const char *field, int base, uint64_t otherwise)

@@ -1,5 +1,5 @@
 /* procfs.h - numbers that the kernel tells only through /proc. Safe in a signal handler.
- * A field is written as it appears, as in "\nThreads:". Without /proc the answer is `otherwise`. */
+ * A field is named as for tc_proc_field(). Without /proc the answer is `otherwise`. */
 #ifndef TC_PROCFS_H
 #define TC_PROCFS_H
 

@@ -6,7 +6,6 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
-#include "clock/buffer.h"
 #include "clock/policy.h"
 #include "clock/real_time.h"
 #include "engine/attach.h"
@@ -14,26 +13,23 @@
 #include "engine/variables.h"
 #include "faketime/faketime.h"
 #include "faketime/heritage.h"
+#include "text/printable.h"
 
 static struct tc_clock *_Atomic process_clock;
 static _Atomic bool started;
 
 void tc_warn(const char *first, ...)
 {
-	char text[1024];
-	struct tc_buffer line = tc_buffer_in(text, sizeof(text));
+	char text[1024] = "testclock: ";
+	size_t length = strlen(text);
 	va_list parts;
 
-	tc_buffer_add(&line, "testclock: ");
 	va_start(parts, first);
-	tc_buffer_add_all(&line, first, parts);
+	for (const char *part = first; part; part = va_arg(parts, const char *))
+		length += strlen(tc_printable(part, text + length, sizeof(text) - length));
 	va_end(parts);
-
-	for (size_t i = 0; i < line.length; i++)
-		if ((unsigned char)text[i] < ' ' || text[i] == '\x7f')
-			text[i] = '?';
-	text[line.length] = '\n';
-	tc_sys(SYS_write, STDERR_FILENO, text, line.length + 1);
+	text[length] = '\n';
+	tc_sys(SYS_write, STDERR_FILENO, text, length + 1);
 }
 
 static bool strict(void)

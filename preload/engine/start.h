@@ -4,8 +4,8 @@
 
 #include <stdbool.h>
 
-/* Says on stderr "testclock: " and the strings, which end with NULL. Control characters are left
- * out. Safe wherever a clock may be read. */
+/* Says on stderr "testclock: " and the strings, which end with NULL. Control characters are
+ * escaped. Safe wherever a clock may be read. */
 __attribute__((sentinel)) void tc_warn(const char *first, ...);
 
 /* For when time has to stay real against the user's wish: exits 125 if TESTCLOCK_STRICT says so. */

@@ -39,7 +39,7 @@ int tc_timerfd_set_real(int fd, struct tc_setting setting)
 
 clockid_t tc_timerfd_clock_id(int fd)
 {
-	return (clockid_t)tc_procfs_fdinfo(fd, "\nclockid:", CLOCK_MONOTONIC);
+	return (clockid_t)tc_procfs_fdinfo(fd, "clockid", CLOCK_MONOTONIC);
 }
 
 /* Taking them by a read is atomic, but before Linux 6.10 one on a blocking descriptor may block. */
@@ -52,7 +52,7 @@ static uint64_t unread_expirations(int fd)
 	long rc = tc_sys(SYS_preadv2, fd, &into, 1, -1, -1, no_wait);
 	if (rc >= 0 || rc == -EAGAIN)
 		return count;
-	return tc_procfs_fdinfo(fd, "\nticks:", 0);
+	return tc_procfs_fdinfo(fd, "ticks", 0);
 }
 
 bool tc_timerfd_takes_counts(int fd)

@@ -1,4 +1,4 @@
-/* printable.h - keeps a stranger's text from acting on a terminal or breaking JSON. */
+/* printable.h - keeps untrusted text from acting on a terminal or breaking JSON. Safe anywhere. */
 #ifndef TC_PRINTABLE_H
 #define TC_PRINTABLE_H
 

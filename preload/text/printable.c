@@ -1,7 +1,6 @@
 #include "text/printable.h"
 
 #include <stdint.h>
-#include <stdio.h>
 #include <string.h>
 
 /* The length of the harmless character at the start of text, or 0. */
@@ -31,6 +30,7 @@ static size_t harmless_length(const unsigned char *text)
 
 char *tc_printable(const char *text, char *out, size_t size)
 {
+	static const char digits[] = "0123456789abcdef";
 	const size_t escape_length = 4;
 	size_t used = 0;
 
@@ -43,8 +43,12 @@ char *tc_printable(const char *text, char *out, size_t size)
 			used += length;
 			text += length;
 		} else {
-			snprintf(out + used, size - used, "\\x%02x", (unsigned char)*text++);
-			used += escape_length;
+			unsigned char byte = (unsigned char)*text++;
+
+			out[used++] = '\\';
+			out[used++] = 'x';
+			out[used++] = digits[byte >> 4];
+			out[used++] = digits[byte & 15];
 		}
 	}
 	out[used] = '\0';
