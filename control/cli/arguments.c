@@ -7,11 +7,11 @@
 #include "text/nearest.h"
 #include "text/scan.h"
 
-#define refuse(call, ...) tc_problem_set(&(call)->problem, TC_BAD_INPUT, __VA_ARGS__)
+#define refuse(inv, ...) tc_problem_set(&(inv)->problem, TC_BAD_INPUT, __VA_ARGS__)
 
-static uint64_t allowed(const struct tc_call *call)
+static uint64_t allowed(const struct tc_invocation *inv)
 {
-	uint64_t own = call->command ? call->command->options : UINT64_MAX;
+	uint64_t own = inv->command ? inv->command->options : UINT64_MAX;
 
 	return own | TC_BIT(TC_OPT_HELP) | TC_BIT(TC_OPT_VERSION);
 }
@@ -42,9 +42,9 @@ static enum tc_option_id identify(const char *word, const char **value)
 	return TC_OPTIONS;
 }
 
-static int refuse_option(struct tc_call *call, const char *word)
+static int refuse_option(struct tc_invocation *inv, const char *word)
 {
-	const char *command = call->command ? call->command->name : "";
+	const char *command = inv->command ? inv->command->name : "";
 	char name[64];
 	struct tc_nearest nearest = { .typed = name };
 
@@ -52,69 +52,68 @@ static int refuse_option(struct tc_call *call, const char *word)
 	snprintf(name, sizeof(name), "%.*s", (int)strcspn(word, "="), word);
 	nearest.typed += strspn(name, "-");
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
-		if (allowed(call) & TC_BIT(id))
+		if (allowed(inv) & TC_BIT(id))
 			tc_nearest_offer(&nearest, tc_options[id].name);
 	if (tc_nearest_is_close(&nearest))
-		return refuse(call, "unknown option '%s'; did you mean --%s?", name, nearest.best);
-	return refuse(call, "unknown option '%s'; see 'tcctl %s%s--help'", name, command,
+		return refuse(inv, "unknown option '%s'; did you mean --%s?", name, nearest.best);
+	return refuse(inv, "unknown option '%s'; see 'tcctl %s%s--help'", name, command,
 		      *command ? " " : "");
 }
 
-static int set_option(struct tc_call *call, enum tc_option_id id, const char *value)
+static int set_option(struct tc_invocation *inv, enum tc_option_id id, const char *value)
 {
-	const char *earlier = call->options.of[id];
+	const char *earlier = inv->options.of[id];
 
 	if (earlier && strcmp(earlier, value) != 0)
-		return refuse(call,
+		return refuse(inv,
 			      "--%s is given as both " TC_QUOTED " and " TC_QUOTED "; keep one",
 			      tc_options[id].name, earlier, value);
-	call->options.of[id] = value;
+	inv->options.of[id] = value;
 	return 0;
 }
 
 /* Returns how many words it took, or -1. */
-static int take_option(struct tc_call *call, char **words)
+static int take_option(struct tc_invocation *inv, char **words)
 {
 	const char *value;
 	enum tc_option_id id = identify(words[0], &value);
 
 	if (id == TC_OPTIONS)
-		return refuse_option(call, words[0]);
+		return refuse_option(inv, words[0]);
 
 	const struct tc_option *option = &tc_options[id];
 	if (value || !option->value_name)
-		return set_option(call, id, value ? value : "true") < 0 ? -1 : 1;
+		return set_option(inv, id, value ? value : "true") < 0 ? -1 : 1;
 	if (!words[1] || strncmp(words[1], "--", 2) == 0)
-		return refuse(call, "%s needs a value, as in %s %s", words[0], words[0],
+		return refuse(inv, "%s needs a value, as in %s %s", words[0], words[0],
 			      option->value_name);
-	return set_option(call, id, words[1]) < 0 ? -1 : 2;
+	return set_option(inv, id, words[1]) < 0 ? -1 : 2;
 }
 
-static int take_operand(struct tc_call *call, const char *word)
+static int take_operand(struct tc_invocation *inv, const char *word)
 {
-	const struct tc_command *command = call->command;
-	const char *clock = call->options.of[TC_OPT_CLOCK];
-	char *earlier = call->operand;
+	const struct tc_command *command = inv->command;
+	const char *clock = inv->options.of[TC_OPT_CLOCK];
+	char *earlier = inv->operand;
 
 	if (command->operands == TC_TAKES_NOTHING)
 		return refuse(
-			call, "'%s' takes no operand, but got " TC_QUOTED "%s", command->name, word,
+			inv, "'%s' takes no operand, but got " TC_QUOTED "%s", command->name, word,
 			command->options & TC_BIT(TC_OPT_CLOCK) ? "; to name a clock, use -c NAME"
 								: "");
 	if (command->operands == TC_TAKES_NAME && clock && strcmp(clock, word) != 0)
-		return refuse(call, "'%s' takes one clock, but got " TC_QUOTED " and " TC_QUOTED,
+		return refuse(inv, "'%s' takes one clock, but got " TC_QUOTED " and " TC_QUOTED,
 			      command->name, clock, word);
 	if (command->operands == TC_TAKES_NAME)
-		return set_option(call, TC_OPT_CLOCK, word);
+		return set_option(inv, TC_OPT_CLOCK, word);
 
-	if (asprintf(&call->operand, "%s%s%s", earlier ? earlier : "", earlier ? " " : "", word) <
-	    0)
+	if (asprintf(&inv->operand, "%s%s%s", earlier ? earlier : "", earlier ? " " : "", word) < 0)
 		abort();
 	free(earlier);
 	return 0;
 }
 
-static int take_words(struct tc_call *call, char **words)
+static int take_words(struct tc_invocation *inv, char **words)
 {
 	bool options_ended = false;
 
@@ -123,11 +122,11 @@ static int take_words(struct tc_call *call, char **words)
 		if (!options_ended && strcmp(*words, "--") == 0) {
 			options_ended = true;
 		} else if (!options_ended && is_option(*words)) {
-			taken = take_option(call, words);
-		} else if (call->command->operands == TC_TAKES_PROGRAM) {
-			call->program = words;
+			taken = take_option(inv, words);
+		} else if (inv->command->operands == TC_TAKES_PROGRAM) {
+			inv->program = words;
 			break;
-		} else if (take_operand(call, *words) < 0) {
+		} else if (take_operand(inv, *words) < 0) {
 			return -1;
 		}
 		if (taken < 0)
@@ -137,15 +136,15 @@ static int take_words(struct tc_call *call, char **words)
 }
 
 /* Passes on the words after the command's name, and then those before it, less --config. */
-static int take_the_rest(struct tc_call *call, char **words, size_t command_at)
+static int take_the_rest(struct tc_invocation *inv, char **words, size_t command_at)
 {
 	size_t count = 0, passed = 0;
 
 	while (words[count])
 		count++;
-	call->options = (struct tc_values){ 0 };
-	call->program = calloc(count + 1, sizeof(*call->program));
-	if (!call->program)
+	inv->options = (struct tc_values){ 0 };
+	inv->program = calloc(count + 1, sizeof(*inv->program));
+	if (!inv->program)
 		abort();
 	for (size_t i = 1; i < count;) {
 		char **word = words + (command_at + i) % count;
@@ -153,9 +152,9 @@ static int take_the_rest(struct tc_call *call, char **words, size_t command_at)
 		int taken = 1;
 
 		if (is_option(*word) && identify(*word, &value) == TC_OPT_CONFIG)
-			taken = take_option(call, word);
+			taken = take_option(inv, word);
 		else
-			call->program[passed++] = *word;
+			inv->program[passed++] = *word;
 		if (taken < 0)
 			return -1;
 		i += (size_t)taken;
@@ -163,36 +162,36 @@ static int take_the_rest(struct tc_call *call, char **words, size_t command_at)
 	return 0;
 }
 
-static int check_options(struct tc_call *call)
+static int check_options(struct tc_invocation *inv)
 {
-	const char *command = call->command->name;
-	enum tc_option_id stranger = tc_values_first_of(&call->options, ~allowed(call));
-	const enum tc_option_id *pair = tc_values_conflict(&call->options);
+	const char *command = inv->command->name;
+	enum tc_option_id unsupported = tc_values_first_of(&inv->options, ~allowed(inv));
+	const enum tc_option_id *pair = tc_values_conflict(&inv->options);
 
-	if (stranger != TC_OPTIONS)
-		return refuse(call, "'%s' does not take --%s; see 'tcctl %s --help'", command,
-			      tc_options[stranger].name, command);
+	if (unsupported != TC_OPTIONS)
+		return refuse(inv, "'%s' does not take --%s; see 'tcctl %s --help'", command,
+			      tc_options[unsupported].name, command);
 	if (pair)
-		return refuse(call, "--%s and --%s contradict each other; keep one",
+		return refuse(inv, "--%s and --%s contradict each other; keep one",
 			      tc_options[pair[0]].name, tc_options[pair[1]].name);
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++) {
-		const char *value = call->options.of[id];
+		const char *value = inv->options.of[id];
 
-		if (!value || tc_value_check(tc_options[id].kind, value, &call->problem) == 0)
+		if (!value || tc_value_check(tc_options[id].kind, value, &inv->problem) == 0)
 			continue;
 		if (id == TC_OPT_CLOCK)
 			return -1;
-		return refuse(call, "--%s: %s", tc_options[id].name, call->problem.text);
+		return refuse(inv, "--%s: %s", tc_options[id].name, inv->problem.text);
 	}
 	return 0;
 }
 
-int tc_arguments_parse(char **words, struct tc_call *call)
+int tc_arguments_parse(char **words, struct tc_invocation *inv)
 {
 	size_t at = 0;
 
 	while (words[at] && is_option(words[at])) {
-		int taken = take_option(call, words + at);
+		int taken = take_option(inv, words + at);
 
 		if (taken < 0)
 			return -1;
@@ -200,12 +199,12 @@ int tc_arguments_parse(char **words, struct tc_call *call)
 	}
 	if (!words[at])
 		return 0;
-	call->command = tc_command_find(words[at], &call->problem);
-	if (!call->command)
+	inv->command = tc_command_find(words[at], &inv->problem);
+	if (!inv->command)
 		return -1;
-	if (call->command->operands == TC_TAKES_THE_REST)
-		return take_the_rest(call, words, at);
-	if (take_words(call, words + at + 1) < 0)
+	if (inv->command->operands == TC_TAKES_THE_REST)
+		return take_the_rest(inv, words, at);
+	if (take_words(inv, words + at + 1) < 0)
 		return -1;
-	return tc_call_has(call, TC_OPT_HELP) ? 0 : check_options(call);
+	return tc_given(inv, TC_OPT_HELP) ? 0 : check_options(inv);
 }

@@ -2,33 +2,33 @@
 #include "cli/session.h"
 #include "cli/show.h"
 
-static int ask(struct tc_call *call, bool quiet)
+static int ask(struct tc_invocation *inv, bool quiet)
 {
 	struct tc_session session;
 
-	if (tc_session_open(&session, call, tc_call_clock(call), "status") != TC_REACHED)
+	if (tc_session_open(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
 
-	json_t *clock = tc_session_ask(&session, tc_session_request(call, call->command->name),
-				       NULL, NULL, &call->problem);
+	json_t *clock = tc_session_ask(&session, tc_session_request(inv, inv->command->name), NULL,
+				       NULL, &inv->problem);
 	tc_session_close(&session);
 	if (!clock)
 		return -1;
 	if (!quiet)
-		tc_show_clock(call, clock);
+		tc_show_clock(inv, clock);
 	json_decref(clock);
 	return 0;
 }
 
-int tc_cmd_change(struct tc_call *call)
+int tc_cmd_change(struct tc_invocation *inv)
 {
-	if (tc_call_has(call, TC_OPT_UNTIL) && !tc_call_has(call, TC_OPT_AUTO))
-		return tc_problem_set(&call->problem, TC_BAD_INPUT,
+	if (tc_given(inv, TC_OPT_UNTIL) && !tc_given(inv, TC_OPT_AUTO))
+		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
 				      "--until says where --auto stops; add --auto");
-	return ask(call, false);
+	return ask(inv, false);
 }
 
-int tc_cmd_wait(struct tc_call *call)
+int tc_cmd_wait(struct tc_invocation *inv)
 {
-	return ask(call, !tc_call_has(call, TC_OPT_JSON));
+	return ask(inv, !tc_given(inv, TC_OPT_JSON));
 }

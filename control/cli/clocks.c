@@ -13,7 +13,7 @@
 #include "clock/instant.h"
 #include "clock/place.h"
 
-#define MOST_NAMES_SHOWN 10
+#define MAX_NAMES_SHOWN 10
 
 bool tc_clocks_has_files(const char *name)
 {
@@ -80,12 +80,12 @@ json_t *tc_clocks_names(struct tc_problem *problem)
 
 static int explain_missing(const char *name, struct tc_problem *problem)
 {
-	char list[(TC_NAME_MAX + 2) * MOST_NAMES_SHOWN + 32];
+	char list[(TC_NAME_MAX + 2) * MAX_NAMES_SHOWN + 32];
 	struct tc_buffer line = tc_buffer_in(list, sizeof(list));
 	json_t *names = tc_clocks_names(problem);
 	size_t count = json_array_size(names);
 
-	for (size_t i = 0; i < count && i < MOST_NAMES_SHOWN; i++) {
+	for (size_t i = 0; i < count && i < MAX_NAMES_SHOWN; i++) {
 		tc_buffer_add(&line, i ? ", " : "");
 		tc_buffer_add(&line, json_string_value(json_array_get(names, i)));
 	}
@@ -97,7 +97,7 @@ static int explain_missing(const char *name, struct tc_problem *problem)
 			name);
 	return tc_problem_set(problem, TC_FAILED, "there is no clock '%s'; these exist: %s%s", name,
 			      list,
-			      count > MOST_NAMES_SHOWN ? ", and more that 'tcctl list' shows" : "");
+			      count > MAX_NAMES_SHOWN ? ", and more that 'tcctl list' shows" : "");
 }
 
 int tc_clocks_explain(const char *name, int error, struct tc_problem *problem)

@@ -14,11 +14,11 @@
 	(ON_A_CLOCK | WITH(EXACT) | WITH(RESOLUTION) | WITH(JUMP) | WITH(TRACE) | WITH(NO_WAIT) | \
 	 WITH(STEP) | WITH(TIMEOUT))
 
-static int run_stripe(struct tc_call *call)
+static int run_stripe(struct tc_invocation *inv)
 {
 	/* tcctl-stripe reads no config file, so this is how it learns the file's default clock. */
-	setenv("TESTCLOCK", tc_call_clock(call), 1);
-	return tc_bridge_command(call->program, tc_config_stripe(&call->config), &call->problem);
+	setenv("TESTCLOCK", tc_selected_clock(inv), 1);
+	return tc_bridge_command(inv->program, tc_config_stripe(&inv->config), &inv->problem);
 }
 
 const struct tc_command tc_commands[] = {
@@ -79,13 +79,13 @@ const struct tc_command *tc_command_find(const char *name, struct tc_problem *pr
 	return NULL;
 }
 
-const char *tc_call_clock(const struct tc_call *call)
+const char *tc_selected_clock(const struct tc_invocation *inv)
 {
-	const char *name = call->options.of[TC_OPT_CLOCK];
+	const char *name = inv->options.of[TC_OPT_CLOCK];
 
 	if (!name)
 		name = getenv("TESTCLOCK");
 	if (!name || !*name)
-		name = tc_config_default_clock(&call->config);
+		name = tc_config_default_clock(&inv->config);
 	return name ? name : "default";
 }

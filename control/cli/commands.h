@@ -5,7 +5,7 @@
 #include "cli/config.h"
 
 /* One use of tcctl: what was asked, and what went wrong. */
-struct tc_call {
+struct tc_invocation {
 	const struct tc_command *command;
 	struct tc_values options;
 	char *operand;	/* or NULL; several words are joined, so that 1 hour needs no quotes */
@@ -24,7 +24,7 @@ enum tc_operands {
 
 struct tc_command {
 	const char *name, *usage, *summary;
-	int (*run)(struct tc_call *call); /* 0, or -1 with the call's problem */
+	int (*run)(struct tc_invocation *inv); /* 0, or -1 with the call's problem */
 	uint64_t options;
 	enum tc_operands operands;
 	bool wraps;	   /* becomes its program, so that its own failure is 125 */
@@ -38,28 +38,28 @@ extern const struct tc_command tc_commands[];
 const struct tc_command *tc_command_find(const char *name, struct tc_problem *problem);
 
 /* The selected clock: by -c, $TESTCLOCK or the config file, else "default". */
-const char *tc_call_clock(const struct tc_call *call);
+const char *tc_selected_clock(const struct tc_invocation *inv);
 
-static inline bool tc_call_has(const struct tc_call *call, enum tc_option_id id)
+static inline bool tc_given(const struct tc_invocation *inv, enum tc_option_id id)
 {
-	return tc_values_has(&call->options, id);
+	return tc_values_has(&inv->options, id);
 }
 
-int tc_cmd_create(struct tc_call *call);
-int tc_cmd_run(struct tc_call *call);
-int tc_cmd_advance(struct tc_call *call);
-int tc_cmd_set(struct tc_call *call);
-int tc_cmd_change(struct tc_call *call); /* reset, freeze and resume */
-int tc_cmd_now(struct tc_call *call);
-int tc_cmd_wait(struct tc_call *call);
-int tc_cmd_status(struct tc_call *call);
-int tc_cmd_list(struct tc_call *call);
-int tc_cmd_watch(struct tc_call *call);
-int tc_cmd_delete(struct tc_call *call);
-int tc_cmd_cleanup(struct tc_call *call);
-int tc_cmd_env(struct tc_call *call);
-int tc_cmd_live(struct tc_call *call);
-int tc_cmd_doctor(struct tc_call *call);
-int tc_cmd_help(struct tc_call *call);
+int tc_cmd_create(struct tc_invocation *inv);
+int tc_cmd_run(struct tc_invocation *inv);
+int tc_cmd_advance(struct tc_invocation *inv);
+int tc_cmd_set(struct tc_invocation *inv);
+int tc_cmd_change(struct tc_invocation *inv); /* reset, freeze and resume */
+int tc_cmd_now(struct tc_invocation *inv);
+int tc_cmd_wait(struct tc_invocation *inv);
+int tc_cmd_status(struct tc_invocation *inv);
+int tc_cmd_list(struct tc_invocation *inv);
+int tc_cmd_watch(struct tc_invocation *inv);
+int tc_cmd_delete(struct tc_invocation *inv);
+int tc_cmd_cleanup(struct tc_invocation *inv);
+int tc_cmd_env(struct tc_invocation *inv);
+int tc_cmd_live(struct tc_invocation *inv);
+int tc_cmd_doctor(struct tc_invocation *inv);
+int tc_cmd_help(struct tc_invocation *inv);
 
 #endif

@@ -12,7 +12,7 @@
 #include "text/moment.h"
 #include "text/rate.h"
 
-static void lay_over(struct tc_values *lower, struct tc_values upper)
+static void override(struct tc_values *lower, struct tc_values upper)
 {
 	/* These are one choice, so whoever makes it overrules all three. */
 	if (upper.of[TC_OPT_RATE] || tc_values_has(&upper, TC_OPT_AUTO) ||
@@ -25,10 +25,10 @@ static void lay_over(struct tc_values *lower, struct tc_values upper)
 			lower->of[id] = upper.of[id];
 }
 
-static struct tc_values gather(const struct tc_call *call, const char *name)
+static struct tc_values merge_options(const struct tc_invocation *inv, const char *name)
 {
-	struct tc_values values = tc_config_options(&call->config, NULL);
-	const struct tc_values layers[] = { tc_config_options(&call->config, name), call->options };
+	struct tc_values values = tc_config_options(&inv->config, NULL);
+	const struct tc_values layers[] = { tc_config_options(&inv->config, name), inv->options };
 
 	for (size_t i = 0; i < TC_LENGTH(layers); i++) {
 		const char *stripe = layers[i].of[TC_OPT_STRIPE];
@@ -38,7 +38,7 @@ static struct tc_values gather(const struct tc_call *call, const char *name)
 			values.of[TC_OPT_RATE] = values.of[TC_OPT_AUTO] = NULL;
 		if (stripe && strcasecmp(stripe, "new") != 0)
 			values.of[TC_OPT_AT] = NULL;
-		lay_over(&values, layers[i]);
+		override(&values, layers[i]);
 	}
 	return values;
 }
@@ -115,7 +115,7 @@ static int read_profiles(const struct tc_config *config, struct tc_settings *set
 			 struct tc_problem *problem)
 {
 	static struct tc_profiles profiles;
-	json_t *rows = tc_profiles_gather(config, problem);
+	json_t *rows = tc_profiles_merge(config, problem);
 
 	if (!rows)
 		return -1;
@@ -126,34 +126,34 @@ static int read_profiles(const struct tc_config *config, struct tc_settings *set
 	return 0;
 }
 
-int tc_create_clock(struct tc_call *call, const char *name, bool is_private)
+int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private)
 {
-	struct tc_values values = gather(call, name);
+	struct tc_values values = merge_options(inv, name);
 	struct tc_settings settings = TC_DEFAULT_SETTINGS;
 
 	settings.is_private = is_private;
-	if (read_settings(&values, &settings, &call->problem) < 0 ||
-	    read_profiles(&call->config, &settings, &call->problem) < 0)
+	if (read_settings(&values, &settings, &inv->problem) < 0 ||
+	    read_profiles(&inv->config, &settings, &inv->problem) < 0)
 		return -1;
-	if (tc_call_has(call, TC_OPT_UNTIL) && settings.mode != TC_MODE_AUTO)
-		return tc_problem_set(&call->problem, TC_BAD_INPUT,
+	if (tc_given(inv, TC_OPT_UNTIL) && settings.mode != TC_MODE_AUTO)
+		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
 				      "--until says where --auto stops; add --auto");
 	if (values.of[TC_OPT_STRIPE])
-		return tc_bridge_create(name, &values, &settings, tc_config_stripe(&call->config),
-					&call->problem);
-	return tc_launch_create(name, &settings, &call->problem);
+		return tc_bridge_create(name, &values, &settings, tc_config_stripe(&inv->config),
+					&inv->problem);
+	return tc_launch_create(name, &settings, &inv->problem);
 }
 
-int tc_cmd_create(struct tc_call *call)
+int tc_cmd_create(struct tc_invocation *inv)
 {
-	const char *name = tc_call_clock(call);
+	const char *name = tc_selected_clock(inv);
 	struct tc_session session;
 
-	if (tc_value_check(TC_VALUE_NAME, name, &call->problem) < 0 ||
-	    tc_create_clock(call, name, false) < 0 ||
-	    tc_session_open(&session, call, name, "status") != TC_REACHED)
+	if (tc_value_check(TC_VALUE_NAME, name, &inv->problem) < 0 ||
+	    tc_create_clock(inv, name, false) < 0 ||
+	    tc_session_open(&session, inv, name, "status") != TC_OPENED)
 		return -1;
-	tc_show_clock(call, session.clock);
+	tc_show_clock(inv, session.clock);
 	tc_session_close(&session);
 	return 0;
 }

@@ -9,6 +9,6 @@
 void tc_create_unique_name(const char *prefix, char name[TC_NAME_MAX + 1]);
 
 /* Returns 0, or -1 with the call's problem. */
-int tc_create_clock(struct tc_call *call, const char *name, bool is_private);
+int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private);
 
 #endif

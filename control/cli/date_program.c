@@ -12,15 +12,15 @@
 #include "cli/program.h"
 
 /* What it would say of a bad timestamp we say ourselves, in one line. */
-static _Noreturn void become_date(const char *path, char **argv, int out)
+static _Noreturn void exec_date(const char *path, char **argv, int out)
 {
-	struct tc_problem unheard;
+	struct tc_problem ignored;
 
 	/* With standard descriptors closed, the pipe may be one of them. */
 	dup2(fcntl(out, F_DUPFD_CLOEXEC, STDERR_FILENO + 1), STDOUT_FILENO);
 	dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
 	tc_environment_go_live();
-	tc_program_become(path, argv, &unheard);
+	tc_program_exec(path, argv, &ignored);
 	_exit(TC_CANNOT_EXECUTE);
 }
 
@@ -46,7 +46,7 @@ static int run(const char *path, char **argv, char *output, size_t size)
 	sighandler_t inherited = signal(SIGCHLD, SIG_DFL);
 	pid_t pid = fork();
 	if (pid == 0)
-		become_date(path, argv, ends[1]);
+		exec_date(path, argv, ends[1]);
 	close(ends[1]);
 	read_all(ends[0], output, size);
 	close(ends[0]);

@@ -7,13 +7,13 @@
 #include "daemon/launch.h"
 #include "text/duration.h"
 
-static int delete_at_stripe(struct tc_call *call, const char *name, json_t *status)
+static int delete_at_stripe(struct tc_invocation *inv, const char *name, json_t *status)
 {
-	struct tc_problem *problem = &call->problem;
+	struct tc_problem *problem = &inv->problem;
 
-	if (tc_bridge_delete(name, status, tc_config_stripe(&call->config), problem) == 0)
+	if (tc_bridge_delete(name, status, tc_config_stripe(&inv->config), problem) == 0)
 		return 0;
-	if (!tc_call_has(call, TC_OPT_FORCE))
+	if (!tc_given(inv, TC_OPT_FORCE))
 		return tc_problem_set(problem, problem->outcome,
 				      "%s; clock '%s' was kept, and --force deletes it anyway",
 				      problem->text, name);
@@ -23,36 +23,35 @@ static int delete_at_stripe(struct tc_call *call, const char *name, json_t *stat
 	return 0;
 }
 
-/* Returns TC_REACHED once the clock is gone. */
-static enum tc_reach delete_clock(struct tc_call *call, const char *name)
+/* Returns TC_OPENED once the clock is gone. */
+static enum tc_open_result delete_clock(struct tc_invocation *inv, const char *name)
 {
 	struct tc_session session;
-	enum tc_reach reach = tc_session_open(&session, call, name, "status");
+	enum tc_open_result result = tc_session_open(&session, inv, name, "status");
 	json_t *reply = NULL;
 
-	if (reach == TC_BEYOND_REVIVAL && tc_launch_discard(name, &call->problem) == 0)
-		return TC_REACHED;
-	if (reach != TC_REACHED)
-		return reach;
-	if (!tc_session_follows_stripe(&session) ||
-	    delete_at_stripe(call, name, session.clock) == 0)
+	if (result == TC_CANNOT_REVIVE && tc_launch_discard(name, &inv->problem) == 0)
+		return TC_OPENED;
+	if (result != TC_OPENED)
+		return result;
+	if (!tc_session_follows_stripe(&session) || delete_at_stripe(inv, name, session.clock) == 0)
 		reply = tc_client_call(&session.client, json_pack("{s:s}", "op", "delete"),
-				       &call->problem);
-	reach = reply ? TC_REACHED : TC_UNREACHABLE;
+				       &inv->problem);
+	result = reply ? TC_OPENED : TC_CANNOT_CONNECT;
 	json_decref(reply);
 	tc_session_close(&session);
-	return reach;
+	return result;
 }
 
-int tc_cmd_delete(struct tc_call *call)
+int tc_cmd_delete(struct tc_invocation *inv)
 {
-	const char *name = tc_call_clock(call);
+	const char *name = tc_selected_clock(inv);
 
-	if (delete_clock(call, name) != TC_REACHED)
+	if (delete_clock(inv, name) != TC_OPENED)
 		return -1;
 
 	json_t *result = json_pack("{s:s,s:b}", "name", name, "deleted", true);
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(result);
 	else
 		printf("%s: deleted\n", name);
@@ -60,16 +59,16 @@ int tc_cmd_delete(struct tc_call *call)
 	return 0;
 }
 
-static json_t *find_old(struct tc_call *call)
+static json_t *find_old(struct tc_invocation *inv)
 {
-	const char *age = call->options.of[TC_OPT_OLDER_THAN],
-		   *prefix = call->options.of[TC_OPT_PREFIX];
+	const char *age = inv->options.of[TC_OPT_OLDER_THAN],
+		   *prefix = inv->options.of[TC_OPT_PREFIX];
 	tc_time span;
 
-	if (tc_span_parse(age ? age : "1h", &span, &call->problem) < 0)
+	if (tc_span_parse(age ? age : "1h", &span, &inv->problem) < 0)
 		return NULL;
 
-	json_t *clocks = tc_list_gather(call, prefix ? prefix : "");
+	json_t *clocks = tc_list_clocks(inv, prefix ? prefix : "");
 	double limit = tc_to_double(tc_sub(tc_real_time(CLOCK_REALTIME), span));
 	for (size_t i = json_array_size(clocks); i-- > 0;)
 		if (json_number_value(json_object_get(json_array_get(clocks, i), "created")) >
@@ -78,28 +77,28 @@ static json_t *find_old(struct tc_call *call)
 	return clocks;
 }
 
-static void delete_each(struct tc_call *call, json_t *clocks, json_t *deleted, json_t *failed)
+static void delete_each(struct tc_invocation *inv, json_t *clocks, json_t *deleted, json_t *failed)
 {
 	json_t *clock;
 	size_t i;
 
 	json_array_foreach(clocks, i, clock) {
 		const char *name = json_string_value(json_object_get(clock, "name"));
-		enum tc_reach reach = delete_clock(call, name);
+		enum tc_open_result result = delete_clock(inv, name);
 
-		if (reach == TC_REACHED || reach == TC_NO_SUCH_CLOCK) {
+		if (result == TC_OPENED || result == TC_NO_SUCH_CLOCK) {
 			json_array_append_new(deleted, json_string(name));
 		} else {
 			json_array_append_new(failed, json_pack("{s:s,s:s}", "name", name, "error",
-								call->problem.text));
-			tc_show_problem(&call->problem);
+								inv->problem.text));
+			tc_show_problem(&inv->problem);
 		}
 	}
 }
 
-int tc_cmd_cleanup(struct tc_call *call)
+int tc_cmd_cleanup(struct tc_invocation *inv)
 {
-	json_t *matched = find_old(call);
+	json_t *matched = find_old(inv);
 
 	if (!matched)
 		return -1;
@@ -107,15 +106,15 @@ int tc_cmd_cleanup(struct tc_call *call)
 	json_t *deleted = json_array(), *failed = json_array();
 	json_t *result = json_pack("{s:o,s:o,s:o}", "matched", matched, "deleted", deleted,
 				   "failed", failed);
-	if (tc_call_has(call, TC_OPT_DELETE))
-		delete_each(call, matched, deleted, failed);
+	if (tc_given(inv, TC_OPT_DELETE))
+		delete_each(inv, matched, deleted, failed);
 
 	size_t matches = json_array_size(matched), failures = json_array_size(failed);
-	if (tc_call_has(call, TC_OPT_JSON)) {
+	if (tc_given(inv, TC_OPT_JSON)) {
 		tc_show_json(result);
 	} else {
 		tc_list_print(matched);
-		if (tc_call_has(call, TC_OPT_DELETE))
+		if (tc_given(inv, TC_OPT_DELETE))
 			printf("%zu matched, %zu deleted, %zu failed\n", matches,
 			       matches - failures, failures);
 		else
@@ -124,7 +123,7 @@ int tc_cmd_cleanup(struct tc_call *call)
 	}
 	json_decref(result);
 	if (failures)
-		return tc_problem_set(&call->problem, TC_FAILED, "%s could not be deleted",
+		return tc_problem_set(&inv->problem, TC_FAILED, "%s could not be deleted",
 				      tc_shown_count((json_int_t)failures, "clock").text);
 	return 0;
 }

@@ -6,24 +6,24 @@
 #include "cli/inspect.h"
 #include "cli/profiles.h"
 #include "cli/program.h"
+#include "cli/self_test.h"
 #include "cli/show.h"
-#include "cli/trial.h"
 #include "text/printable.h"
 
 struct report {
-	struct tc_call *call;
+	struct tc_invocation *inv;
 	json_t *checks, *profiles;
 	int failures;
 };
 
 /* Notes a step's result: `good` if it returned 0, else the call's problem. Returns whether it did.
  */
-static bool note(struct report *report, const char *name, int rc, const char *good)
+static bool record(struct report *report, const char *name, int rc, const char *good)
 {
 	json_t *check = json_pack("{s:s,s:b,s:o}", "name", name, "ok", rc == 0, "detail",
-				  tc_session_text(rc == 0 ? good : report->call->problem.text));
+				  tc_session_text(rc == 0 ? good : report->inv->problem.text));
 
-	if (!tc_call_has(report->call, TC_OPT_JSON)) {
+	if (!tc_given(report->inv, TC_OPT_JSON)) {
 		printf("%-4s  %-7s  %s\n", rc == 0 ? "ok" : "FAIL", name,
 		       tc_shown(check, "detail").text);
 		fflush(stdout);
@@ -35,50 +35,50 @@ static bool note(struct report *report, const char *name, int rc, const char *go
 
 static void check_config(struct report *report)
 {
-	struct tc_call *call = report->call;
-	int rc = tc_config_load(&call->config, call->options.of[TC_OPT_CONFIG], &call->problem);
+	struct tc_invocation *inv = report->inv;
+	int rc = tc_config_load(&inv->config, inv->options.of[TC_OPT_CONFIG], &inv->problem);
 
-	note(report, "config", rc,
-	     *call->config.path ? call->config.path : "no file, so the defaults apply");
+	record(report, "config", rc,
+	       *inv->config.path ? inv->config.path : "no file, so the defaults apply");
 }
 
 static void check_install(struct report *report)
 {
-	struct tc_problem *problem = &report->call->problem;
-	struct tc_trial trial = { 0 };
+	struct tc_problem *problem = &report->inv->problem;
+	struct tc_self_test test = { 0 };
 	char library[PATH_MAX], root[PATH_MAX];
 
 	tc_place_root(root);
 	bool has_library =
-		note(report, "library", tc_environment_find_library(library, problem), library);
-	bool has_clock = note(report, "clocks", tc_trial_create(&trial, report->call), root);
+		record(report, "library", tc_environment_find_library(library, problem), library);
+	bool has_clock = record(report, "clocks", tc_self_test_create(&test, report->inv), root);
 	if (has_library && has_clock &&
-	    note(report, "read", tc_trial_read(&trial, library, problem),
-		 "a preloaded program reads the clock"))
-		note(report, "sleep", tc_trial_wake(&trial, problem),
-		     "an advance wakes it at its deadline");
-	tc_trial_end(&trial);
+	    record(report, "read", tc_self_test_read(&test, library, problem),
+		   "a preloaded program reads the clock"))
+		record(report, "sleep", tc_self_test_wake(&test, problem),
+		       "an advance wakes it at its deadline");
+	tc_self_test_clean_up(&test);
 }
 
-static int judge(struct tc_call *call, struct tc_verdict *verdict)
+static int inspect_program(struct tc_invocation *inv, struct tc_inspection *inspection)
 {
-	const char *command = call->program[0], *real = tc_config_real_programs(&call->config);
+	const char *command = inv->program[0], *real = tc_config_real_programs(&inv->config);
 	char path[PATH_MAX];
 
 	if (real)
 		setenv("TESTCLOCK_REAL", real, 0);
-	if (tc_program_find(command, getenv("PATH"), path, &call->problem) < 0)
+	if (tc_program_find(command, getenv("PATH"), path, &inv->problem) < 0)
 		return -1;
-	tc_inspect(path, call->program, verdict);
-	if (verdict->obstacle)
-		return tc_inspect_explain(command, verdict, &call->problem);
-	if (verdict->left_real)
+	tc_inspect(path, inv->program, inspection);
+	if (inspection->obstacle)
+		return tc_inspect_explain(command, inspection, &inv->problem);
+	if (inspection->left_real)
 		return tc_problem_set(
-			&call->problem, TC_FAILED,
+			&inv->problem, TC_FAILED,
 			"'%s' is left on real time, as TESTCLOCK_REAL or the config file asks",
 			command);
 	/* A #! line may name something that is not there. */
-	return tc_program_find(verdict->binary, "", path, &call->problem);
+	return tc_program_find(inspection->binary, "", path, &inv->problem);
 }
 
 /* As the kernel will show it, with a script's interpreter first. The caller frees it. */
@@ -117,53 +117,53 @@ static void print_profile(const char *name, json_t *row)
 
 static void list_profiles(struct report *report, const char *binary)
 {
-	struct tc_call *call = report->call;
-	json_t *rows = tc_profiles_gather(&call->config, &call->problem), *row;
+	struct tc_invocation *inv = report->inv;
+	json_t *rows = tc_profiles_merge(&inv->config, &inv->problem), *row;
 	const char *name;
 
 	if (!rows) {
-		note(report, "profile", -1, NULL);
+		record(report, "profile", -1, NULL);
 		return;
 	}
 
 	/* Which of the two names it runs under depends on how a #! line starts its interpreter. */
-	char *command = command_line(call->program, binary);
-	report->profiles = tc_profiles_for(rows, basename(call->program[0]), command);
+	char *command = command_line(inv->program, binary);
+	report->profiles = tc_profiles_for(rows, basename(inv->program[0]), command);
 	json_object_update_new(report->profiles, tc_profiles_for(rows, basename(binary), command));
 	free(command);
 	json_decref(rows);
 	json_object_foreach(report->profiles, name, row)
-		if (!tc_call_has(call, TC_OPT_JSON))
+		if (!tc_given(inv, TC_OPT_JSON))
 			print_profile(name, row);
 }
 
 static void check_program(struct report *report)
 {
-	struct tc_verdict verdict = { 0 };
+	struct tc_inspection inspection = { 0 };
 	char good[PATH_MAX + 32];
-	int rc = judge(report->call, &verdict);
+	int rc = inspect_program(report->inv, &inspection);
 
-	snprintf(good, sizeof(good), "%s can follow a clock", verdict.binary);
-	if (note(report, "program", rc, good))
-		list_profiles(report, verdict.binary);
+	snprintf(good, sizeof(good), "%s can follow a clock", inspection.binary);
+	if (record(report, "program", rc, good))
+		list_profiles(report, inspection.binary);
 }
 
-int tc_cmd_doctor(struct tc_call *call)
+int tc_cmd_doctor(struct tc_invocation *inv)
 {
-	struct report report = { .call = call, .checks = json_array() };
+	struct report report = { .inv = inv, .checks = json_array() };
 
 	check_config(&report);
 	check_install(&report);
-	if (call->program)
+	if (inv->program)
 		check_program(&report);
 
 	json_t *result = json_pack("{s:b,s:o,s:o*}", "ok", !report.failures, "checks",
 				   report.checks, "profiles", report.profiles);
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(result);
 	json_decref(result);
 	if (report.failures)
-		return tc_problem_set(&call->problem, TC_FAILED, "%s failed",
+		return tc_problem_set(&inv->problem, TC_FAILED, "%s failed",
 				      tc_shown_count(report.failures, "check").text);
 	return 0;
 }

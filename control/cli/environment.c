@@ -98,7 +98,7 @@ void tc_environment_preload(const char *library)
 	prepend("ASAN_OPTIONS", TC_ASAN_OPTION);
 }
 
-int tc_environment_anchor_clocks(struct tc_problem *problem)
+int tc_environment_make_dir_absolute(struct tc_problem *problem)
 {
 	const char *root = getenv("TESTCLOCK_DIR");
 	char here[PATH_MAX], absolute[2 * PATH_MAX];

@@ -16,7 +16,7 @@ void tc_environment_preload(const char *library);
 void tc_environment_unload(void);
 
 /* Makes a relative TESTCLOCK_DIR absolute. Returns 0, or -1 with a problem. */
-int tc_environment_anchor_clocks(struct tc_problem *problem);
+int tc_environment_make_dir_absolute(struct tc_problem *problem);
 
 /* Sets TESTCLOCK, and TESTCLOCK_DIR too, since the default one changes with the user. */
 void tc_environment_select(const char *clock);

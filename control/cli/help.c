@@ -73,11 +73,11 @@ void tc_help_print(const struct tc_command *command, FILE *out)
 		print_overview(out);
 }
 
-int tc_cmd_help(struct tc_call *call)
+int tc_cmd_help(struct tc_invocation *inv)
 {
 	const struct tc_command *command = NULL;
 
-	if (call->operand && !(command = tc_command_find(call->operand, &call->problem)))
+	if (inv->operand && !(command = tc_command_find(inv->operand, &inv->problem)))
 		return -1;
 	tc_help_print(command, stdout);
 	return 0;

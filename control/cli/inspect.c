@@ -9,74 +9,74 @@
 #include "cli/program.h"
 #include "clock/policy.h"
 
-#define MOST_STEPS 8
-#define MOST_WORDS 64
+#define MAX_STEPS 8
+#define MAX_WORDS 64
 
 /* The way from a command to the binary that runs it. */
-struct trail {
+struct chain {
 	char *path;
 	const char *search;
-	const char *words[MOST_WORDS]; /* the arguments not yet looked at, the first one last */
+	const char *words[MAX_WORDS]; /* the arguments not yet looked at, the first one last */
 	size_t count;
-	char text[4 * MOST_STEPS * TC_SCRIPT_LINE_SIZE]; /* holds the words that came from files */
+	char text[4 * MAX_STEPS * TC_SCRIPT_LINE_SIZE]; /* holds the words that came from files */
 	size_t used;
 	bool through_env, cleared;
 };
 
-static void push(struct trail *trail, const char *word)
+static void push(struct chain *chain, const char *word)
 {
-	if (trail->count < MOST_WORDS)
-		trail->words[trail->count++] = word;
+	if (chain->count < MAX_WORDS)
+		chain->words[chain->count++] = word;
 }
 
-static const char *pop(struct trail *trail)
+static const char *pop(struct chain *chain)
 {
-	return trail->count ? trail->words[--trail->count] : NULL;
+	return chain->count ? chain->words[--chain->count] : NULL;
 }
 
 /* Splits at blanks outside quotes, as env -S does, and puts the words first. */
-static void push_words(struct trail *trail, const char *line)
+static void push_words(struct chain *chain, const char *line)
 {
-	const char *words[MOST_WORDS];
+	const char *words[MAX_WORDS];
 	size_t count = 0;
 
-	if (strlen(line) >= sizeof(trail->text) - trail->used)
+	if (strlen(line) >= sizeof(chain->text) - chain->used)
 		return;
-	while (*(line += strspn(line, " \t")) && count < MOST_WORDS) {
+	while (*(line += strspn(line, " \t")) && count < MAX_WORDS) {
 		char quote = '\0';
 
-		words[count++] = trail->text + trail->used;
+		words[count++] = chain->text + chain->used;
 		for (; *line && (quote || !strchr(" \t", *line)); line++) {
 			if (*line == quote)
 				quote = '\0';
 			else if (!quote && strchr("'\"", *line))
 				quote = *line;
 			else
-				trail->text[trail->used++] = *line;
+				chain->text[chain->used++] = *line;
 		}
-		trail->text[trail->used++] = '\0';
+		chain->text[chain->used++] = '\0';
 	}
 	while (count > 0)
-		push(trail, words[--count]);
+		push(chain, words[--count]);
 }
 
-static bool follow_script(struct trail *trail, int fd)
+static bool follow_script(struct chain *chain, int fd)
 {
 	char line[TC_SCRIPT_LINE_SIZE];
 	const char *words = tc_binary_script_line(fd, line);
 
 	if (!words)
 		return false;
-	trail->count = 0;
-	push_words(trail, words);
+	chain->count = 0;
+	push_words(chain, words);
 
-	const char *interpreter = pop(trail);
-	snprintf(trail->path, PATH_MAX, "%s", interpreter ? interpreter : "/bin/sh");
+	const char *interpreter = pop(chain);
+	snprintf(chain->path, PATH_MAX, "%s", interpreter ? interpreter : "/bin/sh");
 	return true;
 }
 
 /* Takes one of env's options, with its value. Returns whether it empties the environment. */
-static bool take_env_option(struct trail *trail, const char *word)
+static bool take_env_option(struct chain *chain, const char *word)
 {
 	bool is_long = word[1] == '-';
 	size_t flags = strspn(word + 1, "iv0");
@@ -90,58 +90,58 @@ static bool take_env_option(struct trail *trail, const char *word)
 		return clears;
 
 	const char *value = is_long ? strchrnul(word, '=') : word + 1 + flags;
-	value = *value && value[1] ? value + 1 : pop(trail);
+	value = *value && value[1] ? value + 1 : pop(chain);
 	if (splits && value)
-		push_words(trail, value);
+		push_words(chain, value);
 	return clears;
 }
 
-static bool follow_env(struct trail *trail)
+static bool follow_env(struct chain *chain)
 {
 	struct tc_problem ignored;
 	char next[PATH_MAX];
 	const char *word;
 	bool cleared = false;
 
-	while ((word = pop(trail)) && (*word == '-' || strchr(word, '='))) {
+	while ((word = pop(chain)) && (*word == '-' || strchr(word, '='))) {
 		if (*word == '-')
-			cleared |= take_env_option(trail, word);
+			cleared |= take_env_option(chain, word);
 		else if (strncmp(word, "PATH=", 5) == 0)
-			trail->search = word + 5;
+			chain->search = word + 5;
 		else if (strncmp(word, "LD_PRELOAD=", 11) == 0)
 			cleared = false;
 	}
-	trail->through_env = true;
-	trail->cleared |= word && cleared;
-	if (!word || tc_program_find(word, trail->search, next, &ignored) < 0)
+	chain->through_env = true;
+	chain->cleared |= word && cleared;
+	if (!word || tc_program_find(word, chain->search, next, &ignored) < 0)
 		return false;
-	memcpy(trail->path, next, strlen(next) + 1);
+	memcpy(chain->path, next, strlen(next) + 1);
 	return true;
 }
 
 /* Judges the file that the trail has reached. Returns whether it leads on to another. */
-static bool step(struct trail *trail, enum tc_obstacle *obstacle)
+static bool step(struct chain *chain, enum tc_obstacle *obstacle)
 {
-	int fd = open(trail->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	int fd = open(chain->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 
 	if (fd >= 0) {
-		bool is_script = follow_script(trail, fd);
+		bool is_script = follow_script(chain, fd);
 
 		if (!is_script)
 			*obstacle =
-				tc_binary_is_go(fd) ? TC_IS_GO : tc_binary_examine(fd, trail->path);
+				tc_binary_is_go(fd) ? TC_IS_GO : tc_binary_examine(fd, chain->path);
 		close(fd);
 		if (is_script)
 			return true;
 	}
 	if (!*obstacle)
-		*obstacle = tc_binary_privileges(trail->path);
-	return !*obstacle && strcmp(basename(trail->path), "env") == 0 && follow_env(trail);
+		*obstacle = tc_binary_privileges(chain->path);
+	return !*obstacle && strcmp(basename(chain->path), "env") == 0 && follow_env(chain);
 }
 
-static bool is_seen_at_exec(const struct tc_verdict *verdict)
+static bool is_seen_at_exec(const struct tc_inspection *inspection)
 {
-	switch (verdict->obstacle) {
+	switch (inspection->obstacle) {
 	case TC_IS_SETUID:
 	case TC_IS_SETGID:
 	case TC_HAS_CAPABILITIES:
@@ -149,35 +149,35 @@ static bool is_seen_at_exec(const struct tc_verdict *verdict)
 	case TC_IS_STATIC:
 	case TC_OTHER_ARCHITECTURE:
 	case TC_OTHER_LIBC:
-		return verdict->cleared;
+		return inspection->cleared;
 	default:
 		return false;
 	}
 }
 
-void tc_inspect(const char *path, char **argv, struct tc_verdict *verdict)
+void tc_inspect(const char *path, char **argv, struct tc_inspection *inspection)
 {
-	struct trail trail = { .path = verdict->binary, .search = getenv("PATH") };
+	struct chain chain = { .path = inspection->binary, .search = getenv("PATH") };
 	size_t count = 1;
 
-	*verdict = (struct tc_verdict){ 0 };
-	snprintf(verdict->binary, sizeof(verdict->binary), "%s", path);
-	while (argv[count] && count < MOST_WORDS / 2)
+	*inspection = (struct tc_inspection){ 0 };
+	snprintf(inspection->binary, sizeof(inspection->binary), "%s", path);
+	while (argv[count] && count < MAX_WORDS / 2)
 		count++;
 	while (--count > 0)
-		push(&trail, argv[count]);
-	for (int steps = 0; steps < MOST_STEPS; steps++) {
-		verdict->left_real |= tc_path_in(getenv("TESTCLOCK_REAL"), verdict->binary);
-		if (!step(&trail, &verdict->obstacle))
+		push(&chain, argv[count]);
+	for (int steps = 0; steps < MAX_STEPS; steps++) {
+		inspection->left_real |= tc_path_in(getenv("TESTCLOCK_REAL"), inspection->binary);
+		if (!step(&chain, &inspection->obstacle))
 			break;
 	}
-	verdict->cleared = trail.cleared;
-	verdict->library_warns = trail.through_env && is_seen_at_exec(verdict);
+	inspection->cleared = chain.cleared;
+	inspection->library_warns = chain.through_env && is_seen_at_exec(inspection);
 }
 
-int tc_inspect_explain(const char *command, const struct tc_verdict *verdict,
+int tc_inspect_explain(const char *command, const struct tc_inspection *inspection,
 		       struct tc_problem *problem)
 {
 	return tc_problem_set(problem, TC_FAILED, "'%.300s' sees real time: %.500s %s", command,
-			      verdict->binary, tc_binary_cause(verdict->obstacle));
+			      inspection->binary, tc_binary_cause(inspection->obstacle));
 }

@@ -8,7 +8,7 @@
 #include "clock/binary.h"
 #include "text/problem.h"
 
-struct tc_verdict {
+struct tc_inspection {
 	enum tc_obstacle obstacle;
 	char binary[PATH_MAX]; /* what would run in the end */
 	bool left_real;	       /* TESTCLOCK_REAL names it, or a script on the way to it */
@@ -17,10 +17,10 @@ struct tc_verdict {
 };
 
 /* `path` is where argv[0] was found. */
-void tc_inspect(const char *path, char **argv, struct tc_verdict *verdict);
+void tc_inspect(const char *path, char **argv, struct tc_inspection *inspection);
 
 /* Words the obstacle that a command met as a problem, and returns -1. */
-int tc_inspect_explain(const char *command, const struct tc_verdict *verdict,
+int tc_inspect_explain(const char *command, const struct tc_inspection *inspection,
 		       struct tc_problem *problem);
 
 #endif

@@ -22,13 +22,13 @@ static json_t *describe_broken(const char *name, const struct tc_problem *proble
 }
 
 /* NULL if it has gone meanwhile. */
-static json_t *describe(struct tc_call *call, const char *name)
+static json_t *describe(struct tc_invocation *inv, const char *name)
 {
 	struct tc_session session;
-	enum tc_reach reach = tc_session_open(&session, call, name, "status");
+	enum tc_open_result result = tc_session_open(&session, inv, name, "status");
 
-	if (reach != TC_REACHED)
-		return reach == TC_NO_SUCH_CLOCK ? NULL : describe_broken(name, &call->problem);
+	if (result != TC_OPENED)
+		return result == TC_NO_SUCH_CLOCK ? NULL : describe_broken(name, &inv->problem);
 
 	json_t *clock = json_incref(session.clock);
 	tc_session_close(&session);
@@ -37,15 +37,15 @@ static json_t *describe(struct tc_call *call, const char *name)
 	return clock;
 }
 
-json_t *tc_list_gather(struct tc_call *call, const char *prefix)
+json_t *tc_list_clocks(struct tc_invocation *inv, const char *prefix)
 {
-	json_t *names = tc_clocks_names(&call->problem), *name;
+	json_t *names = tc_clocks_names(&inv->problem), *name;
 	json_t *clocks = names ? json_array() : NULL;
 	size_t i;
 
 	json_array_foreach(names, i, name)
 		if (strncmp(json_string_value(name), prefix, strlen(prefix)) == 0)
-			json_array_append_new(clocks, describe(call, json_string_value(name)));
+			json_array_append_new(clocks, describe(inv, json_string_value(name)));
 	json_decref(names);
 	return clocks;
 }
@@ -93,13 +93,13 @@ void tc_list_print(json_t *clocks)
 	}
 }
 
-int tc_cmd_list(struct tc_call *call)
+int tc_cmd_list(struct tc_invocation *inv)
 {
-	json_t *clocks = tc_list_gather(call, "");
+	json_t *clocks = tc_list_clocks(inv, "");
 
 	if (!clocks)
 		return -1;
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(clocks);
 	else if (json_array_size(clocks))
 		tc_list_print(clocks);

@@ -6,7 +6,7 @@
 
 /* The statuses of the clocks whose name has that prefix, or NULL with the call's problem. One that
  * cannot be reached has only name, created, error and the status "broken". */
-json_t *tc_list_gather(struct tc_call *call, const char *prefix);
+json_t *tc_list_clocks(struct tc_invocation *inv, const char *prefix);
 
 void tc_list_print(json_t *clocks);
 

@@ -7,7 +7,7 @@
 #include "cli/show.h"
 #include "cli/stripe_bridge.h"
 
-#define MOST_TICKERS_SHOWN 20
+#define MAX_TICKERS_SHOWN 20
 
 static void print_waiter(json_t *waiter)
 {
@@ -55,7 +55,7 @@ static void print_coalesced(json_t *move, bool only_idle)
 		printf("Coalesced to one wake-up every %s, which skips or delays what they do in "
 		       "between (--exact turns that off):\n",
 		       tc_shown(move, "resolution").text);
-	for (size_t i = 0; i < count && i < MOST_TICKERS_SHOWN; i++) {
+	for (size_t i = 0; i < count && i < MAX_TICKERS_SHOWN; i++) {
 		json_t *ticker = json_array_get(tickers, i);
 
 		fputs("  ", stdout);
@@ -66,11 +66,11 @@ static void print_coalesced(json_t *move, bool only_idle)
 			printf(", steps of up to %s", tc_shown(ticker, "step").text);
 		putchar('\n');
 	}
-	if (count > MOST_TICKERS_SHOWN)
-		printf("  and %zu more, which --json lists\n", count - MOST_TICKERS_SHOWN);
+	if (count > MAX_TICKERS_SHOWN)
+		printf("  and %zu more, which --json lists\n", count - MAX_TICKERS_SHOWN);
 }
 
-static void print_move(const struct tc_call *call, json_t *move)
+static void print_move(const struct tc_invocation *inv, json_t *move)
 {
 	struct tc_shown moved =
 		tc_shown_interval(json_object_get(move, "from"), json_object_get(move, "now"));
@@ -78,16 +78,16 @@ static void print_move(const struct tc_call *call, json_t *move)
 	printf("%s: %s, ", tc_shown(move, "name").text, tc_shown(move, "now").text);
 	if (moved.text[0] == '-' && moved.text[1])
 		printf("set back %s\n", moved.text + 1);
-	else if (tc_call_has(call, TC_OPT_NO_WAIT) && tc_call_has(call, TC_OPT_JUMP))
+	else if (tc_given(inv, TC_OPT_NO_WAIT) && tc_given(inv, TC_OPT_JUMP))
 		printf("advanced %s\n", moved.text);
-	else if (tc_call_has(call, TC_OPT_NO_WAIT))
+	else if (tc_given(inv, TC_OPT_NO_WAIT))
 		puts("move queued; 'tcctl wait' returns when it is done");
 	else
 		printf("advanced %s (%s, %s)\n", moved.text,
 		       tc_shown_count(count_of(move, "stops"), "stop").text,
 		       tc_shown_count(count_of(move, "wakeups"), "wake-up").text);
 
-	const char *resolution = call->options.of[TC_OPT_RESOLUTION];
+	const char *resolution = inv->options.of[TC_OPT_RESOLUTION];
 	print_coalesced(move,
 			strcasecmp(resolution ? resolution : tc_shown(move, "coalescing").text,
 				   "safe") == 0);
@@ -108,13 +108,13 @@ static void warn_of_unanswered(json_t *move)
 			tc_shown(move, "reply_wait").text);
 }
 
-static json_t *send_move(struct tc_call *call, json_t *request, json_t *trace)
+static json_t *send_move(struct tc_invocation *inv, json_t *request, json_t *trace)
 {
-	const char *name = tc_call_clock(call);
+	const char *name = tc_selected_clock(inv);
 	struct tc_session session;
 	json_t *move = NULL;
 
-	if (tc_session_open(&session, call, name, "status") != TC_REACHED)
+	if (tc_session_open(&session, inv, name, "status") != TC_OPENED)
 		return NULL;
 	/* The first release's daemon has no such word, and does just that when it is told nothing.
 	 */
@@ -123,34 +123,34 @@ static json_t *send_move(struct tc_call *call, json_t *request, json_t *trace)
 		json_object_del(request, "resolution");
 	if (tc_session_follows_stripe(&session))
 		move = tc_session_unwrap(tc_bridge_move(name, json_incref(request),
-							tc_config_stripe(&call->config), on_event,
-							trace, &call->problem));
-	else if (tc_call_has(call, TC_OPT_STEP))
+							tc_config_stripe(&inv->config), on_event,
+							trace, &inv->problem));
+	else if (tc_given(inv, TC_OPT_STEP))
 		tc_problem_set(
-			&call->problem, TC_BAD_INPUT,
+			&inv->problem, TC_BAD_INPUT,
 			"--step sets the hops of a Stripe clock, which '%s' is not; did you mean "
 			"--resolution?",
 			name);
 	else
 		move = tc_session_ask(&session, json_incref(request), on_event, trace,
-				      &call->problem);
+				      &inv->problem);
 	tc_session_close(&session);
 	return move;
 }
 
 /* `operand_key` is the field of the request that the operand goes in. */
-static int move_clock(struct tc_call *call, const char *operand_key)
+static int move_clock(struct tc_invocation *inv, const char *operand_key)
 {
-	bool as_json = tc_call_has(call, TC_OPT_JSON);
-	json_t *trace = as_json && tc_call_has(call, TC_OPT_TRACE) ? json_array() : NULL;
-	json_t *request = tc_session_request(call, call->command->name);
+	bool as_json = tc_given(inv, TC_OPT_JSON);
+	json_t *trace = as_json && tc_given(inv, TC_OPT_TRACE) ? json_array() : NULL;
+	json_t *request = tc_session_request(inv, inv->command->name);
 
-	if (call->operand)
-		json_object_set_new(request, operand_key, tc_session_text(call->operand));
-	if (!tc_call_has(call, TC_OPT_NO_WAIT))
+	if (inv->operand)
+		json_object_set_new(request, operand_key, tc_session_text(inv->operand));
+	if (!tc_given(inv, TC_OPT_NO_WAIT))
 		json_object_set_new(request, "progress", json_true());
 
-	json_t *move = send_move(call, request, trace);
+	json_t *move = send_move(inv, request, trace);
 	int rc = move ? 0 : -1;
 	tc_progress_erase();
 	if (move && trace)
@@ -158,7 +158,7 @@ static int move_clock(struct tc_call *call, const char *operand_key)
 	if (move && as_json)
 		tc_show_json(move);
 	else if (move)
-		print_move(call, move);
+		print_move(inv, move);
 	warn_of_unanswered(move);
 	json_decref(move);
 	json_decref(request);
@@ -166,24 +166,24 @@ static int move_clock(struct tc_call *call, const char *operand_key)
 	return rc;
 }
 
-int tc_cmd_advance(struct tc_call *call)
+int tc_cmd_advance(struct tc_invocation *inv)
 {
-	bool has_target = tc_call_has(call, TC_OPT_TO) || tc_call_has(call, TC_OPT_NEXT);
+	bool has_target = tc_given(inv, TC_OPT_TO) || tc_given(inv, TC_OPT_NEXT);
 
-	if (has_target == (call->operand != NULL))
+	if (has_target == (inv->operand != NULL))
 		return tc_problem_set(
-			&call->problem, TC_BAD_INPUT,
+			&inv->problem, TC_BAD_INPUT,
 			"'advance' takes one of a duration, --to TIME and --next; try "
 			"'tcctl advance 30d'");
-	if (call->operand && tc_value_check(TC_VALUE_DURATION, call->operand, &call->problem) < 0)
+	if (inv->operand && tc_value_check(TC_VALUE_DURATION, inv->operand, &inv->problem) < 0)
 		return -1;
-	return move_clock(call, "by");
+	return move_clock(inv, "by");
 }
 
-int tc_cmd_set(struct tc_call *call)
+int tc_cmd_set(struct tc_invocation *inv)
 {
-	if (!call->operand)
-		return tc_problem_set(&call->problem, TC_BAD_INPUT,
+	if (!inv->operand)
+		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
 				      "'set' needs a time; try 'tcctl set 2030-01-01'");
-	return move_clock(call, "to");
+	return move_clock(inv, "to");
 }

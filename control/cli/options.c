@@ -112,7 +112,8 @@ const enum tc_option_id *tc_values_conflict(const struct tc_values *values)
 	return NULL;
 }
 
-static int demand(bool holds, const char *text, const char *otherwise, struct tc_problem *problem)
+static int require_that(bool holds, const char *text, const char *otherwise,
+			struct tc_problem *problem)
 {
 	return holds ? 0 : tc_problem_set(problem, TC_BAD_INPUT, TC_QUOTED " %s", text, otherwise);
 }
@@ -128,15 +129,17 @@ int tc_value_check(enum tc_value_kind kind, const char *text, struct tc_problem 
 
 	switch (kind) {
 	case TC_VALUE_SWITCH:
-		return demand(strcmp(text, "true") == 0 || strcmp(text, "false") == 0, text,
-			      "is neither true nor false", problem);
+		return require_that(strcmp(text, "true") == 0 || strcmp(text, "false") == 0, text,
+				    "is neither true nor false", problem);
 	case TC_VALUE_TEXT:
-		return demand(*text, text, "is empty; give a value, or leave it out", problem);
+		return require_that(*text, text, "is empty; give a value, or leave it out",
+				    problem);
 	case TC_VALUE_NAME:
-		return demand(tc_place_valid_name(text), text,
-			      "is not a clock name; use up to 64 letters, digits and . _ - that "
-			      "start with neither . nor -, as in shop-1",
-			      problem);
+		return require_that(
+			tc_place_valid_name(text), text,
+			"is not a clock name; use up to 64 letters, digits and . _ - that "
+			"start with neither . nor -, as in shop-1",
+			problem);
 	case TC_VALUE_TIME:
 		return tc_moment_parse(text, tc_real_time(CLOCK_REALTIME), &time, problem);
 	case TC_VALUE_DURATION:
@@ -154,6 +157,6 @@ int tc_value_check(enum tc_value_kind kind, const char *text, struct tc_problem 
 	case TC_VALUE_COUNT:
 		break;
 	}
-	return demand(tc_scan_number(&at, 1, 9, &count) && !*at, text,
-		      "is not a count; try a whole number such as 3", problem);
+	return require_that(tc_scan_number(&at, 1, 9, &count) && !*at, text,
+			    "is not a count; try a whole number such as 3", problem);
 }

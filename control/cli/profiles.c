@@ -26,13 +26,13 @@ static json_t *built_in_rows(struct tc_problem *problem)
 	return rows;
 }
 
-static bool says_whom(json_t *row)
+static bool has_match_key(json_t *row)
 {
 	return text_at(row, "program") || text_at(row, "thread") || text_at(row, "command") ||
 	       text_at(row, "title");
 }
 
-json_t *tc_profiles_gather(const struct tc_config *config, struct tc_problem *problem)
+json_t *tc_profiles_merge(const struct tc_config *config, struct tc_problem *problem)
 {
 	json_t *rows = built_in_rows(problem), *row;
 	const char *name;
@@ -55,7 +55,7 @@ json_t *tc_profiles_gather(const struct tc_config *config, struct tc_problem *pr
 		json_object_set_new(rows, name, merged);
 	}
 	json_object_foreach(rows, name, row)
-		if (!says_whom(row))
+		if (!has_match_key(row))
 			json_object_set_new(row, "program", json_string(name));
 	if (json_object_size(rows) <= TC_PROFILES_MAX)
 		return rows;

@@ -6,7 +6,7 @@
 #include "clock/profile.h"
 
 /* An object of rows by name, shaped as in tc_config's settings; or NULL with a problem. */
-json_t *tc_profiles_gather(const struct tc_config *config, struct tc_problem *problem);
+json_t *tc_profiles_merge(const struct tc_config *config, struct tc_problem *problem);
 
 /* Those rows as a clock keeps them. */
 void tc_profiles_compile(json_t *rows, struct tc_profiles *profiles);

@@ -69,7 +69,7 @@ static bool is_text(const char *path)
 	return length >= 0 && !memchr(start, '\0', (size_t)length);
 }
 
-static void become_shell(const char *script, char **argv)
+static void exec_shell(const char *script, char **argv)
 {
 	size_t count = 1;
 
@@ -83,13 +83,13 @@ static void become_shell(const char *script, char **argv)
 	execv("/bin/sh", (char **)words);
 }
 
-int tc_program_become(const char *path, char **argv, struct tc_problem *problem)
+int tc_program_exec(const char *path, char **argv, struct tc_problem *problem)
 {
 	execv(path, argv);
 
 	int error = errno;
 	if (error == ENOEXEC && is_text(path))
-		become_shell(path, argv);
+		exec_shell(path, argv);
 	return cannot_run(argv[0], error,
 			  error == ENOENT ? "its loader, or the program on its #! line, is missing"
 					  : NULL,

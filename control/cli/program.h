@@ -12,6 +12,6 @@ int tc_program_find(const char *name, const char *search, char path[PATH_MAX],
 		    struct tc_problem *problem);
 
 /* Returns only if it cannot, with such a problem. */
-int tc_program_become(const char *path, char **argv, struct tc_problem *problem);
+int tc_program_exec(const char *path, char **argv, struct tc_problem *problem);
 
 #endif

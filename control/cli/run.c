@@ -11,92 +11,92 @@
 #include "cli/wrapper.h"
 #include "clock/instant.h"
 
-static int need_program(struct tc_call *call)
+static int need_program(struct tc_invocation *inv)
 {
-	if (call->program)
+	if (inv->program)
 		return 0;
-	return tc_problem_set(&call->problem, TC_BAD_INPUT,
+	return tc_problem_set(&inv->problem, TC_BAD_INPUT,
 			      "there is no program to run; try 'tcctl %s -- date'",
-			      call->command->name);
+			      inv->command->name);
 }
 
-static void export_real_programs(const struct tc_call *call)
+static void export_real_programs(const struct tc_invocation *inv)
 {
-	const char *programs = tc_config_real_programs(&call->config);
+	const char *programs = tc_config_real_programs(&inv->config);
 
 	if (programs && *programs)
 		setenv("TESTCLOCK_REAL", programs, 0);
 }
 
-static enum tc_reach enter(struct tc_call *call, const char *name, const char *op)
+static enum tc_open_result select_clock(struct tc_invocation *inv, const char *name, const char *op)
 {
 	struct tc_session session;
-	enum tc_reach reach = tc_session_open(&session, call, name, op);
+	enum tc_open_result result = tc_session_open(&session, inv, name, op);
 
-	if (reach == TC_REACHED) {
+	if (result == TC_OPENED) {
 		tc_session_close(&session);
 		tc_environment_select(name);
 	}
-	return reach;
+	return result;
 }
 
-static int join_private_clock(struct tc_call *call)
+static int join_private_clock(struct tc_invocation *inv)
 {
 	char name[TC_NAME_MAX + 1];
 	struct tc_client client;
 
 	tc_create_unique_name("run", name);
-	if (tc_create_clock(call, name, true) < 0)
+	if (tc_create_clock(inv, name, true) < 0)
 		return -1;
 
 	int rc = tc_client_open(&client, name);
 	if (rc < 0)
-		return tc_clocks_explain(name, rc, &call->problem);
+		return tc_clocks_explain(name, rc, &inv->problem);
 	/* This clock watches us already, so the program need not wait while its daemon starts. */
 	rc = tc_client_send(&client, json_pack("{s:s}", "op", "join"), STDERR_FILENO,
-			    &call->problem);
+			    &inv->problem);
 	tc_client_close(&client);
 	tc_environment_select(name);
 	return rc;
 }
 
-static int join_selected_clock(struct tc_call *call)
+static int join_selected_clock(struct tc_invocation *inv)
 {
-	enum tc_reach reach = enter(call, tc_call_clock(call), "join");
+	enum tc_open_result result = select_clock(inv, tc_selected_clock(inv), "join");
 
-	if (reach == TC_NO_SUCH_CLOCK && !tc_call_has(call, TC_OPT_CLOCK))
-		return join_private_clock(call);
-	return reach == TC_REACHED ? 0 : -1;
+	if (result == TC_NO_SUCH_CLOCK && !tc_given(inv, TC_OPT_CLOCK))
+		return join_private_clock(inv);
+	return result == TC_OPENED ? 0 : -1;
 }
 
-int tc_cmd_run(struct tc_call *call)
+int tc_cmd_run(struct tc_invocation *inv)
 {
-	enum tc_option_id option = tc_values_first_of(&call->options, TC_CLOCK_OPTIONS);
+	enum tc_option_id option = tc_values_first_of(&inv->options, TC_CLOCK_OPTIONS);
 	struct tc_wrapped wrapped;
 
-	if (option != TC_OPTIONS && tc_call_has(call, TC_OPT_CLOCK))
+	if (option != TC_OPTIONS && tc_given(inv, TC_OPT_CLOCK))
 		return tc_problem_set(
-			&call->problem, TC_BAD_INPUT,
+			&inv->problem, TC_BAD_INPUT,
 			"-c joins a clock that exists, and --%s makes a private one; keep "
 			"one, or give --%s to 'tcctl create'",
 			tc_options[option].name, tc_options[option].name);
-	export_real_programs(call);
-	if (need_program(call) < 0 ||
-	    tc_wrapper_prepare("tcctl", false, call->program, &wrapped, &call->problem) < 0 ||
-	    (option == TC_OPTIONS ? join_selected_clock(call) : join_private_clock(call)) < 0)
+	export_real_programs(inv);
+	if (need_program(inv) < 0 ||
+	    tc_wrapper_prepare("tcctl", false, inv->program, &wrapped, &inv->problem) < 0 ||
+	    (option == TC_OPTIONS ? join_selected_clock(inv) : join_private_clock(inv)) < 0)
 		return -1;
-	return tc_wrapper_become(&wrapped, &call->problem);
+	return tc_wrapper_exec(&wrapped, &inv->problem);
 }
 
-int tc_cmd_live(struct tc_call *call)
+int tc_cmd_live(struct tc_invocation *inv)
 {
 	char path[PATH_MAX];
 
-	if (need_program(call) < 0 ||
-	    tc_program_find(call->program[0], getenv("PATH"), path, &call->problem) < 0)
+	if (need_program(inv) < 0 ||
+	    tc_program_find(inv->program[0], getenv("PATH"), path, &inv->problem) < 0)
 		return -1;
 	tc_environment_go_live();
-	return tc_program_become(path, call->program, &call->problem);
+	return tc_program_exec(path, inv->program, &inv->problem);
 }
 
 static void print_export(const char *name, const char *value)
@@ -111,7 +111,7 @@ static void print_export(const char *name, const char *value)
 	puts("'");
 }
 
-int tc_cmd_env(struct tc_call *call)
+int tc_cmd_env(struct tc_invocation *inv)
 {
 	static const char *const names[] = {
 		"TESTCLOCK",	   "TESTCLOCK_DIR", "TESTCLOCK_REAL",
@@ -119,22 +119,22 @@ int tc_cmd_env(struct tc_call *call)
 	};
 	char library[PATH_MAX];
 
-	if (tc_environment_find_library(library, &call->problem) < 0 ||
-	    enter(call, tc_call_clock(call), "now") != TC_REACHED)
+	if (tc_environment_find_library(library, &inv->problem) < 0 ||
+	    select_clock(inv, tc_selected_clock(inv), "now") != TC_OPENED)
 		return -1;
-	export_real_programs(call);
+	export_real_programs(inv);
 	tc_environment_preload(library);
 
 	json_t *exports = json_object();
 	for (size_t i = 0; i < TC_LENGTH(names); i++) {
 		const char *value = getenv(names[i]);
 
-		if (value && tc_call_has(call, TC_OPT_JSON))
+		if (value && tc_given(inv, TC_OPT_JSON))
 			json_object_set_new(exports, names[i], tc_session_text(value));
 		else if (value)
 			print_export(names[i], value);
 	}
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(exports);
 	json_decref(exports);
 	return 0;

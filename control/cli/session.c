@@ -15,10 +15,10 @@
 #include "text/rate.h"
 
 /* A daemon answers the first request at once, unless it has been stopped. */
-#define PATIENCE_SECONDS 20
+#define TIMEOUT_SECONDS 20
 
-static enum tc_reach connect_to(struct tc_client *client, const char *name,
-				struct tc_problem *problem)
+static enum tc_open_result connect_to(struct tc_client *client, const char *name,
+				      struct tc_problem *problem)
 {
 	int rc = tc_client_open(client, name);
 
@@ -27,13 +27,13 @@ static enum tc_reach connect_to(struct tc_client *client, const char *name,
 
 		/* Files that are gone by now were on their way out. */
 		if (!revived && tc_clocks_has_files(name))
-			return TC_BEYOND_REVIVAL;
+			return TC_CANNOT_REVIVE;
 		rc = revived ? tc_client_open(client, name) : -ENOENT;
 	}
 	if (rc == 0)
-		return TC_REACHED;
+		return TC_OPENED;
 	tc_clocks_explain(name, rc, problem);
-	return rc == -ENOENT ? TC_NO_SUCH_CLOCK : TC_UNREACHABLE;
+	return rc == -ENOENT ? TC_NO_SUCH_CLOCK : TC_CANNOT_CONNECT;
 }
 
 static json_t *greet(struct tc_client *client, const char *name, const char *op,
@@ -44,37 +44,37 @@ static json_t *greet(struct tc_client *client, const char *name, const char *op,
 
 	if (tc_client_send(client, json_pack("{s:s}", "op", op), fd, problem) < 0)
 		return NULL;
-	if (poll(&reply, 1, PATIENCE_SECONDS * 1000) != 0)
+	if (poll(&reply, 1, TIMEOUT_SECONDS * 1000) != 0)
 		return tc_session_unwrap(tc_client_receive(client, NULL, NULL, problem));
 
 	tc_problem_set(problem, TC_TIMED_OUT,
 		       "the daemon of clock '%s' has not answered for %ds; if that testclockd was "
 		       "stopped, continue it, or kill it and the next command starts another",
-		       name, PATIENCE_SECONDS);
+		       name, TIMEOUT_SECONDS);
 	return NULL;
 }
 
-enum tc_reach tc_session_open(struct tc_session *session, struct tc_call *call, const char *name,
-			      const char *op)
+enum tc_open_result tc_session_open(struct tc_session *session, struct tc_invocation *inv,
+				    const char *name, const char *op)
 {
 	/* A daemon that is dying still takes connections, so one failure proves nothing. */
 	for (int attempts = 3; attempts > 0; attempts--) {
-		enum tc_reach reach = connect_to(&session->client, name, &call->problem);
+		enum tc_open_result result = connect_to(&session->client, name, &inv->problem);
 
-		if (reach != TC_REACHED)
-			return reach;
-		session->clock = greet(&session->client, name, op, &call->problem);
+		if (result != TC_OPENED)
+			return result;
+		session->clock = greet(&session->client, name, op, &inv->problem);
 		if (session->clock) {
 			if (tc_session_follows_stripe(session))
 				tc_bridge_revive(name, session->clock,
-						 tc_config_stripe(&call->config));
-			return TC_REACHED;
+						 tc_config_stripe(&inv->config));
+			return TC_OPENED;
 		}
 		tc_client_close(&session->client);
-		if (call->problem.outcome != TC_FAILED)
+		if (inv->problem.outcome != TC_FAILED)
 			break;
 	}
-	return TC_UNREACHABLE;
+	return TC_CANNOT_CONNECT;
 }
 
 void tc_session_close(struct tc_session *session)
@@ -110,14 +110,14 @@ static json_t *field_for(enum tc_value_kind kind, const char *checked)
 	return tc_session_text(checked);
 }
 
-json_t *tc_session_request(const struct tc_call *call, const char *op)
+json_t *tc_session_request(const struct tc_invocation *inv, const char *op)
 {
 	json_t *request = json_pack("{s:s}", "op", op);
 
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
-		if (tc_options[id].key && tc_call_has(call, id))
+		if (tc_options[id].key && tc_given(inv, id))
 			json_object_set_new(request, tc_options[id].key,
-					    field_for(tc_options[id].kind, call->options.of[id]));
+					    field_for(tc_options[id].kind, inv->options.of[id]));
 	return request;
 }
 

@@ -10,23 +10,23 @@ struct tc_session {
 	json_t *clock; /* the reply to the first request */
 };
 
-enum tc_reach {
-	TC_REACHED,
+enum tc_open_result {
+	TC_OPENED,
 	TC_NO_SUCH_CLOCK,
-	TC_BEYOND_REVIVAL,
-	TC_UNREACHABLE, /* for any other reason */
+	TC_CANNOT_REVIVE,
+	TC_CANNOT_CONNECT, /* for any other reason */
 };
 
 /* Connects and sends `op`: "now", "status", or "join", which passes standard error along.
- * Anything but TC_REACHED comes with the call's problem, and leaves nothing to close. */
-enum tc_reach tc_session_open(struct tc_session *session, struct tc_call *call, const char *name,
-			      const char *op);
+ * Anything but TC_OPENED comes with the call's problem, and leaves nothing to close. */
+enum tc_open_result tc_session_open(struct tc_session *session, struct tc_invocation *inv,
+				    const char *name, const char *op);
 void tc_session_close(struct tc_session *session);
 
 bool tc_session_follows_stripe(const struct tc_session *session);
 
 /* A request with a field for each of the call's options that has one. */
-json_t *tc_session_request(const struct tc_call *call, const char *op);
+json_t *tc_session_request(const struct tc_invocation *inv, const char *op);
 
 /* What a person typed, as a JSON string. Bytes that JSON cannot hold are spelled out. */
 json_t *tc_session_text(const char *typed);

@@ -82,9 +82,9 @@ void tc_show_json(json_t *value)
 	putchar('\n');
 }
 
-void tc_show_clock(const struct tc_call *call, json_t *clock)
+void tc_show_clock(const struct tc_invocation *inv, json_t *clock)
 {
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(clock);
 	else
 		printf("%s: %s, %s\n", tc_shown(clock, "name").text, tc_shown(clock, "now").text,

@@ -29,7 +29,7 @@ struct tc_shown tc_shown_interval(json_t *from, json_t *to);
 void tc_show_json(json_t *value);
 
 /* The clock as JSON if the call asks for that, else in one line. */
-void tc_show_clock(const struct tc_call *call, json_t *clock);
+void tc_show_clock(const struct tc_invocation *inv, json_t *clock);
 
 /* On standard error, after whatever is waiting on standard output. */
 void tc_show_problem(const struct tc_problem *problem);

@@ -7,18 +7,18 @@
 #include "clock/instant.h"
 #include "text/printable.h"
 
-#define MOST_SHOWN 50
+#define MAX_SHOWN 50
 
-int tc_cmd_now(struct tc_call *call)
+int tc_cmd_now(struct tc_invocation *inv)
 {
 	struct tc_session session;
 
-	if (tc_session_open(&session, call, tc_call_clock(call), "now") != TC_REACHED)
+	if (tc_session_open(&session, inv, tc_selected_clock(inv), "now") != TC_OPENED)
 		return -1;
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(session.clock);
 	else
-		puts(tc_shown(session.clock, tc_call_has(call, TC_OPT_UNIX) ? "unix" : "now").text);
+		puts(tc_shown(session.clock, tc_given(inv, TC_OPT_UNIX) ? "unix" : "now").text);
 	tc_session_close(&session);
 	return 0;
 }
@@ -57,12 +57,12 @@ static void print_processes(json_t *clock)
 		printf("%-11s %s%s%s\n", "busy", tc_shown_process(busy).text,
 		       json_object_get(busy, "peer") ? ", awaiting a reply from " : "",
 		       json_object_get(busy, "peer") ? tc_shown(busy, "peer").text : "");
-	for (size_t i = 0; i < count && i < MOST_SHOWN; i++)
+	for (size_t i = 0; i < count && i < MAX_SHOWN; i++)
 		printf("%-11s %s is %s ahead in monotonic time\n", i ? "" : "drift",
 		       tc_shown_process(json_array_get(drifting, i)).text,
 		       tc_shown(json_array_get(drifting, i), "drift").text);
-	if (count > MOST_SHOWN)
-		printf("%-11s and %zu more, which --json lists\n", "", count - MOST_SHOWN);
+	if (count > MAX_SHOWN)
+		printf("%-11s and %zu more, which --json lists\n", "", count - MAX_SHOWN);
 }
 
 static void print_stripe(json_t *stripe)
@@ -87,7 +87,7 @@ static void print_sleepers(json_t *clock)
 	printf("%-11s %zu\n", "sleepers", count);
 	if (count)
 		printf(row, "DEADLINE", "IN", "PID", "TID", "PROGRAM", "CALL");
-	for (size_t i = 0; i < count && i < MOST_SHOWN; i++) {
+	for (size_t i = 0; i < count && i < MAX_SHOWN; i++) {
 		json_t *one = json_array_get(sleepers, i);
 
 		printf(row, tc_shown(one, "deadline").text,
@@ -97,17 +97,17 @@ static void print_sleepers(json_t *clock)
 		       tc_shown(one, "pid").text, tc_shown(one, "tid").text,
 		       tc_shown(one, "program").text, tc_shown(one, "call").text);
 	}
-	if (count > MOST_SHOWN)
-		printf("  and %zu more, which --json lists\n", count - MOST_SHOWN);
+	if (count > MAX_SHOWN)
+		printf("  and %zu more, which --json lists\n", count - MAX_SHOWN);
 }
 
-int tc_cmd_status(struct tc_call *call)
+int tc_cmd_status(struct tc_invocation *inv)
 {
 	struct tc_session session;
 
-	if (tc_session_open(&session, call, tc_call_clock(call), "status") != TC_REACHED)
+	if (tc_session_open(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
-	if (tc_call_has(call, TC_OPT_JSON)) {
+	if (tc_given(inv, TC_OPT_JSON)) {
 		tc_show_json(session.clock);
 	} else {
 		print_fields(session.clock);
@@ -121,10 +121,10 @@ int tc_cmd_status(struct tc_call *call)
 
 static void print_change(json_t *event, void *context)
 {
-	struct tc_call *call = context;
+	struct tc_invocation *inv = context;
 	json_int_t sleepers = json_integer_value(json_object_get(event, "sleeper_count"));
 
-	if (tc_call_has(call, TC_OPT_JSON))
+	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(event);
 	else if (strcmp(tc_shown(event, "event").text, "deleted") == 0)
 		printf("%s: deleted\n", tc_shown(event, "name").text);
@@ -134,22 +134,22 @@ static void print_change(json_t *event, void *context)
 		       tc_shown(event, "status").text, tc_shown_count(sleepers, "sleeper").text);
 
 	/* The stream has no end of its own at which to find out. */
-	if (tc_show_flush(&call->problem) < 0) {
-		tc_show_problem(&call->problem);
+	if (tc_show_flush(&inv->problem) < 0) {
+		tc_show_problem(&inv->problem);
 		exit(TC_FAILED);
 	}
 }
 
-int tc_cmd_watch(struct tc_call *call)
+int tc_cmd_watch(struct tc_invocation *inv)
 {
 	struct tc_session session;
 	json_t *reply = NULL;
 
-	if (tc_session_open(&session, call, tc_call_clock(call), "status") != TC_REACHED)
+	if (tc_session_open(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
-	if (tc_client_send(&session.client, tc_session_request(call, "watch"), -1,
-			   &call->problem) == 0)
-		reply = tc_client_receive(&session.client, print_change, call, &call->problem);
+	if (tc_client_send(&session.client, tc_session_request(inv, "watch"), -1, &inv->problem) ==
+	    0)
+		reply = tc_client_receive(&session.client, print_change, inv, &inv->problem);
 	tc_session_close(&session);
 	if (!reply)
 		return -1;

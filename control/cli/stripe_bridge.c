@@ -13,7 +13,7 @@
 #include "clock/place.h"
 #include "clock/sys.h"
 #include "daemon/launch.h"
-#include "stripe/files.h"
+#include "stripe/stub/files.h"
 #include "text/moment.h"
 
 #define PROGRAM "tcctl-stripe"

@@ -153,7 +153,7 @@ static int run(const struct command *command, struct tc_problem *problem)
 	/* The innermost wrapper wins: leave any clock or timeline that this one was started on. */
 	unsetenv("TESTCLOCK");
 	unsetenv("FAKETIME_TESTCLOCK");
-	return tc_wrapper_become(&wrapped, problem);
+	return tc_wrapper_exec(&wrapped, problem);
 }
 
 int main(int argc, char **argv)

@@ -19,39 +19,39 @@ static void hold_standard_descriptors(void)
 			open("/dev/null", O_RDONLY | O_CLOEXEC);
 }
 
-static int dispatch(struct tc_call *call)
+static int dispatch(struct tc_invocation *inv)
 {
-	if (tc_call_has(call, TC_OPT_HELP)) {
-		tc_help_print(call->command, stdout);
+	if (tc_given(inv, TC_OPT_HELP)) {
+		tc_help_print(inv->command, stdout);
 		return 0;
 	}
-	if (tc_call_has(call, TC_OPT_VERSION)) {
+	if (tc_given(inv, TC_OPT_VERSION)) {
 		puts("tcctl (testclock) " TC_VERSION);
 		return 0;
 	}
-	if (!call->command) {
+	if (!inv->command) {
 		tc_help_print(NULL, stderr);
-		return tc_problem_set(&call->problem, TC_BAD_INPUT, "no command was given");
+		return tc_problem_set(&inv->problem, TC_BAD_INPUT, "no command was given");
 	}
-	if (tc_environment_anchor_clocks(&call->problem) < 0)
+	if (tc_environment_make_dir_absolute(&inv->problem) < 0)
 		return -1;
-	if (!call->command->skips_config &&
-	    tc_config_load(&call->config, call->options.of[TC_OPT_CONFIG], &call->problem) < 0)
+	if (!inv->command->skips_config &&
+	    tc_config_load(&inv->config, inv->options.of[TC_OPT_CONFIG], &inv->problem) < 0)
 		return -1;
-	return call->command->run(call);
+	return inv->command->run(inv);
 }
 
 int main(int argc, char **argv)
 {
-	static struct tc_call call;
+	static struct tc_invocation inv;
 
 	hold_standard_descriptors();
-	if (tc_arguments_parse(argv + (argc > 0), &call) == 0 && dispatch(&call) == 0 &&
-	    tc_show_flush(&call.problem) == 0)
+	if (tc_arguments_parse(argv + (argc > 0), &inv) == 0 && dispatch(&inv) == 0 &&
+	    tc_show_flush(&inv.problem) == 0)
 		return TC_DONE;
 
-	tc_show_problem(&call.problem);
-	if (call.command && call.command->wraps && call.problem.outcome < TC_WRAPPER_FAILED)
+	tc_show_problem(&inv.problem);
+	if (inv.command && inv.command->wraps && inv.problem.outcome < TC_WRAPPER_FAILED)
 		return TC_WRAPPER_FAILED;
-	return (int)call.problem.outcome;
+	return (int)inv.problem.outcome;
 }

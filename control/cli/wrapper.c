@@ -11,36 +11,36 @@
 int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
 		       struct tc_wrapped *wrapped, struct tc_problem *problem)
 {
-	struct tc_verdict *verdict = &wrapped->verdict;
+	struct tc_inspection *inspection = &wrapped->inspection;
 
 	wrapped->argv = argv;
 	if (tc_environment_find_library(wrapped->library, problem) < 0 ||
 	    tc_program_find(argv[0], getenv("PATH"), wrapped->path, problem) < 0)
 		return -1;
-	tc_inspect(wrapped->path, argv, verdict);
-	if (verdict->cleared && by_faketime) {
-		verdict->obstacle = TC_CLEARS_ENVIRONMENT;
-		strcpy(verdict->binary, "env");
+	tc_inspect(wrapped->path, argv, inspection);
+	if (inspection->cleared && by_faketime) {
+		inspection->obstacle = TC_CLEARS_ENVIRONMENT;
+		strcpy(inspection->binary, "env");
 	}
-	if (!verdict->obstacle || verdict->left_real)
+	if (!inspection->obstacle || inspection->left_real)
 		return 0;
 
-	tc_inspect_explain(argv[0], verdict, problem);
+	tc_inspect_explain(argv[0], inspection, problem);
 	if (tc_is_strict(getenv("TESTCLOCK_STRICT")))
 		return tc_problem_set(problem, TC_WRAPPER_FAILED,
 				      "%s; it was not started, because TESTCLOCK_STRICT is set",
 				      problem->text);
-	if (by_faketime || !verdict->library_warns)
+	if (by_faketime || !inspection->library_warns)
 		fprintf(stderr, "%s: warning: %s\n", wrapper, problem->text);
 	return 0;
 }
 
-int tc_wrapper_become(const struct tc_wrapped *wrapped, struct tc_problem *problem)
+int tc_wrapper_exec(const struct tc_wrapped *wrapped, struct tc_problem *problem)
 {
 	/* Another libc's loader would not skip the library, but fail on it. */
-	if (wrapped->verdict.obstacle == TC_OTHER_LIBC && !wrapped->verdict.cleared)
+	if (wrapped->inspection.obstacle == TC_OTHER_LIBC && !wrapped->inspection.cleared)
 		tc_environment_unload();
 	else
 		tc_environment_preload(wrapped->library);
-	return tc_program_become(wrapped->path, wrapped->argv, problem);
+	return tc_program_exec(wrapped->path, wrapped->argv, problem);
 }

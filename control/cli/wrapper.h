@@ -8,7 +8,7 @@
 struct tc_wrapped {
 	char **argv;
 	char path[PATH_MAX], library[PATH_MAX];
-	struct tc_verdict verdict;
+	struct tc_inspection inspection;
 };
 
 /* Finds the program and the library. If the program would see real time it warns in the wrapper's
@@ -18,6 +18,6 @@ int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
 		       struct tc_wrapped *wrapped, struct tc_problem *problem);
 
 /* Preloads the library and becomes the program. */
-int tc_wrapper_become(const struct tc_wrapped *wrapped, struct tc_problem *problem);
+int tc_wrapper_exec(const struct tc_wrapped *wrapped, struct tc_problem *problem);
 
 #endif

@@ -1,7 +1,7 @@
 #include "stripe/commands.h"
 
 #include "clock/sys.h"
-#include "stripe/drive.h"
+#include "stripe/api/hops.h"
 #include "stripe/print.h"
 #include "stripe/stop.h"
 #include "stripe/values.h"
@@ -37,8 +37,8 @@ int tc_stripe_create(const struct tc_account *account, json_t *arguments,
 	struct tc_remote clock = { 0 };
 	int64_t at;
 
-	if (tc_goal_parse_moment(tc_text_or(arguments, "at", "now"),
-				 tc_real_time(CLOCK_REALTIME).sec, &at, problem) < 0)
+	if (tc_target_parse_moment(tc_text_or(arguments, "at", "now"),
+				   tc_real_time(CLOCK_REALTIME).sec, &at, problem) < 0)
 		return -1;
 
 	int rc = tc_remote_create(&clock, account, at, tc_text_or(arguments, "name", NULL),
@@ -70,34 +70,36 @@ int tc_stripe_list(const struct tc_account *account, json_t *arguments, struct t
 	return 0;
 }
 
-static int open_drive(struct tc_drive *drive, struct tc_remote *clock,
-		      const struct tc_account *account, json_t *arguments,
-		      struct tc_problem *problem)
+static int open_hops(struct tc_hops *hops, struct tc_remote *clock,
+		     const struct tc_account *account, json_t *arguments,
+		     struct tc_problem *problem)
 {
 	if (open_operand(clock, account, arguments, problem) < 0)
 		return -1;
-	return tc_drive_start(drive, clock, tc_text_at(arguments, "step"),
-			      tc_text_at(arguments, "timeout"), problem);
+	return tc_hops_init(hops, clock, tc_text_at(arguments, "step"),
+			    tc_text_at(arguments, "timeout"), problem);
 }
 
 int tc_stripe_advance(const struct tc_account *account, json_t *arguments,
 		      struct tc_problem *problem)
 {
-	struct tc_goal goal = { tc_text_at(arguments, "2"), tc_text_at(arguments, "to") };
+	struct tc_target requested = { tc_text_at(arguments, "2"), tc_text_at(arguments, "to") };
 	struct tc_remote clock = { 0 };
-	struct tc_drive drive;
+	struct tc_hops hops;
 
-	if (!*goal.by == !*goal.to)
+	if (!*requested.by == !*requested.to)
 		return tc_problem_set(
 			problem, TC_BAD_INPUT,
 			"give a clock and either a duration or --to, as in 'tcctl stripe "
 			"advance clock_123 30d'");
-	if (open_drive(&drive, &clock, account, arguments, problem) < 0)
+	if (open_hops(&hops, &clock, account, arguments, problem) < 0)
 		return -1;
 
-	int rc = tc_drive_settle(&drive, problem) < 0 ? -1 : tc_drive_aim(&drive, goal, problem);
-	while (rc == 0 && !tc_drive_arrived(&drive))
-		rc = tc_drive_hop(&drive, problem);
+	int rc = tc_hops_await_ready(&hops, problem) < 0
+			 ? -1
+			 : tc_hops_set_target(&hops, requested, problem);
+	while (rc == 0 && !tc_hops_done(&hops))
+		rc = tc_hops_next(&hops, problem);
 	return finish(&clock, arguments, rc, tc_moment_format(tc_seconds(clock.frozen_time)).text);
 }
 
@@ -106,10 +108,10 @@ int tc_stripe_delete(const struct tc_account *account, json_t *arguments,
 {
 	struct tc_api_call call;
 	struct tc_remote clock;
-	struct tc_drive drive;
+	struct tc_hops hops;
 
-	if (open_drive(&drive, &clock, account, arguments, problem) < 0 ||
-	    tc_drive_delete(&drive, &call, problem) < 0)
+	if (open_hops(&hops, &clock, account, arguments, problem) < 0 ||
+	    tc_hops_delete(&hops, &call, problem) < 0)
 		return -1;
 	if (tc_flag_at(arguments, "json")) {
 		json_t *result = json_pack("{s:s,s:b}", "id", clock.id, "deleted", true);

@@ -3,7 +3,7 @@
 #ifndef TC_STRIPE_COMMANDS_H
 #define TC_STRIPE_COMMANDS_H
 
-#include "stripe/account.h"
+#include "stripe/api/account.h"
 
 typedef int tc_stripe_command(const struct tc_account *account, json_t *arguments,
 			      struct tc_problem *problem);

@@ -7,8 +7,8 @@
 #include "stripe/arguments.h"
 #include "stripe/commands.h"
 #include "stripe/fake/fake.h"
-#include "stripe/relay.h"
-#include "stripe/service.h"
+#include "stripe/follower/dispatch.h"
+#include "stripe/relay/relay.h"
 #include "stripe/stop.h"
 #include "stripe/values.h"
 
@@ -96,7 +96,7 @@ static int dispatch(char **words, struct tc_problem *problem)
 	if (strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0 || strcmp(name, "help") == 0)
 		return print_help(commands, TC_LENGTH(commands));
 	if (strcmp(name, "bridge") == 0) {
-		tc_service_run();
+		tc_dispatch_parent_request();
 		return 0;
 	}
 	for (size_t i = 0; i < TC_LENGTH(commands); i++)

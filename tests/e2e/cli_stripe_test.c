@@ -1,7 +1,7 @@
 /* What tcctl itself adds on the way to Stripe mode, against the offline Stripe. */
 #include <stdlib.h>
 
-#include "stripe/files.h"
+#include "stripe/stub/files.h"
 #include "support/harness.h"
 
 static void start_stripe(void)

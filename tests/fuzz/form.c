@@ -1,4 +1,4 @@
-#include "stripe/form.h"
+#include "stripe/fake/form.h"
 #include "fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

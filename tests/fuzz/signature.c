@@ -1,4 +1,4 @@
-#include "stripe/signature.h"
+#include "stripe/http/signature.h"
 #include "fuzz/fuzz.h"
 
 /* HEADER|BODY. No header made without the secret may vouch for a body; the right one must. */

@@ -3,8 +3,8 @@
 #else
 #include <string.h>
 
-#include "stripe/form.h"
-#include "stripe/signature.h"
+#include "stripe/fake/form.h"
+#include "stripe/http/signature.h"
 #include "support/harness.h"
 
 static const struct {

@@ -4,11 +4,11 @@
 #else
 #include <stdlib.h>
 
-#include "stripe/api.h"
-#include "stripe/files.h"
-#include "stripe/goal.h"
-#include "stripe/httpd.h"
-#include "stripe/pace.h"
+#include "stripe/api/api.h"
+#include "stripe/api/target.h"
+#include "stripe/http/backoff.h"
+#include "stripe/http/httpd.h"
+#include "stripe/stub/files.h"
 #include "support/harness.h"
 
 static const struct {
@@ -16,11 +16,11 @@ static const struct {
 	int tries;
 	int64_t least, most; /* milliseconds */
 } pauses[] = {
-	{ tc_pace_poll, 1, 500, 500 },	  { tc_pace_poll, 2, 500, 750 },
-	{ tc_pace_poll, 3, 562, 1125 },	  { tc_pace_poll, 6, 1898, 3796 },
-	{ tc_pace_poll, 7, 2500, 5000 },  { tc_pace_poll, INT32_MAX, 2500, 5000 },
-	{ tc_pace_retry, 1, 500, 500 },	  { tc_pace_retry, 2, 500, 1000 },
-	{ tc_pace_retry, 4, 2000, 4000 }, { tc_pace_retry, 5, 2500, 5000 },
+	{ tc_backoff_poll, 1, 500, 500 },    { tc_backoff_poll, 2, 500, 750 },
+	{ tc_backoff_poll, 3, 562, 1125 },   { tc_backoff_poll, 6, 1898, 3796 },
+	{ tc_backoff_poll, 7, 2500, 5000 },  { tc_backoff_poll, INT32_MAX, 2500, 5000 },
+	{ tc_backoff_retry, 1, 500, 500 },   { tc_backoff_retry, 2, 500, 1000 },
+	{ tc_backoff_retry, 4, 2000, 4000 }, { tc_backoff_retry, 5, 2500, 5000 },
 };
 
 START_TEST(backs_off)
@@ -37,10 +37,10 @@ START_TEST(jitters)
 	double least = 1, most = 0;
 
 	for (int i = 0; i < 1000; i++) {
-		double luck = tc_pace_luck();
+		double jitter = tc_backoff_jitter();
 
-		least = luck < least ? luck : least;
-		most = luck > most ? luck : most;
+		least = jitter < least ? jitter : least;
+		most = jitter > most ? jitter : most;
 	}
 	ck_assert(least >= 0 && least < 0.25 && most > 0.75 && most <= 1);
 }
@@ -64,7 +64,7 @@ START_TEST(shortens_a_hop)
 {
 	bool guessed;
 
-	ck_assert_int_eq(tc_pace_shorter_hop(refusals[_i].message, 100, refusals[_i].to, &guessed),
+	ck_assert_int_eq(tc_hops_shorter(refusals[_i].message, 100, refusals[_i].to, &guessed),
 			 refusals[_i].hop);
 	ck_assert_int_eq(guessed, refusals[_i].guessed);
 }
@@ -198,10 +198,10 @@ END_TEST
 #define JANUARY_31 1896048000
 
 static const struct {
-	struct tc_goal goal;
+	struct tc_target requested;
 	int64_t moved;
 	const char *refusal;
-} goals[] = {
+} targets[] = {
 	{ { "1mo", "" }, 28 * TC_DAY, NULL },
 	{ { "0", "" }, 0, NULL },
 	{ { "", "+1h" }, 3600, NULL },
@@ -212,17 +212,17 @@ static const struct {
 	{ { "soon", "" }, 0, "'soon'" },
 };
 
-START_TEST(resolves_goals)
+START_TEST(resolves_targets)
 {
 	struct tc_problem problem = { 0 };
 	int64_t target = JANUARY_31;
 
-	ck_assert_int_eq(tc_goal_resolve(goals[_i].goal, JANUARY_31, &target, &problem),
-			 goals[_i].refusal ? -1 : 0);
-	if (goals[_i].refusal)
-		assert_contains(problem.text, goals[_i].refusal);
+	ck_assert_int_eq(tc_target_resolve(targets[_i].requested, JANUARY_31, &target, &problem),
+			 targets[_i].refusal ? -1 : 0);
+	if (targets[_i].refusal)
+		assert_contains(problem.text, targets[_i].refusal);
 	else
-		ck_assert_int_eq(target - JANUARY_31, goals[_i].moved);
+		ck_assert_int_eq(target - JANUARY_31, targets[_i].moved);
 }
 END_TEST
 
@@ -236,6 +236,6 @@ void test_cases(TCase *tests)
 	add_table_test(tests, listens_only_on_loopback, addresses);
 	add_table_test(tests, takes_only_test_keys, keys);
 	tcase_add_test(tests, prefers_the_environment_then_the_clock_then_the_config);
-	add_table_test(tests, resolves_goals, goals);
+	add_table_test(tests, resolves_targets, targets);
 }
 #endif

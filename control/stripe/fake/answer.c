@@ -5,10 +5,10 @@
 #include <string.h>
 
 #include "clock/sys.h"
-#include "stripe/account.h"
+#include "stripe/api/account.h"
+#include "stripe/fake/form.h"
 #include "stripe/fake/handlers.h"
 #include "stripe/fake/routes.h"
-#include "stripe/form.h"
 #include "stripe/values.h"
 #include "text/printable.h"
 
@@ -17,16 +17,16 @@
 #define MAX_OBJECTS 100000
 
 struct exchange {
-	const struct tc_httpd_request *request;
+	const struct tc_httpd_request *http;
 	const struct tc_route *route;
 	char id[256];
 	const char *idempotency_key; /* or NULL */
-	struct tc_fake_call call;
+	struct tc_fake_request request;
 };
 
-static bool has_test_key(const struct tc_httpd_request *request)
+static bool has_test_key(const struct tc_httpd_request *http)
 {
-	const char *header = tc_httpd_header(request, "Authorization");
+	const char *header = tc_httpd_header(http, "Authorization");
 	unsigned char decoded[512] = "";
 
 	if (!header || strlen(header) >= sizeof(decoded))
@@ -42,15 +42,15 @@ static bool has_test_key(const struct tc_httpd_request *request)
 
 static bool knows_params(struct exchange *exchange)
 {
-	struct tc_fake_call *call = &exchange->call;
+	struct tc_fake_request *request = &exchange->request;
 
-	for (void *at = json_object_iter(call->params); at;
-	     at = json_object_iter_next(call->params, at)) {
+	for (void *at = json_object_iter(request->params); at;
+	     at = json_object_iter_next(request->params, at)) {
 		const char *key = json_object_iter_key(at);
 
 		if (strcmp(key, "expand") == 0 || tc_fake_lists(exchange->route->params, key))
 			continue;
-		tc_fake_refuse(call, "parameter_unknown", key,
+		tc_fake_refuse(request, "parameter_unknown", key,
 			       "Received unknown parameter: %.100s. Here the fake knows: %s", key,
 			       *exchange->route->params ? exchange->route->params : "none");
 		return false;
@@ -60,43 +60,43 @@ static bool knows_params(struct exchange *exchange)
 
 static bool finds_object(struct exchange *exchange)
 {
-	struct tc_fake_call *call = &exchange->call;
+	struct tc_fake_request *request = &exchange->request;
 	char id[sizeof(exchange->id)];
 
 	if (!*exchange->id)
 		return true;
 
 	json_t *named = json_pack("{s:s}", "id", tc_printable(exchange->id, id, sizeof(id)));
-	call->object = tc_fake_named(call, named, "id", call->kind);
+	request->object = tc_fake_named(request, named, "id", request->kind);
 	json_decref(named);
-	if (!call->object) {
-		call->refusal.status = 404;
+	if (!request->object) {
+		request->refusal.status = 404;
 		return false;
 	}
 	return !exchange->route->operation || strcmp(exchange->route->method, "GET") == 0 ||
-	       tc_fake_may_modify(call, call->object);
+	       tc_fake_may_modify(request, request->object);
 }
 
 static struct tc_httpd_reply perform(struct exchange *exchange)
 {
-	struct tc_fake_call *call = &exchange->call;
+	struct tc_fake_request *request = &exchange->request;
 	json_t *shared = knows_params(exchange) && finds_object(exchange)
-				 ? exchange->route->handle(call)
+				 ? exchange->route->handle(request)
 				 : NULL;
 
 	if (!shared)
-		return call->refusal;
+		return request->refusal;
 
 	json_t *body = json_deep_copy(shared);
 	json_decref(shared);
-	tc_fake_expand(call, body);
+	tc_fake_expand(request, body);
 	return (struct tc_httpd_reply){ .status = 200, .body = body };
 }
 
 static struct tc_httpd_reply replay(const struct exchange *exchange, json_t *first)
 {
-	if (tc_text_is(first, "path", exchange->request->path) &&
-	    json_equal(json_object_get(first, "params"), exchange->call.params))
+	if (tc_text_is(first, "path", exchange->http->path) &&
+	    json_equal(json_object_get(first, "params"), exchange->request.params))
 		return (struct tc_httpd_reply){ 200, json_deep_copy(json_object_get(first, "body")),
 						json_pack("{s:s}", "Idempotent-Replayed", "true") };
 
@@ -110,7 +110,7 @@ static struct tc_httpd_reply replay(const struct exchange *exchange, json_t *fir
 /* A refusal is not remembered, as nothing was done. */
 static struct tc_httpd_reply perform_once(struct exchange *exchange)
 {
-	json_t *remembered = exchange->call.store->remembered;
+	json_t *idempotent = exchange->request.db->idempotent;
 	const char *key = exchange->idempotency_key;
 
 	if (!key)
@@ -118,14 +118,14 @@ static struct tc_httpd_reply perform_once(struct exchange *exchange)
 	if (strlen(key) > MAX_IDEMPOTENCY_KEY)
 		return tc_httpd_error(400, "An idempotency key has at most %d characters.",
 				      MAX_IDEMPOTENCY_KEY);
-	if (json_object_get(remembered, key))
-		return replay(exchange, json_object_get(remembered, key));
+	if (json_object_get(idempotent, key))
+		return replay(exchange, json_object_get(idempotent, key));
 
 	struct tc_httpd_reply reply = perform(exchange);
 	if (reply.status == 200)
-		json_object_set_new(remembered, key,
-				    json_pack("{s:s,s:O,s:o}", "path", exchange->request->path,
-					      "params", exchange->call.params, "body",
+		json_object_set_new(idempotent, key,
+				    json_pack("{s:s,s:O,s:o}", "path", exchange->http->path,
+					      "params", exchange->request.params, "body",
 					      json_deep_copy(reply.body)));
 	return reply;
 }
@@ -153,88 +153,85 @@ static struct tc_httpd_reply play_script(struct exchange *exchange, json_t *queu
 
 static void record(const struct exchange *exchange)
 {
-	struct tc_store *store = exchange->call.store;
+	struct tc_fake_db *db = exchange->request.db;
 	const char *operation = exchange->route->operation;
-	json_t *entry =
-		json_pack("{s:s,s:O,s:I}", "operation", operation, "params", exchange->call.params,
-			  "millis", (json_int_t)tc_to_nanos(tc_real_now()) / 1000000);
+	json_t *entry = json_pack("{s:s,s:O,s:I}", "operation", operation, "params",
+				  exchange->request.params, "millis",
+				  (json_int_t)tc_to_nanos(tc_real_now()) / 1000000);
 
 	if (exchange->idempotency_key)
 		tc_set_text(entry, "idempotency_key", exchange->idempotency_key);
-	tc_set_number(store->calls, operation, tc_number_at(store->calls, operation) + 1);
-	json_array_append_new(store->log, entry);
-	if (json_array_size(store->log) > MAX_LOG)
-		json_array_remove(store->log, 0);
+	tc_set_number(db->calls, operation, tc_number_at(db->calls, operation) + 1);
+	json_array_append_new(db->log, entry);
+	if (json_array_size(db->log) > MAX_LOG)
+		json_array_remove(db->log, 0);
 }
 
 static struct tc_httpd_reply answer_as_stripe(struct exchange *exchange)
 {
-	struct tc_store *store = exchange->call.store;
-	json_t *queue = json_object_get(store->scripts, exchange->route->operation);
+	struct tc_fake_db *db = exchange->request.db;
+	json_t *queue = json_object_get(db->scripts, exchange->route->operation);
 	bool is_post = strcmp(exchange->route->method, "POST") == 0;
 
 	if (is_post)
-		exchange->idempotency_key = tc_httpd_header(exchange->request, "Idempotency-Key");
+		exchange->idempotency_key = tc_httpd_header(exchange->http, "Idempotency-Key");
 	record(exchange);
-	if (!has_test_key(exchange->request))
+	if (!has_test_key(exchange->http))
 		return tc_httpd_error(
 			401,
 			"The fake takes any test key, as in 'Authorization: Bearer sk_test_...'.");
 	if (json_array_size(queue) > 0)
 		return play_script(exchange, queue);
 	if (is_post &&
-	    json_object_size(store->objects) + json_object_size(store->remembered) >= MAX_OBJECTS)
+	    json_object_size(db->objects) + json_object_size(db->idempotent) >= MAX_OBJECTS)
 		return tc_httpd_error(400, "The fake is full; POST /_fake/reset empties it.");
 	return perform_once(exchange);
 }
 
-static json_t *parse_params(const struct tc_httpd_request *request, struct tc_problem *problem)
+static json_t *parse_params(const struct tc_httpd_request *http, struct tc_problem *problem)
 {
-	json_t *params = tc_form_parse(request->query, strlen(request->query), problem);
+	json_t *params = tc_form_parse(http->query, strlen(http->query), problem);
 
-	if (params && json_object_update_new(
-			      params, tc_form_parse(request->body, request->size, problem)) == 0)
+	if (params &&
+	    json_object_update_new(params, tc_form_parse(http->body, http->size, problem)) == 0)
 		return params;
 	json_decref(params);
 	return NULL;
 }
 
-static struct tc_httpd_reply dispatch(struct tc_store *store,
-				      const struct tc_httpd_request *request)
+static struct tc_httpd_reply dispatch(struct tc_fake_db *db, const struct tc_httpd_request *http)
 {
-	struct exchange exchange = { .request = request,
-				     .call = { .store = store, .path = request->path } };
+	struct exchange exchange = { .http = http, .request = { .db = db, .path = http->path } };
 	struct tc_problem problem;
 
-	exchange.route =
-		tc_routes_find(request->method, request->path, exchange.id, sizeof(exchange.id));
+	exchange.route = tc_routes_find(http->method, http->path, exchange.id, sizeof(exchange.id));
 	if (!exchange.route)
 		return tc_httpd_error(
 			404,
 			"Unrecognized request URL (%.20s: %.300s). testclock's fake has test "
 			"clocks, products, prices, customers, subscriptions, invoices and "
 			"events, and is no payments simulator.",
-			request->method, request->path);
-	exchange.call.kind = exchange.route->kind;
-	exchange.call.params = parse_params(request, &problem);
-	if (!exchange.call.params)
+			http->method, http->path);
+	exchange.request.kind = exchange.route->kind;
+	exchange.request.params = parse_params(http, &problem);
+	if (!exchange.request.params)
 		return tc_httpd_error(400, "Invalid form: %s.", problem.text);
 
 	struct tc_httpd_reply reply =
 		exchange.route->operation ? answer_as_stripe(&exchange) : perform(&exchange);
-	json_decref(exchange.call.params);
+	json_decref(exchange.request.params);
 	return reply;
 }
 
-struct tc_httpd_reply tc_fake_answer(struct tc_store *store, const struct tc_httpd_request *request)
+struct tc_httpd_reply tc_fake_answer(struct tc_fake_db *db, const struct tc_httpd_request *http)
 {
-	struct tc_httpd_reply reply = dispatch(store, request);
+	struct tc_httpd_reply reply = dispatch(db, http);
 
 	if (!json_is_object(reply.headers)) {
 		json_decref(reply.headers);
 		reply.headers = json_object();
 	}
 	if (!json_object_get(reply.headers, "Request-Id"))
-		json_object_set_new(reply.headers, "Request-Id", tc_store_new_id(store, "req"));
+		json_object_set_new(reply.headers, "Request-Id", tc_fake_db_new_id(db, "req"));
 	return reply;
 }

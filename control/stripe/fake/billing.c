@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "stripe/fake/call.h"
+#include "stripe/fake/request.h"
 #include "stripe/values.h"
 #include "text/duration.h"
 
@@ -68,7 +68,7 @@ static void open_period(json_t *subscription, int64_t start)
 	json_object_update_new(subscription, period);
 }
 
-static json_t *lines_for(struct tc_store *store, json_t *subscription, int64_t *total)
+static json_t *lines_for(struct tc_fake_db *db, json_t *subscription, int64_t *total)
 {
 	bool is_free = tc_text_is(subscription, "status", "trialing");
 	json_t *lines = json_array(), *item;
@@ -82,7 +82,7 @@ static json_t *lines_for(struct tc_store *store, json_t *subscription, int64_t *
 		json_array_append_new(
 			lines,
 			json_pack("{s:o,s:s,s:I,s:O,s:{s:O,s:O}}", "id",
-				  tc_store_new_id(store, "il"), "object", "line_item", "amount",
+				  tc_fake_db_new_id(db, "il"), "object", "line_item", "amount",
 				  amount, "quantity", json_object_get(item, "quantity"), "period",
 				  "start", json_object_get(item, "current_period_start"), "end",
 				  json_object_get(item, "current_period_end")));
@@ -91,21 +91,21 @@ static json_t *lines_for(struct tc_store *store, json_t *subscription, int64_t *
 }
 
 /* Bills the period that has just opened. An invoice's own period is the one that has closed. */
-static json_t *draft_invoice(struct tc_store *store, json_t *subscription, const char *reason,
+static json_t *draft_invoice(struct tc_fake_db *db, json_t *subscription, const char *reason,
 			     int64_t since, int64_t now)
 {
 	const char *id = tc_text_at(subscription, "id");
 	int64_t total = 0;
-	json_t *lines = lines_for(store, subscription, &total);
-	json_t *invoice =
-		tc_store_add(store, "in", "invoice", now,
-			     json_pack("{s:s,s:s,s:O,s:O,s:O,s:s,s:{s:s,s:{s:s}},s:o}", "status",
-				       "draft", "billing_reason", reason, "customer",
-				       json_object_get(subscription, "customer"), "test_clock",
-				       json_object_get(subscription, "test_clock"), "currency",
-				       json_object_get(subscription, "currency"), "subscription",
-				       id, "parent", "type", "subscription_details",
-				       "subscription_details", "subscription", id, "lines", lines));
+	json_t *lines = lines_for(db, subscription, &total);
+	json_t *invoice = tc_fake_db_add(
+		db, "in", "invoice", now,
+		json_pack("{s:s,s:s,s:O,s:O,s:O,s:s,s:{s:s,s:{s:s}},s:o}", "status", "draft",
+			  "billing_reason", reason, "customer",
+			  json_object_get(subscription, "customer"), "test_clock",
+			  json_object_get(subscription, "test_clock"), "currency",
+			  json_object_get(subscription, "currency"), "subscription", id, "parent",
+			  "type", "subscription_details", "subscription_details", "subscription",
+			  id, "lines", lines));
 
 	tc_set_number(invoice, "total", total);
 	tc_set_number(invoice, "amount_due", total);
@@ -117,47 +117,47 @@ static json_t *draft_invoice(struct tc_store *store, json_t *subscription, const
 	return invoice;
 }
 
-static void collect(struct tc_store *store, json_t *invoice, int64_t now)
+static void collect(struct tc_fake_db *db, json_t *invoice, int64_t now)
 {
 	json_t *transitions = json_pack("{s:I,s:n}", "finalized_at", (json_int_t)now, "paid_at");
 
 	json_object_set_new(invoice, "status_transitions", transitions);
 	json_object_set_new(invoice, "automatically_finalizes_at", json_null());
 	tc_set_text(invoice, "status", "open");
-	tc_store_emit(store, "invoice.finalized", invoice, NULL);
+	tc_fake_db_emit(db, "invoice.finalized", invoice, NULL);
 
 	tc_set_number(transitions, "paid_at", now);
 	tc_set_number(invoice, "amount_paid", tc_number_at(invoice, "amount_due"));
 	tc_set_text(invoice, "status", "paid");
-	tc_store_emit(store, "invoice.paid", invoice, NULL);
-	tc_store_emit(store, "invoice.payment_succeeded", invoice, NULL);
+	tc_fake_db_emit(db, "invoice.paid", invoice, NULL);
+	tc_fake_db_emit(db, "invoice.payment_succeeded", invoice, NULL);
 }
 
-static int64_t reminder_time(const struct tc_store *store, json_t *subscription)
+static int64_t reminder_time(const struct tc_fake_db *db, json_t *subscription)
 {
 	if (!tc_text_is(subscription, "status", "trialing") ||
 	    !json_is_integer(json_object_get(subscription, "trial_end")) ||
-	    json_object_get(store->reminded, tc_text_at(subscription, "id")))
+	    json_object_get(db->reminded, tc_text_at(subscription, "id")))
 		return NOT_DUE;
 	return tc_number_at(subscription, "trial_end") - REMINDER_SECONDS;
 }
 
-static void remind(struct tc_store *store, json_t *subscription)
+static void remind(struct tc_fake_db *db, json_t *subscription)
 {
-	json_object_set_new(store->reminded, tc_text_at(subscription, "id"), json_true());
-	tc_store_emit(store, "customer.subscription.trial_will_end", subscription, NULL);
+	json_object_set_new(db->reminded, tc_text_at(subscription, "id"), json_true());
+	tc_fake_db_emit(db, "customer.subscription.trial_will_end", subscription, NULL);
 }
 
-void tc_billing_start(struct tc_store *store, json_t *subscription, int64_t now)
+void tc_billing_start(struct tc_fake_db *db, json_t *subscription, int64_t now)
 {
 	open_period(subscription, now);
 
-	json_t *invoice = draft_invoice(store, subscription, "subscription_create", now, now);
-	tc_store_emit(store, "customer.subscription.created", subscription, NULL);
-	tc_store_emit(store, "invoice.created", invoice, NULL);
-	collect(store, invoice, now);
-	if (reminder_time(store, subscription) <= now)
-		remind(store, subscription);
+	json_t *invoice = draft_invoice(db, subscription, "subscription_create", now, now);
+	tc_fake_db_emit(db, "customer.subscription.created", subscription, NULL);
+	tc_fake_db_emit(db, "invoice.created", invoice, NULL);
+	collect(db, invoice, now);
+	if (reminder_time(db, subscription) <= now)
+		remind(db, subscription);
 }
 
 bool tc_billing_has_ended(json_t *subscription)
@@ -165,7 +165,7 @@ bool tc_billing_has_ended(json_t *subscription)
 	return tc_fake_lists("canceled incomplete_expired", tc_text_at(subscription, "status"));
 }
 
-void tc_billing_set_status(struct tc_store *store, json_t *subscription, const char *status,
+void tc_billing_set_status(struct tc_fake_db *db, json_t *subscription, const char *status,
 			   int64_t now, bool announce)
 {
 	json_t *before = json_deep_copy(subscription);
@@ -177,19 +177,19 @@ void tc_billing_set_status(struct tc_store *store, json_t *subscription, const c
 	json_object_set_new(subscription, "ended_at",
 			    tc_billing_has_ended(subscription) ? json_integer(now) : json_null());
 	if (announce && is_canceled)
-		tc_store_emit(store, "customer.subscription.deleted", subscription, NULL);
+		tc_fake_db_emit(db, "customer.subscription.deleted", subscription, NULL);
 	else if (announce)
-		tc_store_emit(store, "customer.subscription.updated", subscription,
-			      json_incref(before));
+		tc_fake_db_emit(db, "customer.subscription.updated", subscription,
+				json_incref(before));
 	json_decref(before);
 }
 
-static void renew(struct tc_store *store, json_t *subscription, int64_t now)
+static void renew(struct tc_fake_db *db, json_t *subscription, int64_t now)
 {
 	int64_t since = tc_number_at(subscription, "current_period_start");
 
 	if (tc_flag_at(subscription, "cancel_at_period_end")) {
-		tc_billing_set_status(store, subscription, "canceled", now, true);
+		tc_billing_set_status(db, subscription, "canceled", now, true);
 		return;
 	}
 
@@ -198,17 +198,17 @@ static void renew(struct tc_store *store, json_t *subscription, int64_t now)
 		tc_set_text(subscription, "status", "active");
 	open_period(subscription, now);
 
-	json_t *invoice = draft_invoice(store, subscription, "subscription_cycle", since, now);
-	tc_store_emit(store, "customer.subscription.updated", subscription, before);
-	tc_store_emit(store, "invoice.created", invoice, NULL);
+	json_t *invoice = draft_invoice(db, subscription, "subscription_cycle", since, now);
+	tc_fake_db_emit(db, "customer.subscription.updated", subscription, before);
+	tc_fake_db_emit(db, "invoice.created", invoice, NULL);
 }
 
-int64_t tc_billing_horizon(const struct tc_store *store, json_t *clock)
+int64_t tc_billing_latest_target(const struct tc_fake_db *db, json_t *clock)
 {
 	json_t *subscriptions =
-		tc_store_select(store, "subscription", "test_clock", tc_text_at(clock, "id"));
+		tc_fake_db_select(db, "subscription", "test_clock", tc_text_at(clock, "id"));
 	int64_t now = tc_number_at(clock, "frozen_time");
-	int64_t horizon =
+	int64_t latest =
 		add_duration(now, (struct tc_duration){ .months = MONTHS_WITHOUT_SUBSCRIPTIONS });
 	json_t *subscription;
 	size_t i;
@@ -216,37 +216,37 @@ int64_t tc_billing_horizon(const struct tc_store *store, json_t *clock)
 	json_array_foreach(subscriptions, i, subscription) {
 		int64_t limit = add_intervals(subscription, now, 2);
 
-		if (!tc_billing_has_ended(subscription) && limit < horizon)
-			horizon = limit;
+		if (!tc_billing_has_ended(subscription) && limit < latest)
+			latest = limit;
 	}
 	json_decref(subscriptions);
-	return horizon;
+	return latest;
 }
 
-static int64_t due_time(const struct tc_store *store, json_t *object)
+static int64_t due_time(const struct tc_fake_db *db, json_t *object)
 {
 	const char *status = tc_text_at(object, "status");
 
 	if (strcmp(status, "draft") == 0)
 		return tc_number_at(object, "automatically_finalizes_at");
-	if (reminder_time(store, object) != NOT_DUE)
-		return reminder_time(store, object);
+	if (reminder_time(db, object) != NOT_DUE)
+		return reminder_time(db, object);
 	if (tc_fake_lists("trialing active past_due unpaid", status))
 		return tc_number_at(object, "current_period_end");
 	return NOT_DUE;
 }
 
 /* The subscription or invoice that is due first, if that is by *when, which it then sets. */
-static json_t *first_due(const struct tc_store *store, json_t *clock, int64_t *when)
+static json_t *first_due(const struct tc_fake_db *db, json_t *clock, int64_t *when)
 {
 	json_t *first = NULL, *object;
 	const char *id;
 
-	json_object_foreach(store->objects, id, object) {
+	json_object_foreach(db->objects, id, object) {
 		if (!tc_text_is(object, "test_clock", tc_text_at(clock, "id")))
 			continue;
 
-		int64_t due = due_time(store, object);
+		int64_t due = due_time(db, object);
 		if (due < *when || (due == *when && !first)) {
 			first = object;
 			*when = due;
@@ -255,16 +255,16 @@ static json_t *first_due(const struct tc_store *store, json_t *clock, int64_t *w
 	return first;
 }
 
-void tc_billing_run(struct tc_store *store, json_t *clock, int64_t until)
+void tc_billing_run(struct tc_fake_db *db, json_t *clock, int64_t until)
 {
 	json_t *object;
 
-	for (int64_t now = until; (object = first_due(store, clock, &now)); now = until) {
+	for (int64_t now = until; (object = first_due(db, clock, &now)); now = until) {
 		if (tc_text_is(object, "object", "invoice"))
-			collect(store, object, now);
-		else if (reminder_time(store, object) == now)
-			remind(store, object);
+			collect(db, object, now);
+		else if (reminder_time(db, object) == now)
+			remind(db, object);
 		else
-			renew(store, object, now);
+			renew(db, object, now);
 	}
 }

@@ -12,11 +12,11 @@
 #define LIFETIME (30 * TC_DAY)
 #define MAX_NAME 300
 
-static bool frozen_time(struct tc_fake_call *call, int64_t *when)
+static bool frozen_time(struct tc_fake_request *request, int64_t *when)
 {
-	return tc_fake_require(call, call->params, "frozen_time") &&
-	       tc_fake_number(call, call->params, "frozen_time", TC_FIRST_SECOND, TC_LAST_SECOND,
-			      when);
+	return tc_fake_require(request, request->params, "frozen_time") &&
+	       tc_fake_number(request, request->params, "frozen_time", TC_FIRST_SECOND,
+			      TC_LAST_SECOND, when);
 }
 
 static size_t count_characters(const char *text)
@@ -28,50 +28,50 @@ static size_t count_characters(const char *text)
 	return count;
 }
 
-static json_t *free_customer(struct tc_fake_call *call)
+static json_t *free_customer(struct tc_fake_request *request)
 {
-	json_t *customer = tc_fake_named(call, call->params, "customer", "customer");
+	json_t *customer = tc_fake_named(request, request->params, "customer", "customer");
 
 	if (customer &&
-	    (tc_store_clock_of(call->store, customer) ||
-	     tc_store_count(call->store, "subscription", "customer", tc_text_at(customer, "id"))))
+	    (tc_fake_db_clock_of(request->db, customer) ||
+	     tc_fake_db_count(request->db, "subscription", "customer", tc_text_at(customer, "id"))))
 		return tc_fake_refuse(
-			call, NULL, "customer",
+			request, NULL, "customer",
 			"The fake attaches only a customer with no clock and no subscriptions.");
 	return customer;
 }
 
-json_t *tc_fake_create_clock(struct tc_fake_call *call)
+json_t *tc_fake_create_clock(struct tc_fake_request *request)
 {
-	struct tc_store *store = call->store;
+	struct tc_fake_db *db = request->db;
 	int64_t now = tc_real_time(CLOCK_REALTIME).sec, at = 0;
 	json_t *customer = NULL;
 
-	if (!frozen_time(call, &at) ||
-	    (json_object_get(call->params, "customer") && !(customer = free_customer(call))))
+	if (!frozen_time(request, &at) ||
+	    (json_object_get(request->params, "customer") && !(customer = free_customer(request))))
 		return NULL;
-	if (count_characters(tc_text_at(call->params, "name")) > MAX_NAME)
-		return tc_fake_refuse(call, NULL, "name", "A name has at most %d characters.",
+	if (count_characters(tc_text_at(request->params, "name")) > MAX_NAME)
+		return tc_fake_refuse(request, NULL, "name", "A name has at most %d characters.",
 				      MAX_NAME);
-	if ((int64_t)tc_store_count(store, TC_KIND_CLOCK, NULL, NULL) >= store->max_clocks)
-		return tc_fake_refuse(call, NULL, NULL,
+	if ((int64_t)tc_fake_db_count(db, TC_KIND_CLOCK, NULL, NULL) >= db->max_clocks)
+		return tc_fake_refuse(request, NULL, NULL,
 				      "This account has reached its limit of %" PRId64
 				      " test clocks.",
-				      store->max_clocks);
+				      db->max_clocks);
 
 	json_t *clock =
-		tc_store_add(store, "clock", TC_KIND_CLOCK, now,
-			     json_pack("{s:I,s:I,s:s?,s:s,s:{}}", "deletes_after",
-				       (json_int_t)now + LIFETIME, "frozen_time", (json_int_t)at,
-				       "name", tc_text_or(call->params, "name", NULL), "status",
-				       "ready", "status_details"));
+		tc_fake_db_add(db, "clock", TC_KIND_CLOCK, now,
+			       json_pack("{s:I,s:I,s:s?,s:s,s:{}}", "deletes_after",
+					 (json_int_t)now + LIFETIME, "frozen_time", (json_int_t)at,
+					 "name", tc_text_or(request->params, "name", NULL),
+					 "status", "ready", "status_details"));
 	if (customer)
 		tc_set_text(customer, "test_clock", tc_text_at(clock, "id"));
-	tc_store_emit(store, TC_KIND_CLOCK ".created", clock, NULL);
+	tc_fake_db_emit(db, TC_KIND_CLOCK ".created", clock, NULL);
 	return json_incref(clock);
 }
 
-static struct tc_text in_stripes_words(int64_t when)
+static struct tc_text format_as_stripe(int64_t when)
 {
 	struct tc_date date = tc_calendar_from_unix(when);
 	struct tc_text text;
@@ -81,42 +81,42 @@ static struct tc_text in_stripes_words(int64_t when)
 	return text;
 }
 
-json_t *tc_fake_advance_clock(struct tc_fake_call *call)
+json_t *tc_fake_advance_clock(struct tc_fake_request *request)
 {
-	struct tc_store *store = call->store;
-	json_t *clock = call->object;
+	struct tc_fake_db *db = request->db;
+	json_t *clock = request->object;
 	int64_t from = tc_number_at(clock, "frozen_time"), to = 0;
-	int64_t horizon = tc_billing_horizon(store, clock);
+	int64_t latest = tc_billing_latest_target(db, clock);
 
-	if (!frozen_time(call, &to))
+	if (!frozen_time(request, &to))
 		return NULL;
 	if (!tc_text_is(clock, "status", "ready"))
-		return tc_fake_refuse(call, NULL, NULL,
+		return tc_fake_refuse(request, NULL, NULL,
 				      "A test clock in status %s cannot be advanced.",
 				      tc_text_at(clock, "status"));
 	if (to <= from)
-		return tc_fake_refuse(call, NULL, "frozen_time",
+		return tc_fake_refuse(request, NULL, "frozen_time",
 				      "The new frozen_time must be after the present one, %s.",
-				      in_stripes_words(from).text);
-	if (to > horizon)
+				      format_as_stripe(from).text);
+	if (to > latest)
 		return tc_fake_refuse(
-			call, NULL, "frozen_time",
+			request, NULL, "frozen_time",
 			"The frozen time of this clock is %s. You can only advance it up to "
 			"%s. One advance covers at most two intervals of its shortest "
 			"subscription.",
-			in_stripes_words(from).text, in_stripes_words(horizon).text);
+			format_as_stripe(from).text, format_as_stripe(latest).text);
 
 	json_object_update_new(clock, json_pack("{s:s,s:{s:{s:I}}}", "status", "advancing",
 						"status_details", "advancing", "target_frozen_time",
 						(json_int_t)to));
-	tc_set_number(store->advances, tc_text_at(clock, "id"),
-		      tc_to_nanos(tc_add(tc_real_now(), store->advancing_for)));
-	tc_store_emit(store, TC_KIND_CLOCK ".advancing", clock, NULL);
-	tc_billing_run(store, clock, to);
+	tc_set_number(db->advances, tc_text_at(clock, "id"),
+		      tc_to_nanos(tc_add(tc_real_now(), db->advancing_for)));
+	tc_fake_db_emit(db, TC_KIND_CLOCK ".advancing", clock, NULL);
+	tc_billing_run(db, clock, to);
 	return json_incref(clock);
 }
 
-static void end_advance(struct tc_store *store, json_t *clock, const char *status)
+static void end_advance(struct tc_fake_db *db, json_t *clock, const char *status)
 {
 	json_t *advancing = json_object_get(json_object_get(clock, "status_details"), "advancing");
 
@@ -124,16 +124,16 @@ static void end_advance(struct tc_store *store, json_t *clock, const char *statu
 	if (advancing && tc_text_is(clock, "status", "ready"))
 		tc_set_number(clock, "frozen_time", tc_number_at(advancing, "target_frozen_time"));
 	json_object_set_new(clock, "status_details", json_object());
-	json_object_del(store->advances, tc_text_at(clock, "id"));
+	json_object_del(db->advances, tc_text_at(clock, "id"));
 	if (tc_text_is(clock, "status", "ready"))
-		tc_store_emit(store, TC_KIND_CLOCK ".ready", clock, NULL);
+		tc_fake_db_emit(db, TC_KIND_CLOCK ".ready", clock, NULL);
 	else if (tc_text_is(clock, "status", "internal_failure"))
-		tc_store_emit(store, TC_KIND_CLOCK ".internal_failure", clock, NULL);
+		tc_fake_db_emit(db, TC_KIND_CLOCK ".internal_failure", clock, NULL);
 }
 
-tc_time tc_fake_finish_advances(struct tc_store *store)
+tc_time tc_fake_finish_advances(struct tc_fake_db *db)
 {
-	json_t *advances = json_copy(store->advances), *end;
+	json_t *advances = json_copy(db->advances), *end;
 	tc_time soonest = TC_NEVER;
 	const char *id;
 
@@ -141,37 +141,38 @@ tc_time tc_fake_finish_advances(struct tc_store *store)
 		tc_time left = tc_until(tc_real_now(), tc_nanos(json_integer_value(end)));
 
 		if (!tc_positive(left))
-			end_advance(store, tc_store_find(store, TC_KIND_CLOCK, id), "ready");
+			end_advance(db, tc_fake_db_find(db, TC_KIND_CLOCK, id), "ready");
 		soonest = tc_min(soonest, left);
 	}
 	json_decref(advances);
 	return soonest;
 }
 
-json_t *tc_fake_set_clock_status(struct tc_fake_call *call)
+json_t *tc_fake_set_clock_status(struct tc_fake_request *request)
 {
-	if (!tc_fake_require(call, call->params, "status"))
+	if (!tc_fake_require(request, request->params, "status"))
 		return NULL;
-	end_advance(call->store, call->object, tc_text_at(call->params, "status"));
-	return json_incref(call->object);
+	end_advance(request->db, request->object, tc_text_at(request->params, "status"));
+	return json_incref(request->object);
 }
 
-json_t *tc_fake_delete_clock(struct tc_fake_call *call)
+json_t *tc_fake_delete_clock(struct tc_fake_request *request)
 {
 	static const char *const kinds[] = { "invoice", "subscription", "customer" };
-	const char *id = tc_text_at(call->object, "id");
+	const char *id = tc_text_at(request->object, "id");
 	json_t *reply =
 		json_pack("{s:s,s:s,s:b}", "id", id, "object", TC_KIND_CLOCK, "deleted", true);
 
 	for (size_t k = 0; k < TC_LENGTH(kinds); k++) {
-		json_t *doomed = tc_store_select(call->store, kinds[k], "test_clock", id), *object;
+		json_t *members = tc_fake_db_select(request->db, kinds[k], "test_clock", id),
+		       *object;
 		size_t i;
 
-		json_array_foreach(doomed, i, object)
-			tc_store_remove(call->store, object);
-		json_decref(doomed);
+		json_array_foreach(members, i, object)
+			tc_fake_db_remove(request->db, object);
+		json_decref(members);
 	}
-	tc_store_emit(call->store, TC_KIND_CLOCK ".deleted", call->object, NULL);
-	tc_store_remove(call->store, call->object);
+	tc_fake_db_emit(request->db, TC_KIND_CLOCK ".deleted", request->object, NULL);
+	tc_fake_db_remove(request->db, request->object);
 	return reply;
 }

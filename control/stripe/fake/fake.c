@@ -9,8 +9,8 @@
 #include "clock/sys.h"
 #include "stripe/fake/answer.h"
 #include "stripe/fake/handlers.h"
-#include "stripe/http.h"
-#include "stripe/pace.h"
+#include "stripe/http/backoff.h"
+#include "stripe/http/http.h"
 #include "stripe/stop.h"
 #include "stripe/values.h"
 #include "text/duration.h"
@@ -23,8 +23,8 @@
 
 struct fake {
 	pthread_mutex_t lock; /* of the store */
-	struct tc_store store;
-	int bell; /* rung after each request */
+	struct tc_fake_db db;
+	int wake_fd; /* rung after each request */
 
 	const char *secret;
 	int failures;	  /* of the first event in the outbox */
@@ -36,9 +36,9 @@ static struct tc_httpd_reply handle(const struct tc_httpd_request *request, void
 	struct fake *fake = context;
 
 	pthread_mutex_lock(&fake->lock);
-	struct tc_httpd_reply reply = tc_fake_answer(&fake->store, request);
+	struct tc_httpd_reply reply = tc_fake_answer(&fake->db, request);
 	pthread_mutex_unlock(&fake->lock);
-	eventfd_write(fake->bell, 1);
+	eventfd_write(fake->wake_fd, 1);
 	return reply;
 }
 
@@ -46,7 +46,7 @@ static struct tc_httpd_reply handle(const struct tc_httpd_request *request, void
 static int post(struct fake *fake, json_t *event, long *status, struct tc_problem *problem)
 {
 	char *body = json_dumps(event, JSON_INDENT(2));
-	struct tc_url webhook = fake->store.webhook;
+	struct tc_url webhook = fake->db.webhook;
 
 	if (!body)
 		abort();
@@ -60,14 +60,14 @@ static int post(struct fake *fake, json_t *event, long *status, struct tc_proble
 
 static void send_first(struct fake *fake)
 {
-	json_t *event = json_incref(json_array_get(fake->store.outbox, 0));
+	json_t *event = json_incref(json_array_get(fake->db.outbox, 0));
 	struct tc_problem problem;
 	long status;
 
 	bool sent = post(fake, event, &status, &problem) == 0;
 	if (!sent && status / 100 != 4 && ++fake->failures < MAX_ATTEMPTS) {
-		fake->retry_at =
-			tc_add(tc_real_now(), tc_pace_retry(fake->failures, tc_pace_luck()));
+		fake->retry_at = tc_add(tc_real_now(),
+					tc_backoff_retry(fake->failures, tc_backoff_jitter()));
 	} else {
 		if (sent)
 			tc_set_number(event, "pending_webhooks", 0);
@@ -75,8 +75,8 @@ static void send_first(struct fake *fake)
 			tc_tell_user("gave up on %s: %s", tc_text_at(event, "id"), problem.text);
 		fake->failures = 0;
 		/* Unless there was a reset. */
-		if (json_array_get(fake->store.outbox, 0) == event)
-			json_array_remove(fake->store.outbox, 0);
+		if (json_array_get(fake->db.outbox, 0) == event)
+			json_array_remove(fake->db.outbox, 0);
 	}
 	json_decref(event);
 }
@@ -86,7 +86,7 @@ static void send_first(struct fake *fake)
 static tc_time work(struct fake *fake)
 {
 	tc_time until_retry = tc_until(tc_real_now(), fake->retry_at);
-	bool has_events = json_array_size(fake->store.outbox) > 0;
+	bool has_events = json_array_size(fake->db.outbox) > 0;
 
 	if (has_events && !tc_positive(until_retry)) {
 		send_first(fake);
@@ -94,47 +94,46 @@ static tc_time work(struct fake *fake)
 	}
 	if (!has_events)
 		fake->failures = 0;
-	return tc_min(tc_fake_finish_advances(&fake->store), has_events ? until_retry : TC_NEVER);
+	return tc_min(tc_fake_finish_advances(&fake->db), has_events ? until_retry : TC_NEVER);
 }
 
 static int configure(struct fake *fake, json_t *arguments, struct tc_problem *problem)
 {
 	const char *most = tc_text_or(arguments, "max-clocks", DEFAULT_MAX_CLOCKS);
-	struct tc_store *store = &fake->store;
+	struct tc_fake_db *db = &fake->db;
 
 	if (most[strspn(most, "0123456789")])
 		return tc_problem_set(problem, TC_BAD_INPUT,
 				      "--max-clocks is '%s', which is not a count; try 100", most);
-	store->max_clocks = strtoll(most, NULL, 10);
+	db->max_clocks = strtoll(most, NULL, 10);
 	if (json_object_get(arguments, "webhook") &&
-	    tc_url_parse(tc_text_at(arguments, "webhook"), "--webhook", &store->webhook, problem) <
-		    0)
+	    tc_url_parse(tc_text_at(arguments, "webhook"), "--webhook", &db->webhook, problem) < 0)
 		return -1;
 	fake->secret = tc_variable("STRIPE_WEBHOOK_SECRET");
 	if (!fake->secret)
 		fake->secret = DEFAULT_SECRET;
 	return tc_span_parse(tc_text_or(arguments, "advancing-for", DEFAULT_PHASE),
-			     &store->advancing_for, problem);
+			     &db->advancing_for, problem);
 }
 
 int tc_fake_run(json_t *arguments, struct tc_problem *problem)
 {
 	static struct fake fake = { .lock = PTHREAD_MUTEX_INITIALIZER };
 	struct tc_httpd server = { .handle = handle, .context = &fake };
-	eventfd_t rings;
+	eventfd_t wakeups;
 	tc_time pause;
 
-	fake.bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	tc_store_reset(&fake.store);
+	fake.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	tc_fake_db_reset(&fake.db);
 	if (configure(&fake, arguments, problem) < 0 ||
 	    tc_httpd_start(&server, tc_text_or(arguments, "listen", DEFAULT_ADDRESS), problem) < 0)
 		return -1;
 	do {
-		eventfd_read(fake.bell, &rings);
+		eventfd_read(fake.wake_fd, &wakeups);
 		pthread_mutex_lock(&fake.lock);
 		pause = work(&fake);
 		pthread_mutex_unlock(&fake.lock);
-	} while (tc_stop_poll(fake.bell, -1, pause));
+	} while (tc_stop_poll(fake.wake_fd, -1, pause));
 	tc_httpd_stop(&server);
 	return 0;
 }

@@ -2,7 +2,7 @@
 #ifndef TC_STRIPE_FAKE_ROUTES_H
 #define TC_STRIPE_FAKE_ROUTES_H
 
-#include "stripe/fake/call.h"
+#include "stripe/fake/request.h"
 
 struct tc_route {
 	const char *operation; /* as it is scripted and counted; NULL for the fake's own routes */

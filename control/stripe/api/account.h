@@ -1,0 +1,25 @@
+/* account.h - which Stripe to talk to, and as whom. */
+#ifndef TC_STRIPE_ACCOUNT_H
+#define TC_STRIPE_ACCOUNT_H
+
+#include <jansson.h>
+
+#include "stripe/http/url.h"
+
+struct tc_account {
+	const char *key;
+	struct tc_url base; /* with no slash at its end */
+	json_t *settings;   /* api_base, and any of version, account and context */
+};
+
+/* The config file's stripe group, as tcctl passed it on. A borrowed reference. */
+json_t *tc_account_config(void);
+
+/* The environment beats `clock`, the stripe object of a local clock or NULL, which beats the
+ * config file. Refuses any key that may be live. */
+int tc_account_open(struct tc_account *account, json_t *clock, struct tc_problem *problem);
+
+/* Why that key must not be used, or NULL. */
+const char *tc_account_key_fault(const char *key);
+
+#endif

@@ -1,0 +1,240 @@
+#include "stripe/api/hops.h"
+
+#include "clock/sys.h"
+#include "stripe/http/backoff.h"
+#include "stripe/stop.h"
+#include "stripe/values.h"
+#include "text/moment.h"
+
+#define DEFAULT_TIMEOUT "10m"
+#define REPORT_SECONDS 5
+#define ANY_TIME INT64_MIN
+
+static int parse_setting(const char *given, const char *key, const char *fallback, tc_time *span,
+			 struct tc_problem *problem)
+{
+	const char *text = *given ? given : tc_text_or(tc_account_config(), key, fallback);
+
+	*span = TC_NEVER;
+	return text ? tc_span_parse(text, span, problem) : 0;
+}
+
+int tc_hops_init(struct tc_hops *hops, struct tc_remote *clock, const char *step,
+		 const char *timeout, struct tc_problem *problem)
+{
+	tc_time span;
+
+	*hops = (struct tc_hops){ .clock = clock };
+	if (parse_setting(step, "step", NULL, &span, problem) < 0 ||
+	    parse_setting(timeout, "timeout", DEFAULT_TIMEOUT, &hops->timeout, problem) < 0)
+		return -1;
+	if (span.sec == 0 || span.nsec != 0)
+		return tc_problem_set(problem, TC_BAD_INPUT,
+				      "Stripe moves by whole seconds, so a step of %s will not do; "
+				      "try 1d",
+				      tc_span_format(span).text);
+	hops->step = span.sec;
+	if (!tc_positive(hops->timeout))
+		hops->timeout = TC_NEVER;
+	return 0;
+}
+
+static void begin(struct tc_hops *hops)
+{
+	hops->began = hops->reported = tc_real_now();
+	hops->attempts = 0;
+}
+
+static tc_time time_left(const struct tc_hops *hops)
+{
+	return tc_until(tc_real_now(), tc_add(hops->began, hops->timeout));
+}
+
+/* A server that has gone silent must not take us far past the deadline. */
+static tc_time request_timeout(const struct tc_hops *hops)
+{
+	return tc_max(time_left(hops), tc_seconds(1));
+}
+
+static struct tc_text time_spent(const struct tc_hops *hops)
+{
+	tc_time spent = tc_sub(tc_real_now(), hops->began);
+
+	spent.nsec -= spent.nsec % (TC_NSEC / 10);
+	return tc_span_format(spent);
+}
+
+static int fail_wait(const struct tc_hops *hops, enum tc_outcome outcome, const char *what,
+		     const char *advice, struct tc_problem *problem)
+{
+	return tc_problem_set(problem, outcome, "%s %s (last status %s, %d attempt%s in %s); %s",
+			      what, hops->clock->id, hops->clock->status, hops->attempts,
+			      hops->attempts == 1 ? "" : "s", time_spent(hops).text, advice);
+}
+
+static int interrupted(const struct tc_hops *hops, struct tc_problem *problem)
+{
+	return fail_wait(hops, TC_FAILED, "interrupted while waiting for Stripe's",
+			 "Stripe will finish any hop that it has begun", problem);
+}
+
+/* `failure` is what went wrong with the last request, or NULL. */
+static int pause_after(struct tc_hops *hops, int tries, const char *failure,
+		       struct tc_problem *problem)
+{
+	tc_time pause = tc_min(tc_backoff_poll(tries, tc_backoff_jitter()), time_left(hops));
+
+	if (!tc_positive(pause))
+		return fail_wait(hops, TC_TIMED_OUT, "timed out waiting for Stripe's",
+				 failure ? failure
+					 : "Stripe carries on, and --timeout allows longer",
+				 problem);
+	if (tc_sub(tc_real_now(), hops->reported).sec >= REPORT_SECONDS) {
+		hops->reported = tc_real_now();
+		tc_tell_user("still waiting for Stripe after %s: %s", time_spent(hops).text,
+			     failure ? failure : hops->clock->status);
+	}
+	return tc_stop_sleep(tc_max(pause, TC_BACKOFF_MIN)) ? 0 : interrupted(hops, problem);
+}
+
+/* Polls until the clock is ready, at `least` or later. An outage is waited out only once Stripe is
+ * known to be at work: otherwise a wrong address would take ten minutes to report. */
+static int await_ready(struct tc_hops *hops, int64_t least, struct tc_problem *problem)
+{
+	struct tc_remote *clock = hops->clock;
+	bool retry_outages = least != ANY_TIME;
+
+	for (int polls = 1;; polls++) {
+		struct tc_api_call call = { .is_poll = retry_outages,
+					    .timeout = request_timeout(hops) };
+		bool read = tc_remote_read(clock, &call, problem) == 0;
+
+		hops->attempts += call.attempts;
+		if (tc_stop_requested())
+			return interrupted(hops, problem);
+		/* pause_after() is what reports a deadline that has passed. */
+		retry_outages |= call.status == TC_HTTP_TOO_MANY || !tc_positive(time_left(hops));
+		if (!read && !(call.is_transient && retry_outages))
+			return -1;
+		if (read && hops->on_read && hops->on_read(hops->context, problem) < 0)
+			return -1;
+		if (read && tc_remote_is(clock, "internal_failure"))
+			return fail_wait(hops, TC_FAILED, "Stripe failed to advance",
+					 "such a clock cannot move again, so make a new one",
+					 problem);
+		if (read && tc_remote_is(clock, "ready") && clock->frozen_time >= least)
+			return 0;
+		if (pause_after(hops, polls, read ? NULL : problem->text, problem) < 0)
+			return -1;
+		retry_outages = true;
+	}
+}
+
+int tc_hops_await_ready(struct tc_hops *hops, struct tc_problem *problem)
+{
+	begin(hops);
+	return await_ready(hops, ANY_TIME, problem);
+}
+
+int tc_hops_set_target(struct tc_hops *hops, struct tc_target requested, struct tc_problem *problem)
+{
+	hops->requested = requested;
+	return tc_target_resolve(requested, hops->clock->frozen_time, &hops->target, problem);
+}
+
+bool tc_hops_done(const struct tc_hops *hops)
+{
+	return hops->clock->frozen_time >= hops->target;
+}
+
+struct hop {
+	int64_t from, to;
+	struct tc_api_call call;
+	struct tc_problem refusal;
+	int rate_limits;  /* how often Stripe has said "not now" */
+	bool may_be_ours; /* an attempt went unanswered, and Stripe may have acted on it */
+};
+
+/* Someone else got in first. If none of our hops has happened, "by 1d" counts from theirs. */
+static int accept_move(struct tc_hops *hops, const struct hop *hop, struct tc_problem *problem)
+{
+	hops->count += hop->may_be_ours;
+	if (hops->count > 0 || *hops->requested.to)
+		return 0;
+	return tc_hops_set_target(hops, hops->requested, problem);
+}
+
+static int shorten(struct tc_hops *hops, struct hop *hop, struct tc_problem *problem)
+{
+	bool guessed;
+
+	hop->to = tc_hops_shorter(hop->refusal.text, hop->from, hop->to, &guessed);
+	if (hop->call.status != TC_HTTP_BAD_REQUEST || hop->to == hop->from)
+		return fail_wait(hops, TC_FAILED, "cannot advance", hop->refusal.text, problem);
+	if (guessed)
+		hops->step = hop->to - hop->from;
+	hop->call.key = tc_api_new_key();
+	return 0;
+}
+
+/* Returns 1 to try again. A refusal is judged by its HTTP status and by what the clock then does,
+ * as Stripe documents none of their texts. */
+static int recover(struct tc_hops *hops, struct hop *hop, struct tc_problem *problem)
+{
+	bool is_rate_limited = hop->call.status == TC_HTTP_TOO_MANY;
+
+	hop->may_be_ours |= hop->call.attempts > 1 || hop->call.status / 100 != 4;
+	if (is_rate_limited &&
+	    pause_after(hops, ++hop->rate_limits, hop->refusal.text, problem) < 0)
+		return -1;
+	if (await_ready(hops, ANY_TIME, problem) < 0)
+		return -1;
+	if (hops->clock->frozen_time != hop->from)
+		return accept_move(hops, hop, problem);
+	if (!is_rate_limited)
+		return shorten(hops, hop, problem) < 0 ? -1 : 1;
+	/* Under this key, the rebuff is all that we would ever hear. */
+	if (hop->call.was_replayed)
+		hop->call.key = tc_api_new_key();
+	return 1;
+}
+
+int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem)
+{
+	struct hop hop = { .from = hops->clock->frozen_time, .call.key = tc_api_new_key() };
+	int rc;
+
+	hop.to = hops->target - hop.from > hops->step ? hop.from + hops->step : hops->target;
+	begin(hops);
+	do {
+		if (tc_stop_requested())
+			return interrupted(hops, problem);
+		hop.call.timeout = request_timeout(hops);
+		rc = tc_remote_advance(hops->clock, hop.to, &hop.call, &hop.refusal);
+		hops->attempts += hop.call.attempts;
+		if (rc == 0) {
+			tc_tell_user("hop %d: Stripe is advancing %s to %s", ++hops->count,
+				     hops->clock->id, tc_moment_format(tc_seconds(hop.to)).text);
+			return await_ready(hops, hop.to, problem);
+		}
+		if (hop.call.status / 100 == 2) {
+			*problem = hop.refusal;
+			return -1;
+		}
+	} while ((rc = recover(hops, &hop, problem)) > 0);
+	return rc;
+}
+
+int tc_hops_delete(struct tc_hops *hops, struct tc_api_call *call, struct tc_problem *problem)
+{
+	begin(hops);
+	for (int tries = 1;; tries++) {
+		*call = (struct tc_api_call){ .timeout = request_timeout(hops) };
+		if (tc_remote_delete(hops->clock, call, problem) == 0)
+			return 0;
+		hops->attempts += call->attempts;
+		if (call->status != TC_HTTP_TOO_MANY ||
+		    pause_after(hops, tries, problem->text, problem) < 0)
+			return -1;
+	}
+}

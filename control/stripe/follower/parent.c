@@ -1,0 +1,83 @@
+#include "stripe/follower/parent.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "stripe/values.h"
+
+json_t *tc_parent_request(void)
+{
+	/* These came through tcctl from its own caller, who may be waiting for them to close. */
+	closefrom(STDERR_FILENO + 1);
+	return json_loadf(stdin, JSON_DISABLE_EOF_CHECK, NULL);
+}
+
+void tc_parent_send_event(json_t *event)
+{
+	char *text = json_dumps(event, JSON_COMPACT);
+	char *line = tc_formatted("%s\n", text ? text : "");
+	ssize_t sent = 0;
+
+	for (const char *rest = line; *rest && sent >= 0; rest += sent > 0 ? sent : 0)
+		sent = send(STDIN_FILENO, rest, strlen(rest), MSG_NOSIGNAL);
+	free(line);
+	free(text);
+}
+
+static const char *code_for(enum tc_outcome outcome)
+{
+	return outcome == TC_BAD_INPUT	 ? "bad_request"
+	       : outcome == TC_TIMED_OUT ? "timeout"
+					 : "failed";
+}
+
+void tc_parent_reply(json_t *reply, const struct tc_problem *problem)
+{
+	if (reply)
+		json_object_set_new(reply, "ok", json_true());
+	else
+		reply = json_pack("{s:b,s:{s:s,s:s}}", "ok", false, "error", "code",
+				  code_for(problem->outcome), "message", problem->text);
+	tc_parent_send_event(reply);
+	json_decref(reply);
+}
+
+static int leave_directory(void)
+{
+	const char *root = tc_variable("TESTCLOCK_DIR");
+	char *absolute = root ? realpath(root, NULL) : NULL;
+
+	if (absolute)
+		setenv("TESTCLOCK_DIR", absolute, 1);
+	free(absolute);
+	/* It may be relative, and the tcctl that revives a daemon has no use for it. */
+	unsetenv("TESTCLOCK_CONFIG");
+	return chdir("/");
+}
+
+int tc_parent_detach(json_t *reply, struct tc_problem *problem)
+{
+	int null = open("/dev/null", O_RDWR | O_CLOEXEC);
+	pid_t pid = null < 0 || leave_directory() < 0 ? -1 : fork();
+
+	if (pid < 0) {
+		json_decref(reply);
+		return tc_problem_set(problem, TC_FAILED, "cannot go on in the background: %s",
+				      strerror(errno));
+	}
+	if (pid > 0)
+		_exit(EXIT_SUCCESS);
+
+	/* The reply comes last, so that the caller can rely on all this. */
+	setsid();
+	dup2(null, STDOUT_FILENO);
+	dup2(null, STDERR_FILENO);
+	tc_parent_reply(reply, problem);
+	dup2(null, STDIN_FILENO);
+	close(null);
+	return 0;
+}
