@@ -8,18 +8,6 @@
 static const char not_a_time[] = "is not a time; try 2030-01-01, '2030-01-01 12:00', "
 				 "2030-01-01T12:00:00Z, @1893456000, now or +30d";
 
-static const char *const months[] = {
-	"jan january",	"feb february", "mar march",  "apr april",	    "may",
-	"jun june",	"jul july",	"aug august", "sep sept september", "oct october",
-	"nov november", "dec december",
-};
-
-/* From 1 January of the year 1. */
-static const char *const weekdays[] = {
-	"mon monday", "tue tues tuesday", "wed wednesday", "thu thur thurs thursday",
-	"fri friday", "sat saturday",	  "sun sunday",
-};
-
 /* Returns the name's place in the list, from 1, or 0. */
 static int scan_name(const char **at, const char *const *names, size_t count)
 {
@@ -37,7 +25,7 @@ static void skip_separator(const char **at)
 
 static bool scan_month(const char **at, struct tc_date *date)
 {
-	date->month = scan_name(at, months, TC_LENGTH(months));
+	date->month = scan_name(at, tc_month_names, TC_LENGTH(tc_month_names));
 	if (date->month)
 		skip_separator(at);
 	return date->month;
@@ -189,6 +177,7 @@ static const char *check_ranges(struct tc_date date, int weekday)
 		return "does not exist: that month has no such day; try 2030-04-30";
 	if (date.hour > 23 || date.minute > 59 || date.second > 59)
 		return "has no such time of day; a day runs from 00:00:00 to 23:59:59";
+	/* The calendar begins on a Monday. */
 	if (weekday && weekday != (tc_calendar_to_unix(date) - TC_FIRST_SECOND) / TC_DAY % 7 + 1)
 		return "names the wrong day of the week; leave it out, as in '31 Jan 2030'";
 	return NULL;
@@ -201,7 +190,7 @@ const char *tc_date_read(const char *text, struct tc_written_date *out)
 	*out = (struct tc_written_date){ 0 };
 	tc_scan_space(&at);
 
-	int weekday = scan_name(&at, weekdays, TC_LENGTH(weekdays));
+	int weekday = scan_name(&at, tc_weekday_names, TC_LENGTH(tc_weekday_names));
 	if (weekday)
 		skip_separator(&at);
 	if ((fault = read_day(&at, &out->date)))

@@ -7,6 +7,7 @@
 #include "text/date.h"
 #include "text/scan.h"
 #include "text/zone.h"
+#include "text/zone_name.h"
 
 #define refuse(problem, text, format, ...) \
 	tc_problem_set(problem, TC_BAD_INPUT, TC_QUOTED " " format, text, ##__VA_ARGS__)
@@ -39,11 +40,11 @@ static struct tc_text with_offset(struct tc_date date, int offset)
 static int apply_zone(const char *text, struct tc_written_date *written, struct tc_problem *problem)
 {
 	const char *name = written->zone;
-	struct tc_zone zone;
+	char file[PATH_MAX];
 	struct tc_zone_offsets offsets = { .count = 1 };
 
 	bool is_utc = tc_scan_word(&name, "utc gmt") && !*name;
-	int rc = is_utc ? 0 : tc_zone_find(written->zone, &zone);
+	int rc = is_utc ? 0 : tc_zone_find(written->zone, file);
 	if (rc == -ENOTUNIQ)
 		return refuse(problem, text,
 			      "is ambiguous: abbreviations like %s vary with place and season; use "
@@ -56,9 +57,8 @@ static int apply_zone(const char *text, struct tc_written_date *written, struct 
 			      written->zone);
 	if (written->says_utc)
 		return 0;
-	if (!is_utc && !tc_zone_offsets(&zone, tc_calendar_to_unix(written->date), &offsets))
-		return refuse(problem, text,
-			      "is beyond this system's zone rules; use an offset such as -05:00");
+	if (!is_utc)
+		offsets = tc_zone_offsets("", file, tc_calendar_to_unix(written->date));
 
 	struct tc_text before = with_offset(written->date, offsets.before);
 	struct tc_text after = with_offset(written->date, offsets.after);

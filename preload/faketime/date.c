@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "faketime/civil.h"
-#include "faketime/cursor.h"
+#include "text/calendar.h"
+#include "text/scan.h"
 
 enum field { YEAR, SHORT_YEAR, MONTH, DAY, YEAR_DAY, HOUR, HOUR_OF_12, MINUTE, SECOND, FIELDS };
 
@@ -17,7 +17,8 @@ struct reading {
 
 static const struct {
 	const char *letters;
-	int digits, least, most;
+	size_t digits;
+	int least, most;
 } numbers[FIELDS] = {
 	[YEAR] = { "Y", 4, 1, 9999 },	   [SHORT_YEAR] = { "y", 2, 0, 99 },
 	[MONTH] = { "m", 2, 1, 12 },	   [DAY] = { "de", 2, 1, 31 },
@@ -33,51 +34,45 @@ static const struct {
 	{ "r", "%I:%M:%S %p" }, { "c", "%a %b %e %T %Y" }, { "nt", " " },
 };
 
-static const char *const months[] = { "january",   "february", "march",	   "april",
-				      "may",	   "june",     "july",	   "august",
-				      "september", "october",  "november", "december" };
-static const char *const weekdays[] = { "sunday",   "monday", "tuesday", "wednesday",
-					"thursday", "friday", "saturday" };
-
 /* Counts from one, and is zero for none. */
-static int take_name(const char **text, const char *const *names, int count)
+static int scan_name(const char **text, const char *const *names, int count)
 {
 	for (int i = 0; i < count; i++)
-		if (tc_take_letters(text, names[i], strlen(names[i])) ||
-		    tc_take_letters(text, names[i], 3))
+		if (tc_scan_prefix(text, names[i], strcspn(names[i], " ")) ||
+		    tc_scan_prefix(text, names[i], 3))
 			return i + 1;
 	return 0;
 }
 
-static bool take_number(struct reading *reading, enum field field)
+static bool scan_number(struct reading *reading, enum field field)
 {
 	int64_t *number = &reading->fields[field];
 
-	tc_take_blanks(&reading->text);
-	if (!tc_take_digits(&reading->text, numbers[field].digits, number))
+	tc_scan_blanks(&reading->text);
+	if (!tc_scan_digits(&reading->text, numbers[field].digits, number))
 		return false;
 	reading->impossible |= *number < numbers[field].least || *number > numbers[field].most;
 	if (field == SECOND)
-		tc_take_fraction(&reading->text, &reading->nanos);
+		tc_scan_nanos(&reading->text, &reading->nanos);
 	return true;
 }
 
-static bool take_zone(struct reading *reading)
+static bool scan_zone(struct reading *reading)
 {
 	const char *text = reading->text;
 	int64_t hours = 0, minutes = 0;
 
-	tc_take_blanks(&text);
+	tc_scan_blanks(&text);
 	bool west = *text == '-';
-	if (tc_take_char(&text, '+') || tc_take_char(&text, '-')) {
-		if (!tc_is_digit(text[0]) || !tc_is_digit(text[1]))
+	if (tc_scan_char(&text, "+-")) {
+		if (!tc_scan_is_digit(text[0]) || !tc_scan_is_digit(text[1]))
 			return false;
-		tc_take_digits(&text, 2, &hours);
-		bool colon = tc_take_char(&text, ':');
-		if (!tc_take_digits(&text, 2, &minutes) && colon)
+		tc_scan_digits(&text, 2, &hours);
+		bool colon = tc_scan_char(&text, ":");
+		if (!tc_scan_digits(&text, 2, &minutes) && colon)
 			return false;
-	} else if (!tc_take_letters(&text, "utc", 3) && !tc_take_letters(&text, "gmt", 3) &&
-		   !tc_take_char(&text, 'Z')) {
+	} else if (!tc_scan_prefix(&text, "utc", 3) && !tc_scan_prefix(&text, "gmt", 3) &&
+		   !tc_scan_char(&text, "Z")) {
 		return false;
 	}
 	reading->impossible |= hours > 23 || minutes > 59;
@@ -87,41 +82,42 @@ static bool take_zone(struct reading *reading)
 	return true;
 }
 
-static bool take_epoch(struct reading *reading)
+static bool scan_epoch(struct reading *reading)
 {
 	reading->has_epoch = true;
-	reading->before_epoch = tc_take_char(&reading->text, '-');
-	if (!tc_take_digits(&reading->text, 14, &reading->epoch))
+	reading->before_epoch = tc_scan_char(&reading->text, "-");
+	if (!tc_scan_digits(&reading->text, 14, &reading->epoch))
 		return false;
-	tc_take_fraction(&reading->text, &reading->nanos);
+	tc_scan_nanos(&reading->text, &reading->nanos);
 	return true;
 }
 
-static bool take_field(struct reading *reading, char letter)
+static bool scan_field(struct reading *reading, char letter)
 {
 	for (enum field field = 0; field < FIELDS; field++)
 		if (strchr(numbers[field].letters, letter))
-			return take_number(reading, field);
+			return scan_number(reading, field);
 
 	switch (letter) {
 	case 'b':
 	case 'B':
 	case 'h':
-		reading->fields[MONTH] = take_name(&reading->text, months, TC_LENGTH(months));
+		reading->fields[MONTH] =
+			scan_name(&reading->text, tc_month_names, TC_LENGTH(tc_month_names));
 		return reading->fields[MONTH] > 0;
 	case 'a':
 	case 'A':
-		return take_name(&reading->text, weekdays, TC_LENGTH(weekdays)) > 0;
+		return scan_name(&reading->text, tc_weekday_names, TC_LENGTH(tc_weekday_names)) > 0;
 	case 'p':
-		reading->afternoon = tc_take_letters(&reading->text, "pm", 2);
-		return reading->afternoon || tc_take_letters(&reading->text, "am", 2);
+		reading->afternoon = tc_scan_prefix(&reading->text, "pm", 2);
+		return reading->afternoon || tc_scan_prefix(&reading->text, "am", 2);
 	case 's':
-		return take_epoch(reading);
+		return scan_epoch(reading);
 	case 'z':
 	case 'Z':
-		return take_zone(reading);
+		return scan_zone(reading);
 	case '%':
-		return tc_take_char(&reading->text, '%');
+		return tc_scan_char(&reading->text, "%");
 	default:
 		reading->unsupported = true;
 		return false;
@@ -137,32 +133,32 @@ static const char *longhand(char letter)
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): shorthands are two deep at most */
-static bool take_format(struct reading *reading, const char *format)
+static bool scan_format(struct reading *reading, const char *format)
 {
 	for (bool matches = true; matches; format++) {
 		if (!*format)
 			return true;
 		if (*format == ' ') {
-			tc_take_blanks(&reading->text);
+			tc_scan_blanks(&reading->text);
 		} else if (*format != '%' || !format[1]) {
-			matches = tc_take_char(&reading->text, *format);
+			matches = tc_scan_char(&reading->text, (char[]){ *format, '\0' });
 		} else {
 			const char *inner = longhand(*++format);
 			matches =
-				inner ? take_format(reading, inner) : take_field(reading, *format);
+				inner ? scan_format(reading, inner) : scan_field(reading, *format);
 		}
 	}
 	return false;
 }
 
-static bool take_usual(struct reading *reading)
+static bool scan_usual(struct reading *reading)
 {
-	if (!take_format(reading, "%F") || tc_is_digit(*reading->text))
+	if (!scan_format(reading, "%F") || tc_scan_is_digit(*reading->text))
 		return false;
-	tc_take_char(&reading->text, 'T');
-	if (!take_format(reading, "%T"))
+	tc_scan_char(&reading->text, "T");
+	if (!scan_format(reading, "%T"))
 		return false;
-	take_zone(reading);
+	scan_zone(reading);
 	return true;
 }
 
@@ -175,13 +171,13 @@ static int64_t field_or(const struct reading *reading, enum field field, int64_t
 static bool count_days(const struct reading *reading, int64_t *days)
 {
 	int64_t short_year = field_or(reading, SHORT_YEAR, 70);
-	int64_t year = field_or(reading, YEAR, short_year + (short_year < 69 ? 2000 : 1900));
+	int year = (int)field_or(reading, YEAR, short_year + (short_year < 69 ? 2000 : 1900));
 	int month = (int)field_or(reading, MONTH, 1);
 	bool of_year = reading->fields[DAY] < 0 && reading->fields[YEAR_DAY] > 0;
 
-	*days = of_year ? tc_civil_days(year, 1) + reading->fields[YEAR_DAY] - 1
-			: tc_civil_days(year, month) + field_or(reading, DAY, 1) - 1;
-	return *days < tc_civil_days(year, of_year ? 13 : month + 1);
+	*days = of_year ? tc_calendar_days(year, 1) + reading->fields[YEAR_DAY] - 1
+			: tc_calendar_days(year, month) + field_or(reading, DAY, 1) - 1;
+	return *days < tc_calendar_days(year, of_year ? 13 : month + 1);
 }
 
 static tc_time time_of(const struct reading *reading, int64_t days)
@@ -196,17 +192,17 @@ static tc_time time_of(const struct reading *reading, int64_t days)
 	return (tc_time){ seconds - reading->east, reading->nanos };
 }
 
-const char *tc_take_date(const char **text, const char *format, tc_time *time, bool *local)
+const char *tc_faketime_scan_date(const char **text, const char *format, tc_time *time, bool *local)
 {
 	struct reading reading = { .text = *text };
 	int64_t days;
 
 	for (enum field field = 0; field < FIELDS; field++)
 		reading.fields[field] = -1;
-	if (!format && !take_usual(&reading))
+	if (!format && !scan_usual(&reading))
 		return "it is neither a date nor an offset; try '2030-01-31 12:00:00', the same "
 		       "after @, or +14d (Unix seconds need FAKETIME_FMT=%s)";
-	if (format && !take_format(&reading, format))
+	if (format && !scan_format(&reading, format))
 		return reading.unsupported ? "FAKETIME_FMT has a field that is not supported; try "
 					     "%s, or %Y %m %d %H %M %S %z"
 					   : "it does not match FAKETIME_FMT";

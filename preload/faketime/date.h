@@ -8,6 +8,7 @@
 /* Takes a date off the front of *text. With no format it is "YYYY-MM-DD hh:mm:ss", and may have a
  * zone's offset after it. Seconds may have a fraction. If the text names no instant by itself,
  * *local is set and *time is what it would be in UTC. Returns NULL, or what is wrong with it. */
-const char *tc_take_date(const char **text, const char *format, tc_time *time, bool *local);
+const char *tc_faketime_scan_date(const char **text, const char *format, tc_time *time,
+				  bool *local);
 
 #endif

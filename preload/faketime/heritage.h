@@ -11,7 +11,7 @@ struct tc_heritage {
 	struct tc_course course;
 	uint64_t source; /* see struct tc_source */
 	uint64_t warned; /* see tc_faketime_warn_of_unsupported() */
-	char zone[256];	 /* in which local dates are read: see tc_local_to_unix() */
+	char zone[256];	 /* in which local dates are read: see tc_zone_offsets() */
 };
 
 /* Returns false, and writes nothing, if there is none, or it is damaged or of another version. */

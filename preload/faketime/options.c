@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "engine/start.h"
-#include "faketime/cursor.h"
+#include "faketime/value.h"
 
 static const char *const unsupported[] = {
 	"FAKETIME_FAKEPID",
@@ -56,7 +56,8 @@ static bool read_number(const char *name, tc_time *number)
 {
 	const char *value = tc_faketime_variable(name), *rest = value;
 
-	if (!value || strcmp(value, "-1") == 0 || (tc_take_decimal(&rest, number) && !*rest))
+	if (!value || strcmp(value, "-1") == 0 ||
+	    (tc_faketime_scan_number(&rest, number) && !*rest))
 		return true;
 	tc_warn(name, " is '", value, "', which is not a number; try 10", NULL);
 	return false;

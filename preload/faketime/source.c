@@ -12,7 +12,7 @@
 #include "engine/start.h"
 #include "faketime/heritage.h"
 #include "faketime/options.h"
-#include "faketime/zone.h"
+#include "text/zone.h"
 
 /* A reader never waits for a writer: that may be waiting for malloc, which the reader is inside. */
 static _Atomic unsigned writers;
@@ -163,8 +163,11 @@ const char *tc_source_value(const struct tc_source *source, const char *zone,
 		    tc_file_written(AT_FDCWD, source->followed, &value->time) < 0)
 			return "FAKETIME_FOLLOW_FILE must name a file that exists";
 	}
+	/* A time that the zone's clocks show twice is the first of the two, and one that they skip
+	 * is read as if they had not yet changed. */
 	if (value->local)
-		value->time.sec = tc_local_to_unix(source->zone_directory, zone, value->time.sec);
+		value->time.sec -=
+			tc_zone_offsets(source->zone_directory, zone, value->time.sec).before;
 	value->local = false;
 
 	tc_time from = value->kind == TC_FAKETIME_OFFSET ? tc_real_time(CLOCK_REALTIME) : TC_ZERO;

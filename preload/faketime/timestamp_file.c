@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "engine/statx.h"
-#include "faketime/cursor.h"
+#include "text/scan.h"
 
 /* A line with no end is taken as it is once the file has stood still for this long. */
 #define WRITERS_PAUSE tc_millis(200)
@@ -34,7 +34,7 @@ static void make_narrow(char *text, size_t size)
 /* Returns whether its line has an end. */
 static bool find_value(const char *text, char value[TC_VALUE_MAX])
 {
-	for (tc_take_blanks(&text); *text == '#' || *text == ';'; tc_take_blanks(&text))
+	for (tc_scan_blanks(&text); *text == '#' || *text == ';'; tc_scan_blanks(&text))
 		text += strcspn(text, "\r\n");
 
 	size_t length = strcspn(text, "\r\n#");

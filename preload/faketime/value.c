@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "faketime/cursor.h"
 #include "faketime/date.h"
+#include "text/scan.h"
 
 #define LONGEST tc_seconds(TC_LAST_SECOND - TC_FIRST_SECOND)
 
@@ -17,37 +17,53 @@ static const struct {
 	{ { "week", "wk", "w" }, 7 * TC_DAY }, { { "year", "yr", "y" }, 365 * TC_DAY },
 };
 
-static bool at_suffix(const char *text)
-{
-	return (*text == 'x' || *text == 'i') && !tc_is_letter(text[1]);
-}
-
-static bool take_unit_name(const char **text, const char *name)
+bool tc_faketime_scan_number(const char **text, tc_time *number)
 {
 	const char *rest = *text;
 
-	if (name[1] ? !tc_take_letters(&rest, name, strlen(name)) : !tc_take_char(&rest, *name))
+	*number = TC_ZERO;
+	bool whole = tc_scan_digits(&rest, 14, &number->sec);
+	const char *mark = rest;
+	bool fraction = tc_scan_nanos(&rest, &number->nsec);
+
+	if ((!whole && !fraction) || tc_scan_is_digit(*rest) ||
+	    (*mark == ',' && rest - mark == 4 && number->sec > 0))
+		return false;
+	*text = rest;
+	return true;
+}
+
+static bool at_suffix(const char *text)
+{
+	return (*text == 'x' || *text == 'i') && !tc_scan_is_letter(text[1]);
+}
+
+static bool scan_unit_name(const char **text, const char *name)
+{
+	const char *rest = *text;
+
+	if (name[1] ? !tc_scan_prefix(&rest, name, strlen(name)) : !tc_scan_char(&rest, name))
 		return false;
 	if (name[1])
-		tc_take_letters(&rest, "s", 1);
-	if (tc_is_letter(*rest) && !at_suffix(rest))
+		tc_scan_prefix(&rest, "s", 1);
+	if (tc_scan_is_letter(*rest) && !at_suffix(rest))
 		return false;
 	*text = rest;
 	return true;
 }
 
 /* In seconds, or zero if there is none. */
-static int64_t take_unit(const char **text)
+static int64_t scan_unit(const char **text)
 {
 	for (size_t i = 0; i < TC_LENGTH(units); i++)
 		for (size_t j = 0; j < TC_LENGTH(units[i].names); j++)
-			if (take_unit_name(text, units[i].names[j]))
+			if (scan_unit_name(text, units[i].names[j]))
 				return units[i].seconds;
 	return 0;
 }
 
 /* "90", "1.5h" or "1h 30m": a number may lack its unit only if it is alone. */
-static const char *take_span(const char **text, tc_time *span)
+static const char *scan_span(const char **text, tc_time *span)
 {
 	bool first = true;
 	int64_t unit;
@@ -56,34 +72,34 @@ static const char *take_span(const char **text, tc_time *span)
 	do {
 		tc_time number;
 
-		tc_take_blanks(text);
-		if (!tc_take_decimal(text, &number))
+		tc_scan_blanks(text);
+		if (!tc_faketime_scan_number(text, &number))
 			return "a number is missing, too long or has a comma for thousands; try "
 			       "+1500 or +1.5h";
-		tc_take_blanks(text);
-		unit = take_unit(text);
-		if (!unit && (!first || (tc_is_letter(**text) && !at_suffix(*text))))
+		tc_scan_blanks(text);
+		unit = scan_unit(text);
+		if (!unit && (!first || (tc_scan_is_letter(**text) && !at_suffix(*text))))
 			return "a unit is missing or unknown; use s, m (minutes), h, d, w or y";
 		*span = tc_add(*span, tc_multiply(number, unit ? unit : 1));
 		if (tc_before(LONGEST, *span))
 			return "it is longer than the calendar, which has years 1 to 9999";
-		tc_take_blanks(text);
+		tc_scan_blanks(text);
 		first = false;
-	} while (unit && tc_is_digit(**text));
+	} while (unit && tc_scan_is_digit(**text));
 	return NULL;
 }
 
-static const char *take_offset(const char **text, tc_time *offset)
+static const char *scan_offset(const char **text, tc_time *offset)
 {
 	bool back = *(*text)++ == '-';
-	const char *fault = take_span(text, offset);
+	const char *fault = scan_span(text, offset);
 
 	if (back)
 		*offset = tc_sub(TC_ZERO, *offset);
 	return fault;
 }
 
-static const char *take_start(const char **text, const char *format,
+static const char *scan_start(const char **text, const char *format,
 			      struct tc_faketime_value *value)
 {
 	bool local = false;
@@ -91,32 +107,33 @@ static const char *take_start(const char **text, const char *format,
 	if (at_suffix(*text))
 		return NULL;
 	if (**text == '+' || **text == '-')
-		return take_offset(text, &value->time);
-	if (tc_take_char(text, '%')) {
+		return scan_offset(text, &value->time);
+	if (tc_scan_char(text, "%")) {
 		value->kind = TC_FAKETIME_FOLLOW;
 		return NULL;
 	}
 
-	value->kind = tc_take_char(text, '@') ? TC_FAKETIME_START : TC_FAKETIME_FROZEN;
-	const char *fault = tc_take_date(text, format, &value->time, &local);
+	value->kind = tc_scan_char(text, "@") ? TC_FAKETIME_START : TC_FAKETIME_FROZEN;
+	const char *fault = tc_faketime_scan_date(text, format, &value->time, &local);
 	value->local = local;
 	return fault;
 }
 
-static const char *take_suffixes(const char *text, struct tc_faketime_value *value)
+static const char *scan_suffixes(const char *text, struct tc_faketime_value *value)
 {
 	const char *fault = NULL;
 	tc_time rate;
 
-	tc_take_blanks(&text);
-	if (tc_take_char(&text, 'x')) {
-		if (!tc_take_decimal(&text, &rate) || tc_to_double(rate) > TC_FAKETIME_FASTEST)
+	tc_scan_blanks(&text);
+	if (tc_scan_char(&text, "x")) {
+		if (!tc_faketime_scan_number(&text, &rate) ||
+		    tc_to_double(rate) > TC_FAKETIME_FASTEST)
 			return "x needs a rate from 0 to 1000000000 after it; try x2 or x0.5";
 		value->rate = tc_to_double(rate);
-		tc_take_blanks(&text);
+		tc_scan_blanks(&text);
 	}
-	if (tc_take_char(&text, 'i'))
-		fault = take_span(&text, &value->step);
+	if (tc_scan_char(&text, "i"))
+		fault = scan_span(&text, &value->step);
 	if (!fault && *text)
 		return "only a rate and a step may follow the time; try '+14d x2' or '+14d i0.5'";
 	return fault;
@@ -126,10 +143,10 @@ const char *tc_faketime_parse(const char *text, const char *format, struct tc_fa
 {
 	struct tc_faketime_value found = TC_FAKETIME_REAL;
 
-	tc_take_blanks(&text);
-	const char *fault = take_start(&text, format, &found);
+	tc_scan_blanks(&text);
+	const char *fault = scan_start(&text, format, &found);
 	if (!fault)
-		fault = take_suffixes(text, &found);
+		fault = scan_suffixes(text, &found);
 	if (!fault)
 		*value = found;
 	return fault;

@@ -23,6 +23,10 @@ struct tc_faketime_value {
 #define TC_FAKETIME_REAL ((struct tc_faketime_value){ .rate = 1 })
 #define TC_FAKETIME_FASTEST 1e9
 
+/* Moves past "2", "2.5", "2,5" or ".5"; but not "2,500", which half the world reads as thousands.
+ */
+bool tc_faketime_scan_number(const char **text, tc_time *number);
+
 /* `format` is FAKETIME_FMT or NULL. Returns NULL and writes *value, or says what is wrong. */
 const char *tc_faketime_parse(const char *text, const char *format,
 			      struct tc_faketime_value *value);

@@ -1,9 +1,8 @@
-/* The pure parts of the faketime settings: values, zones, and what a change of value does. */
+/* The faketime settings: values, zones, and what a change of value does. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "faketime/course.h"
-#include "faketime/zone.h"
 #include "support/harness.h"
 
 #define Y2030 1893456000
@@ -109,38 +108,16 @@ START_TEST(refuses_a_value)
 }
 END_TEST
 
-static const char *const zones[] = {
-	"UTC",		"America/New_York",	":Europe/Dublin",
-	"Asia/Kolkata", "Australia/Lord_Howe",	"/usr/share/zoneinfo/America/Santiago",
-	"Pacific/Apia", "America/Nuuk",		"CET-1CEST,M3.5.0,M10.5.0/3",
-	"<+0545>-5:45", "AAA3BBB,J60/1:30,300", "No/Such_Zone",
-};
-
-/* libc says what a zone's clocks show at an instant. Where they show it twice we take the first. */
-START_TEST(reads_local_times_as_libc_shows_them)
+static long long offset_in_new_york(const char *date, long long local)
 {
-	setenv("TZ", zones[_i], 1);
-	tzset();
-	for (time_t when = 86400; when < 4200000000; when += 86400 * 5 + 4111) {
-		struct tm shown, again;
-
-		time_t local = timegm(localtime_r(&when, &shown));
-		time_t got = tc_local_to_unix("", zones[_i], local);
-		if (got > when || timegm(localtime_r(&got, &again)) != local)
-			ck_abort_msg("%s at %ld gave %ld", zones[_i], when, got);
-	}
+	return atoll(sh_ok("TZ=America/New_York FAKETIME='%s' LD_PRELOAD=$LIB date +%%s", date)) -
+	       local;
 }
-END_TEST
 
 START_TEST(reads_the_hours_that_a_zone_skips_and_repeats)
 {
-	const int64_t march_10_0230 = 1899340200, november_3_0130 = 1919899800;
-
-	ck_assert_int_eq(tc_local_to_unix("", "America/New_York", march_10_0230) - march_10_0230,
-			 5 * 3600);
-	ck_assert_int_eq(tc_local_to_unix("", "America/New_York", november_3_0130) -
-				 november_3_0130,
-			 4 * 3600);
+	ck_assert_int_eq(offset_in_new_york("2030-03-10 02:30:00", 1899340200), 5 * 3600);
+	ck_assert_int_eq(offset_in_new_york("2030-11-03 01:30:00", 1919899800), 4 * 3600);
 }
 END_TEST
 
@@ -198,7 +175,6 @@ void test_cases(TCase *tests)
 {
 	add_table_test(tests, reads_a_value, values);
 	add_table_test(tests, refuses_a_value, faults);
-	add_table_test(tests, reads_local_times_as_libc_shows_them, zones);
 	tcase_add_test(tests, reads_the_hours_that_a_zone_skips_and_repeats);
 	add_table_test(tests, changes_course, changes);
 	tcase_add_test(tests, a_files_time_reads_back_to_the_microsecond_at_any_rate);

@@ -1,4 +1,5 @@
-/* scan.h - small steps over typed text. Each takes a cursor, and moves it only if it matches. */
+/* scan.h - small steps over typed text, the same in any locale. Each takes a cursor, and moves it
+ * only if it matches. Safe anywhere. */
 #ifndef TC_SCAN_H
 #define TC_SCAN_H
 
@@ -19,20 +20,29 @@ struct tc_decimal {
 #define TC_DECIMAL_HUGE INT64_C(9000000000000000000)
 
 bool tc_scan_is_digit(char c);
+bool tc_scan_is_letter(char c);
 size_t tc_scan_count_digits(const char *at);
 size_t tc_scan_count_letters(const char *at);
 
-/* Any run of white space, the no-break kinds that come with pasted text included. */
+/* Any run of ASCII's white space. */
+void tc_scan_blanks(const char **at);
+/* The same, with the no-break kinds that come with pasted text. */
 bool tc_scan_space(const char **at);
 /* Whether only white space is left. */
 bool tc_scan_at_end(const char *at);
 /* Any one of the characters. */
 bool tc_scan_char(const char **at, const char *any_of);
+/* The first `length` characters of a word, in any case, whatever follows them. */
+bool tc_scan_prefix(const char **at, const char *word, size_t length);
 /* Any one of the space-separated words, in any case, if no letter follows it. */
 bool tc_scan_word(const char **at, const char *any_of);
-/* A run of digits whose length is within the bounds, at most 9. */
+/* One to `most` digits, whatever follows them. The value stops growing at TC_DECIMAL_HUGE. */
+bool tc_scan_digits(const char **at, size_t most, int64_t *out);
+/* A whole run of digits whose length is within the bounds, at most 9. */
 bool tc_scan_number(const char **at, size_t fewest, size_t most, int *out);
 bool tc_scan_decimal(const char **at, struct tc_decimal *out);
+/* A point or a comma, and digits. Those past the ninth are dropped. */
+bool tc_scan_nanos(const char **at, int64_t *nanos);
 
 /* The fraction times `unit` (at most 10^17), to the nearest whole number. */
 int64_t tc_decimal_share(struct tc_decimal number, int64_t unit);

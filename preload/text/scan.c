@@ -1,11 +1,25 @@
 #include "text/scan.h"
 
 #include <string.h>
-#include <strings.h>
+
+#include "clock/instant.h"
+#include "clock/items.h"
+
+#define BLANKS " \t\r\n\v\f"
 
 bool tc_scan_is_digit(char c)
 {
 	return c >= '0' && c <= '9';
+}
+
+static int lower_case(char c)
+{
+	return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+bool tc_scan_is_letter(char c)
+{
+	return lower_case(c) >= 'a' && lower_case(c) <= 'z';
 }
 
 size_t tc_scan_count_digits(const char *at)
@@ -18,9 +32,14 @@ size_t tc_scan_count_letters(const char *at)
 	return strspn(at, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
 }
 
+void tc_scan_blanks(const char **at)
+{
+	*at += strspn(*at, BLANKS);
+}
+
 static size_t space_length(const char *at)
 {
-	if (*at && strchr(" \t\r\n\v\f", *at))
+	if (*at && strchr(BLANKS, *at))
 		return 1;
 	if (strncmp(at, "\u00a0", 2) == 0)
 		return 2;
@@ -50,36 +69,46 @@ bool tc_scan_char(const char **at, const char *any_of)
 	return true;
 }
 
+bool tc_scan_prefix(const char **at, const char *word, size_t length)
+{
+	for (size_t i = 0; i < length; i++)
+		if (lower_case((*at)[i]) != lower_case(word[i]))
+			return false;
+	*at += length;
+	return true;
+}
+
 bool tc_scan_word(const char **at, const char *any_of)
 {
-	while (*any_of) {
-		size_t length = strcspn(any_of, " ");
+	for (struct tc_item word; tc_item_next(&any_of, " ", &word);) {
+		const char *rest = *at;
 
-		if (strncasecmp(*at, any_of, length) == 0 && !tc_scan_count_letters(*at + length)) {
-			*at += length;
+		if (tc_scan_prefix(&rest, word.text, word.length) && !tc_scan_is_letter(*rest)) {
+			*at = rest;
 			return true;
 		}
-		any_of += length + (any_of[length] == ' ');
 	}
 	return false;
 }
 
-static int64_t take_digits(const char **at)
+bool tc_scan_digits(const char **at, size_t most, int64_t *out)
 {
-	int64_t value = 0;
-
-	for (; tc_scan_is_digit(**at); ++*at)
-		value = value < TC_DECIMAL_HUGE / 10 ? value * 10 + (**at - '0') : TC_DECIMAL_HUGE;
-	return value;
+	if (!tc_scan_is_digit(**at))
+		return false;
+	for (*out = 0; most > 0 && tc_scan_is_digit(**at); most--, ++*at)
+		*out = *out < TC_DECIMAL_HUGE / 10 ? *out * 10 + (**at - '0') : TC_DECIMAL_HUGE;
+	return true;
 }
 
 bool tc_scan_number(const char **at, size_t fewest, size_t most, int *out)
 {
 	size_t length = tc_scan_count_digits(*at);
+	int64_t value = 0;
 
 	if (length < fewest || length > most)
 		return false;
-	*out = (int)take_digits(at);
+	tc_scan_digits(at, length, &value);
+	*out = (int)value;
 	return true;
 }
 
@@ -87,13 +116,25 @@ bool tc_scan_decimal(const char **at, struct tc_decimal *out)
 {
 	const char *start = *at;
 
-	*out = (struct tc_decimal){ .whole = take_digits(at), .fraction = "" };
+	*out = (struct tc_decimal){ .fraction = "" };
+	tc_scan_digits(at, SIZE_MAX, &out->whole);
 	if (**at == '.' && tc_scan_is_digit((*at)[1])) {
 		out->fraction = *at + 1;
 		out->fraction_length = tc_scan_count_digits(out->fraction);
 		*at = out->fraction + out->fraction_length;
 	}
 	return *at != start;
+}
+
+bool tc_scan_nanos(const char **at, int64_t *nanos)
+{
+	if ((**at != '.' && **at != ',') || !tc_scan_is_digit((*at)[1]))
+		return false;
+	++*at;
+	*nanos = 0;
+	for (int64_t worth = TC_NSEC / 10; tc_scan_is_digit(**at); worth /= 10)
+		*nanos += worth * (*(*at)++ - '0');
+	return true;
 }
 
 int64_t tc_decimal_share(struct tc_decimal number, int64_t unit)

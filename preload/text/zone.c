@@ -1,4 +1,4 @@
-#include "faketime/zone.h"
+#include "text/zone.h"
 
 #include <fcntl.h>
 #include <limits.h>
@@ -7,7 +7,7 @@
 
 #include "clock/buffer.h"
 #include "clock/sys.h"
-#include "faketime/zone_rule.h"
+#include "text/zone_rule.h"
 
 enum { HEADER_SIZE = 44, COUNTS_AT = 20, TYPE_SIZE = 6 };
 
@@ -61,7 +61,7 @@ static const char *file_of(const char *directory, const char *name)
 
 	if (!*name || *name == '/')
 		return *name ? name : "/etc/localtime";
-	tc_buffer_add(&line, *directory ? directory : "/usr/share/zoneinfo");
+	tc_buffer_add(&line, *directory ? directory : TC_ZONE_DIRECTORY);
 	tc_buffer_add(&line, "/");
 	tc_buffer_add(&line, name);
 	return path;
@@ -81,7 +81,7 @@ static struct zone load(const char *directory, const char *name)
 	return zone;
 }
 
-static int64_t offset_at(const struct zone *zone, int64_t when)
+static int offset_at(const struct zone *zone, int64_t when)
 {
 	size_t passed = 0;
 
@@ -89,19 +89,22 @@ static int64_t offset_at(const struct zone *zone, int64_t when)
 	       big_endian(zone->times + passed * zone->time_size, zone->time_size) <= when)
 		passed++;
 	if (passed == zone->change_count && zone->rule)
-		return tc_zone_rule_offset(zone->rule, when);
+		return (int)tc_zone_rule_offset(zone->rule, when);
 
 	size_t type = passed ? (unsigned char)zone->indexes[passed - 1] : 0;
-	return type < zone->type_count ? big_endian(zone->types + type * TYPE_SIZE, 4) : 0;
+	return type < zone->type_count ? (int)big_endian(zone->types + type * TYPE_SIZE, 4) : 0;
 }
 
-int64_t tc_local_to_unix(const char *directory, const char *zone, int64_t local)
+struct tc_zone_offsets tc_zone_offsets(const char *directory, const char *zone, int64_t local)
 {
 	struct zone loaded = load(directory, *zone == ':' ? zone + 1 : zone);
-	int64_t before = offset_at(&loaded, local - TC_DAY);
-	int64_t after = offset_at(&loaded, local + TC_DAY);
-	bool changed = offset_at(&loaded, local - before) != before &&
-		       offset_at(&loaded, local - after) == after;
+	int before = offset_at(&loaded, local - TC_DAY), after = offset_at(&loaded, local + TC_DAY);
+	bool fits_before = offset_at(&loaded, local - before) == before;
+	bool fits_after = before != after && offset_at(&loaded, local - after) == after;
 
-	return local - (changed ? after : before);
+	if (fits_before == fits_after)
+		return (struct tc_zone_offsets){ fits_before ? 2 : 0, before, after };
+
+	int only = fits_before ? before : after;
+	return (struct tc_zone_offsets){ 1, only, only };
 }
