@@ -5,7 +5,6 @@
 
 #include "clock/buffer.h"
 #include "engine/attach.h"
-#include "engine/start.h"
 
 static TC_THREAD_LOCAL char last_error[400];
 

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "engine/clock.h"
-#include "engine/start.h"
 #include "engine/variables.h"
 #include "faketime/source.h"
+#include "startup/choose_clock.h"
 
 static void begin(void)
 {
@@ -23,7 +23,7 @@ static int finish(int rc, const char *text)
 
 	tc_source_release_environment();
 	if (rc == 0 && strncmp(text, name, strlen(name)) == 0)
-		tc_start_late();
+		tc_choose_clock_late();
 	return rc;
 }
 

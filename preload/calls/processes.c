@@ -13,7 +13,7 @@
 #include "engine/attach.h"
 #include "engine/child.h"
 #include "engine/keeper.h"
-#include "engine/start.h"
+#include "engine/program.h"
 #include "engine/timer.h"
 
 static void expect_child(pid_t pid)

@@ -129,6 +129,28 @@ int tc_attach(const char *name, struct tc_clock **clock)
 	return rc;
 }
 
+const char *tc_attach_cause(int error)
+{
+	switch (error) {
+	case ENOENT:
+		return "there is no such clock";
+	case EINVAL:
+		return "that is not a clock's name";
+	case EACCES:
+		return "it belongs to another user, who did not create it with --share";
+	case EPERM:
+		return "the directory of clocks is a link or another user's";
+	case EPROTO:
+		return "its files are damaged, or from another version of testclock";
+	case EMFILE:
+		return "the program has too many clocks or open files";
+	case ENOMEM:
+		return "there is no memory to map it";
+	default:
+		return "its files cannot be opened";
+	}
+}
+
 int tc_attach_connect(const struct tc_clock *clock)
 {
 	int dir = tc_sys_open(AT_FDCWD, clock->path, O_PATH | O_DIRECTORY);

@@ -10,6 +10,9 @@
  * tc_place_open(), -EPROTO for damaged files or another version, -EMFILE past TC_CLOCKS_MAX. */
 int tc_attach(const char *name, struct tc_clock **clock);
 
+/* Why that failed with this error, in words. */
+const char *tc_attach_cause(int error);
+
 /* The named clocks that this process has joined: NULL past the last. */
 struct tc_clock *tc_attached(size_t index);
 

@@ -10,7 +10,7 @@
 #include "clock/items.h"
 #include "clock/policy.h"
 #include "engine/clock.h"
-#include "engine/start.h"
+#include "engine/program.h"
 
 enum { MOST_INTERPRETERS = 4 }; /* as in the kernel */
 

@@ -9,8 +9,17 @@ enum { SPINNING_READS = 1000, NANOS_PER_SPIN = 1000 };
 enum { DATE_WEIGHT = 10 };
 
 TC_THREAD_LOCAL struct tc_thread tc_thread;
+struct tc_clock *_Atomic tc_process_clock;
+_Atomic bool tc_process_clock_chosen;
 
-struct tc_clock *tc_clock_choose(void)
+struct tc_clock *tc_clock_of_process(void)
+{
+	if (!atomic_load_explicit(&tc_process_clock_chosen, memory_order_acquire))
+		tc_hook_choose_clock();
+	return tc_process_clock;
+}
+
+struct tc_clock *tc_clock_of_thread(void)
 {
 	if (tc_thread.live_depth > 0)
 		return NULL;

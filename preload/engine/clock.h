@@ -65,13 +65,20 @@ struct tc_thread {
 
 extern TC_THREAD_LOCAL struct tc_thread tc_thread;
 
-struct tc_clock *tc_clock_choose(void);
+struct tc_clock *tc_clock_of_thread(void);
 
 /* The calling thread's clock, or NULL if it is on real time. */
 static inline struct tc_clock *tc_clock_here(void)
 {
-	return __builtin_expect(tc_thread.clock != NULL, 1) ? tc_thread.clock : tc_clock_choose();
+	return __builtin_expect(tc_thread.clock != NULL, 1) ? tc_thread.clock
+							    : tc_clock_of_thread();
 }
+
+/* The engine's one call upwards: startup/ defines it, and sets the two variables. The linker binds
+ * it, since the clock may be read before any constructor could set a pointer. */
+void tc_hook_choose_clock(void);
+extern struct tc_clock *_Atomic tc_process_clock;
+extern _Atomic bool tc_process_clock_chosen;
 
 /* The clock of the process as a whole, whatever the thread has chosen; or NULL. */
 struct tc_clock *tc_clock_of_process(void);

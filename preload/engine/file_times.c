@@ -7,7 +7,7 @@
 #include "clock/room.h"
 #include "engine/attach.h"
 #include "engine/memory.h"
-#include "engine/start.h"
+#include "engine/program.h"
 
 /* How far from its own place in the table a hash may be. */
 enum { REACH = 64 };

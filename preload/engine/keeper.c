@@ -7,7 +7,7 @@
 #include "engine/attach.h"
 #include "engine/member.h"
 #include "engine/procfs.h"
-#include "engine/start.h"
+#include "engine/program.h"
 #include "engine/timer.h"
 
 static struct keeper {

@@ -5,7 +5,7 @@
 #include "clock/buffer.h"
 #include "engine/attach.h"
 #include "engine/lock.h"
-#include "engine/start.h"
+#include "engine/program.h"
 
 struct tc_carried_alarm tc_member_inherited_alarm;
 

@@ -2,7 +2,7 @@
 
 #include "clock/buffer.h"
 #include "engine/member.h"
-#include "engine/start.h"
+#include "engine/program.h"
 
 /* The daemon frees the slots of a process that it takes for dead, and a child inherits seats. */
 static bool holds_slot(const struct tc_seat *seat)

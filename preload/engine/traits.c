@@ -5,7 +5,7 @@
 #include <sys/prctl.h>
 
 #include "engine/memory.h"
-#include "engine/start.h"
+#include "engine/program.h"
 
 static _Atomic bool any_thread_named;
 

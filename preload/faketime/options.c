@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "engine/start.h"
+#include "engine/program.h"
 #include "faketime/value.h"
 
 static const char *const unsupported[] = {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "engine/lock.h"
-#include "engine/start.h"
+#include "engine/program.h"
 #include "faketime/hands.h"
 #include "faketime/heritage.h"
 #include "faketime/source.h"

@@ -9,7 +9,7 @@
 #include "clock/buffer.h"
 #include "clock/hash.h"
 #include "clock/sys.h"
-#include "engine/start.h"
+#include "engine/program.h"
 #include "faketime/heritage.h"
 #include "faketime/options.h"
 #include "text/zone.h"

@@ -1,6 +1,6 @@
-/* start.h - decides, once, which clock a program is on: see tc_clock_of_process(). */
-#ifndef TC_START_H
-#define TC_START_H
+/* program.h - the program that the library is in: its name, and how to warn its user or stop it. */
+#ifndef TC_ENGINE_PROGRAM_H
+#define TC_ENGINE_PROGRAM_H
 
 #include <stdbool.h>
 
@@ -8,18 +8,14 @@
  * escaped. Safe wherever a clock may be read. */
 __attribute__((sentinel)) void tc_warn(const char *first, ...);
 
-/* For when time has to stay real against the user's wish: exits 125 if TESTCLOCK_STRICT says so. */
+/* Whether TESTCLOCK_STRICT is on. */
+bool tc_program_is_strict(void);
+
+/* For when time has to stay real against the user's wish: exits 125 if it is on. */
 void tc_exit_if_strict(void);
 
 /* The same exit, whatever it says. */
 void tc_exit_refused(void);
-
-/* Why tc_attach() failed with this error, in words. */
-const char *tc_attach_cause(int error);
-
-/* For a program that has set a faketime variable: if it is on real time, looks for a setting again.
- * It allocates. */
-void tc_start_late(void);
 
 /* The name of the file that was executed, which for a script is the script's. */
 const char *tc_program_name(void);
