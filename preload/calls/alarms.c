@@ -162,7 +162,7 @@ void tc_alarm_take_over(struct tc_clock *clock, struct tc_carried_alarm carried)
 		timer->schedule->clock_id = CLOCK_MONOTONIC;
 		tc_timer_set(timer,
 			     (struct tc_setting){ carried.interval,
-						  tc_add(carried.at, tc_nanos(clock->skew)) },
+						  tc_add(carried.at, tc_nanos(clock->drift)) },
 			     TC_ABSOLUTE);
 	}
 	tc_timers_leave(mask);

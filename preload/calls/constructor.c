@@ -1,7 +1,7 @@
 /* What is done before main(). Any call may come earlier, and finds the clock for itself. */
 #include "calls/alarms.h"
 #include "calls/timerfds.h"
-#include "engine/keeper.h"
+#include "engine/timer_thread.h"
 #include "engine/wait.h"
 
 static __attribute__((constructor)) void begin(void)
@@ -10,7 +10,7 @@ static __attribute__((constructor)) void begin(void)
 
 	tc_real_find_all();
 	tc_wait_init();
-	tc_keeper_note_main_thread();
+	tc_timer_thread_note_main_thread();
 
 	struct tc_clock *clock = tc_clock_of_process();
 	if (clock) {

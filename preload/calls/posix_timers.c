@@ -33,7 +33,7 @@ static bool signal_is_pending(const struct tc_timer *timer)
 
 /* The kernel counts overruns itself, from how late a periodic timer is. So this makes one that
  * was due `overruns` periods ago, with periods as long as the years since 1970 allow. Returns the
- * real instant before which it must be disarmed, lest the next period come. */
+ * real instant before which it must be disarmed, or the next period would come. */
 static tc_time fire(timer_t id, int64_t overruns)
 {
 	int64_t now = tc_to_nanos(tc_real_time(CLOCK_REALTIME));
@@ -71,9 +71,9 @@ static void expire(struct tc_timer *timer, int64_t count)
 		note_signal_taken(timer);
 	*overruns = count < INT_MAX - *overruns ? *overruns + count : INT_MAX;
 
-	timer->tidy_at = TC_NEVER;
+	timer->disarm_at = TC_NEVER;
 	if (*overruns >= 0)
-		timer->tidy_at = fire(timer->posix.id, *overruns);
+		timer->disarm_at = fire(timer->posix.id, *overruns);
 	else
 		set_real(timer->posix.id, 0, &(struct itimerspec){ 0 }, NULL);
 }
@@ -157,7 +157,7 @@ TC_EXPORT int timer_settime(timer_t id, int flags, const struct itimerspec *sett
 	/* The kernel has its own rule for a signal that is still pending. */
 	set_real(id, 0, &(struct itimerspec){ 0 }, NULL);
 	timer->posix.overruns = -1;
-	timer->tidy_at = TC_NEVER;
+	timer->disarm_at = TC_NEVER;
 
 	struct tc_setting was = tc_timer_set(timer, asked, flags & TIMER_ABSTIME ? TC_ABSOLUTE : 0);
 	tc_timers_leave(mask);

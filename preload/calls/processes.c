@@ -12,9 +12,9 @@
 #include "calls/timerfds.h"
 #include "engine/attach.h"
 #include "engine/child.h"
-#include "engine/keeper.h"
 #include "engine/program.h"
 #include "engine/timer.h"
+#include "engine/timer_thread.h"
 
 static void expect_child(pid_t pid)
 {
@@ -28,8 +28,8 @@ static void begin_as_child(void)
 {
 	int saved = errno;
 
-	tc_keeper_note_main_thread();
-	/* Entering the timers is what notices a fork. */
+	tc_timer_thread_note_main_thread();
+	/* Entering the timers is what detects a fork. */
 	if (tc_clock_of_process() || tc_attached(0))
 		tc_timers_leave(tc_timers_enter());
 	errno = saved;
@@ -123,7 +123,7 @@ TC_EXPORT int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_
 }
 
 /* What to undo if an exec fails. */
-struct departure {
+struct exec_undo {
 	struct tc_clock *alarm_clock;
 	struct tc_carried_alarm alarm;
 	struct tc_member *expected;
@@ -140,34 +140,34 @@ static void set_leaving(pid_t pid, bool leaving)
 			tc_member_set_leaving(clock, leaving);
 }
 
-static struct departure depart(void)
+static struct exec_undo before_exec(void)
 {
 	struct tc_clock *clock = tc_clock_of_process();
-	struct departure departure = { 0 };
+	struct exec_undo exec_undo = { 0 };
 	pid_t pid = getpid();
 
-	departure.alarm_clock = tc_alarm_hand_over(&departure.alarm);
+	exec_undo.alarm_clock = tc_alarm_hand_over(&exec_undo.alarm);
 	tc_timerfds_hand_over(true);
 	if (clock)
-		departure.expected = tc_member_expect(
-			clock, pid, departure.alarm_clock == clock ? &departure.alarm : NULL);
-	if (departure.expected)
-		departure.expected_id = departure.expected->id;
+		exec_undo.expected = tc_member_expect(
+			clock, pid, exec_undo.alarm_clock == clock ? &exec_undo.alarm : NULL);
+	if (exec_undo.expected)
+		exec_undo.expected_id = exec_undo.expected->id;
 	set_leaving(pid, true);
-	return departure;
+	return exec_undo;
 }
 
-static void come_back(const struct departure *departure)
+static void after_failed_exec(const struct exec_undo *exec_undo)
 {
 	int saved = errno;
 
 	set_leaving(getpid(), false);
-	if (departure->expected)
-		tc_table_free_member(tc_clock_of_process()->table, departure->expected,
-				     departure->expected_id);
+	if (exec_undo->expected)
+		tc_table_free_member(tc_clock_of_process()->table, exec_undo->expected,
+				     exec_undo->expected_id);
 	tc_timerfds_hand_over(false);
-	if (departure->alarm_clock)
-		tc_alarm_take_over(departure->alarm_clock, departure->alarm);
+	if (exec_undo->alarm_clock)
+		tc_alarm_take_over(exec_undo->alarm_clock, exec_undo->alarm);
 	errno = saved;
 }
 
@@ -195,7 +195,8 @@ static long make_call(enum exec_call call, const struct tc_child *child, char *c
 	return -errno;
 }
 
-static long become(enum exec_call call, struct tc_child child, char *const given[], long flags)
+static long exec_on_clock(enum exec_call call, struct tc_child child, char *const given[],
+			  long flags)
 {
 	struct tc_child_environment plan;
 
@@ -206,9 +207,9 @@ static long become(enum exec_call call, struct tc_child child, char *const given
 	/* On the stack, since after vfork the heap is the parent's. */
 	char *entries[tc_child_environment_length(&plan)], text[plan.text_size + 1];
 	char *const *envp = tc_child_environment_build(&plan, entries, text);
-	struct departure departure = depart();
+	struct exec_undo exec_undo = before_exec();
 	long rc = make_call(call, &child, envp, flags);
-	come_back(&departure);
+	after_failed_exec(&exec_undo);
 	return rc;
 }
 
@@ -218,25 +219,26 @@ long tc_process_exec_raw(long number, const long args[6])
 	struct tc_child child = { at ? (int)args[0] : AT_FDCWD, (char *)args[at], false,
 				  (char **)args[at + 1] };
 
-	return become(at ? BY_RAW_EXECVEAT : BY_RAW_EXECVE, child, (char **)args[at + 2], args[4]);
+	return exec_on_clock(at ? BY_RAW_EXECVEAT : BY_RAW_EXECVE, child, (char **)args[at + 2],
+			     args[4]);
 }
 
 TC_EXPORT int execve(const char *path, char *const argv[], char *const envp[])
 {
-	return (int)tc_errno_result(
-		become(BY_EXECVE, (struct tc_child){ AT_FDCWD, path, false, argv }, envp, 0));
+	return (int)tc_errno_result(exec_on_clock(
+		BY_EXECVE, (struct tc_child){ AT_FDCWD, path, false, argv }, envp, 0));
 }
 
 TC_EXPORT int execvpe(const char *file, char *const argv[], char *const envp[])
 {
-	return (int)tc_errno_result(
-		become(BY_EXECVPE, (struct tc_child){ AT_FDCWD, file, true, argv }, envp, 0));
+	return (int)tc_errno_result(exec_on_clock(
+		BY_EXECVPE, (struct tc_child){ AT_FDCWD, file, true, argv }, envp, 0));
 }
 
 TC_EXPORT int fexecve(int fd, char *const argv[], char *const envp[])
 {
 	return (int)tc_errno_result(
-		become(BY_FEXECVE, (struct tc_child){ fd, "", false, argv }, envp, 0));
+		exec_on_clock(BY_FEXECVE, (struct tc_child){ fd, "", false, argv }, envp, 0));
 }
 
 #ifdef __GLIBC__

@@ -27,7 +27,7 @@ TC_EXPORT int clock_gettime(clockid_t id, struct timespec *now)
 
 	if (!clock || id != CLOCK_REALTIME || tc_is_null(now))
 		return read_any(id, now);
-	if (clock->read || tc_read_is_news(clock) ||
+	if (clock->read || tc_read_needs_report(clock) ||
 	    !tc_page_read_frozen(clock->page, TC_WALL, &frozen))
 		return read_wall(clock, now);
 	*now = tc_to_timespec(frozen);

@@ -9,7 +9,7 @@
 /* TCP holds a small write back until the last is acknowledged, and acknowledges on a real timer.
  * For those 40 ms both ends are blocked and look idle, so the clock would go on to their timeouts.
  * On a clock that can be advanced, sockets therefore send at once. Returns whether it is one of
- * those: any other kind of socket refuses, and is none the worse. */
+ * those: any other kind of socket refuses, and is unchanged. */
 static bool send_at_once(int fd)
 {
 	const struct tc_clock *clock = tc_clock_here();
@@ -66,7 +66,7 @@ static int after_accept(int listener, int fd)
 	if (fd < 0)
 		return fd;
 	if (known)
-		tc_streams_shown(known);
+		tc_streams_published(known);
 	else
 		tc_streams_open(listener, TC_LISTENS, NULL);
 	tc_exchange_on_accept(fd);

@@ -1,4 +1,4 @@
-/* The system calls that take a 32-bit time. Most have a twin that takes a 64-bit one. */
+/* The system calls that take a 32-bit time. Most have a counterpart that takes a 64-bit one. */
 #include "calls/syscall.h"
 #include "calls/time32.h"
 
@@ -9,11 +9,11 @@
 
 enum { NONE = -1, IPC_SEMTIMEDOP = 4 };
 
-static const struct twin {
-	long number, twin;
+static const struct call32 {
+	long number, number64;
 	size_t times;	   /* one in a timespec, two in an itimerspec */
 	int in_at, out_at; /* which arguments point to them */
-} twins[] = {
+} calls32[] = {
 	{ SYS_futex, SYS_futex_time64, 1, 3, NONE },
 	{ SYS_clock_gettime, SYS_clock_gettime64, 1, NONE, 1 },
 	{ SYS_clock_settime, SYS_clock_settime64, 1, 1, NONE },
@@ -32,25 +32,25 @@ static const struct twin {
 	{ SYS_timerfd_gettime, SYS_timerfd_gettime64, 2, NONE, 1 },
 };
 
-static long call_twin(const struct twin *twin, const long args[6])
+static long call_widened(const struct call32 *call, const long args[6])
 {
-	const struct timespec32 *in = twin->in_at == NONE ? NULL : (void *)args[twin->in_at];
-	struct timespec32 *out = twin->out_at == NONE ? NULL : (void *)args[twin->out_at];
+	const struct timespec32 *in = call->in_at == NONE ? NULL : (void *)args[call->in_at];
+	struct timespec32 *out = call->out_at == NONE ? NULL : (void *)args[call->out_at];
 	/* No result has negative nanoseconds, so they show whether there is one. */
 	struct timespec wide_in[2], wide_out[2] = { { .tv_nsec = -1 } };
-	struct timespec *result = twin->in_at == twin->out_at ? wide_in : wide_out;
+	struct timespec *result = call->in_at == call->out_at ? wide_in : wide_out;
 	long wide_args[6];
 
 	memcpy(wide_args, args, sizeof(wide_args));
-	for (size_t i = 0; in && i < twin->times; i++)
+	for (size_t i = 0; in && i < call->times; i++)
 		wide_in[i] = tc_wide_timespec(in[i]);
 	if (in)
-		wide_args[twin->in_at] = (long)wide_in;
+		wide_args[call->in_at] = (long)wide_in;
 	if (out)
-		wide_args[twin->out_at] = (long)result;
+		wide_args[call->out_at] = (long)result;
 
-	long rc = tc_syscall(twin->twin, wide_args);
-	for (size_t i = 0; out && result->tv_nsec >= 0 && i < twin->times; i++)
+	long rc = tc_syscall(call->number64, wide_args);
+	for (size_t i = 0; out && result->tv_nsec >= 0 && i < call->times; i++)
 		out[i] = tc_narrow_timespec(result[i]);
 	return rc;
 }
@@ -79,9 +79,9 @@ long tc_syscall32(long number, const long args[6])
 {
 	if (number == SYS_futex && !tc_ipc_futex_is_timed(args[1]))
 		return tc_syscall_plain(number, args);
-	for (size_t i = 0; i < TC_LENGTH(twins); i++)
-		if (twins[i].number == number)
-			return call_twin(&twins[i], args);
+	for (size_t i = 0; i < TC_LENGTH(calls32); i++)
+		if (calls32[i].number == number)
+			return call_widened(&calls32[i], args);
 
 	switch (number) {
 #ifdef SYS_time
@@ -109,8 +109,8 @@ long tc_syscall32(long number, const long args[6])
 	case SYS_ipc:
 		if (args[0] != IPC_SEMTIMEDOP)
 			return tc_syscall_plain(number, args);
-		return call_twin(&(struct twin){ number, SYS_semtimedop_time64, 1, 3, NONE },
-				 (long[6]){ args[1], args[4], args[2], args[5] });
+		return call_widened(&(struct call32){ number, SYS_semtimedop_time64, 1, 3, NONE },
+				    (long[6]){ args[1], args[4], args[2], args[5] });
 #endif
 	default:
 		return tc_syscall_plain(number, args);

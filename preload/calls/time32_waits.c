@@ -10,8 +10,8 @@
 #include <sys/sem.h>
 #include <threads.h>
 
-/* No sleep has this much left, so it shows whether one has said. */
-#define UNTOLD ((struct timespec){ .tv_sec = -1 })
+/* No sleep has this much left, so it shows whether the call has set it. */
+#define UNSET ((struct timespec){ .tv_sec = -1 })
 
 static int giving_left(int rc, const struct timespec *wide, struct timespec32 *left)
 {
@@ -23,7 +23,7 @@ static int giving_left(int rc, const struct timespec *wide, struct timespec32 *l
 TC_TIME32(int, clock_nanosleep, clockid_t id, int flags, const struct timespec32 *request,
 	  struct timespec32 *left)
 {
-	struct timespec wide = UNTOLD;
+	struct timespec wide = UNSET;
 
 	return giving_left(clock_nanosleep(id, flags, TC_WIDE(timespec, request), &wide), &wide,
 			   left);
@@ -31,14 +31,14 @@ TC_TIME32(int, clock_nanosleep, clockid_t id, int flags, const struct timespec32
 
 TC_TIME32(int, nanosleep, const struct timespec32 *request, struct timespec32 *left)
 {
-	struct timespec wide = UNTOLD;
+	struct timespec wide = UNSET;
 
 	return giving_left(nanosleep(TC_WIDE(timespec, request), &wide), &wide, left);
 }
 
 TC_TIME32(int, thrd_sleep, const struct timespec32 *request, struct timespec32 *left)
 {
-	struct timespec wide = UNTOLD;
+	struct timespec wide = UNSET;
 
 	return giving_left(thrd_sleep(TC_WIDE(timespec, request), &wide), &wide, left);
 }

@@ -27,7 +27,8 @@ static void use_fd(struct tc_timer *timer, int fd)
 
 static struct tc_slot *shared_slot(const struct tc_timer *timer)
 {
-	return timer->seat.link ? &timer->clock->table->slots[timer->seat.link - 1] : NULL;
+	return timer->wait_slot.link ? &timer->clock->table->slots[timer->wait_slot.link - 1]
+				     : NULL;
 }
 
 /* The daemon frees the slot of one that other processes may hold. */
@@ -103,14 +104,14 @@ static struct tc_timer *add(struct tc_clock *clock, int fd, tc_time tag, struct 
 	timer->fd.fd = -1;
 	use_fd(timer, fd);
 	if (slot) {
-		timer->seat.link = (uint32_t)(slot - clock->table->slots) + 1;
-		tc_seat_take(&timer->seat, clock);
+		timer->wait_slot.link = (uint32_t)(slot - clock->table->slots) + 1;
+		tc_wait_slot_take(&timer->wait_slot, clock);
 	}
 	return timer;
 }
 
 /* Puts a timerfd on the clock. Where the table has no room, only children can share it. */
-static struct tc_timer *take_charge(struct tc_clock *clock, int fd, clockid_t id)
+static struct tc_timer *put_on_clock(struct tc_clock *clock, int fd, clockid_t id)
 {
 	struct tc_slot *slot =
 		tc_member_of(clock) ? tc_table_claim_slot(clock->table, TC_SHARED_OWNER) : NULL;
@@ -171,7 +172,7 @@ TC_EXPORT int timerfd_create(int id, int flags)
 		return fd;
 
 	tc_signals mask = tc_timers_enter();
-	struct tc_timer *timer = take_charge(clock, fd, id);
+	struct tc_timer *timer = put_on_clock(clock, fd, id);
 	tc_timers_leave(mask);
 	if (timer)
 		return fd;
@@ -194,7 +195,7 @@ static struct tc_timer *enter_timer(int fd, bool to_set, tc_signals *mask)
 	if (!timer && to_set) {
 		clockid_t id = tc_timerfd_clock_id(fd);
 		clock = tc_clock_for(id);
-		timer = clock ? take_charge(clock, fd, id) : NULL;
+		timer = clock ? put_on_clock(clock, fd, id) : NULL;
 	}
 	if (!timer)
 		tc_timers_leave(*mask);

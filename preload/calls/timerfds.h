@@ -11,7 +11,7 @@ void tc_timerfds_share(void);
  * they go back to the kernel; and come back if the exec fails. */
 void tc_timerfds_hand_over(bool to_kernel);
 
-/* In a new program: looks after those that it has inherited. */
+/* In a new program: begins to serve those that it has inherited. */
 void tc_timerfds_inherit(struct tc_clock *clock);
 
 void tc_timerfds_before_close(int fd);

@@ -35,7 +35,7 @@ enum tc_obstacle tc_binary_examine(int fd, const char *path);
 
 bool tc_binary_is_go(int fd);
 
-/* Whether running it would give this process privileges, and so make the loader wary. */
+/* Whether running it would give this process privileges, and so make the loader ignore us. */
 enum tc_obstacle tc_binary_privileges(const char *path);
 
 #endif

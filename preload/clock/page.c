@@ -1,7 +1,7 @@
 #include "clock/page.h"
 
 /* A change takes microseconds. Past this, readers take its writer for dead. */
-#define READERS_PATIENCE tc_millis(400)
+#define READERS_TIMEOUT tc_millis(400)
 #define WRITERS_LIMIT tc_millis(200)
 
 void tc_page_init(struct tc_page *page, const struct tc_timeline *first)
@@ -33,7 +33,7 @@ static tc_time copy_timeline(const struct tc_page *page, struct tc_timeline *tim
 	} while (!tc_page_unchanged(page, sequence));
 
 	*changing = sequence & 1 && !tc_before(real, began) &&
-		    tc_before(real, tc_add(began, READERS_PATIENCE));
+		    tc_before(real, tc_add(began, READERS_TIMEOUT));
 	return real;
 }
 

@@ -26,7 +26,7 @@ enum tc_trait { TC_GRACE, TC_MIN_STEP, TC_LAG, TC_HOUSEKEEPING, TC_IGNORE_DATE_R
 enum tc_subject { TC_PROGRAM, TC_THREAD, TC_COMMAND, TC_SUBJECTS };
 
 struct tc_profile {
-	uint32_t sets, unused; /* a bit for each trait that it speaks of */
+	uint32_t sets, unused; /* a bit for each trait that it sets */
 	struct tc_traits traits;
 	/* Each is a pattern a line, in which * is any text. An empty one matches everything. */
 	char patterns[TC_SUBJECTS][TC_PATTERNS_MAX + 1];
@@ -46,7 +46,7 @@ static inline size_t tc_profiles_size(const struct tc_profiles *profiles)
 
 bool tc_profile_matches(const struct tc_profile *row, enum tc_subject subject, const char *text);
 
-/* Overwrites the traits that the row speaks of. */
+/* Overwrites the traits that the row sets. */
 void tc_profile_apply(const struct tc_profile *row, struct tc_traits *traits);
 
 /* `own_grace` is milliseconds plus one, or zero for the clock's. A strict clock stays strict. */

@@ -105,7 +105,7 @@ static int attach_in(int dir, const char *name, struct tc_clock **clock)
 	rc = map_clock(dir, name, clock);
 	if (rc != 0)
 		return rc;
-	tc_member_arrive(*clock);
+	tc_member_join(*clock);
 	page_inodes[clock_count] = page.inode;
 	clocks[clock_count] = *clock;
 	clock_count++;

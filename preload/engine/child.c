@@ -81,7 +81,7 @@ static enum tc_obstacle examine(char *path)
 }
 
 /* What the loader would complain of, or leave in the child's sight, if we added to it. */
-static enum tc_obstacle examine_ourselves(void)
+static enum tc_obstacle examine_parent(void)
 {
 	if (getuid() != geteuid() || getgid() != getegid())
 		return TC_IDS_DIFFER;
@@ -90,7 +90,7 @@ static enum tc_obstacle examine_ourselves(void)
 	return TC_NO_OBSTACLE;
 }
 
-static bool judge(const struct tc_child *child, struct tc_child_environment *plan)
+static bool check_child(const struct tc_child *child, struct tc_child_environment *plan)
 {
 	const char *called = child->argv && child->argv[0] ? child->argv[0] : child->path;
 	const char *real = tc_child_environment_value(plan, TC_VAR_REAL);
@@ -107,7 +107,7 @@ static bool judge(const struct tc_child *child, struct tc_child_environment *pla
 
 	enum tc_obstacle obstacle = examine(path);
 	if (!obstacle && plan->text_size)
-		obstacle = examine_ourselves();
+		obstacle = examine_parent();
 	if (!obstacle)
 		return true;
 	plan->text_size = 0;
@@ -130,7 +130,7 @@ bool tc_child_prepare(const struct tc_child *child, char *const envp[],
 	tc_clock_of_process();
 	tc_child_environment_plan(plan, envp);
 
-	bool allowed = !plan->on_clock || !child->path || judge(child, plan);
+	bool allowed = !plan->on_clock || !child->path || check_child(child, plan);
 	errno = saved;
 	return allowed;
 }

@@ -76,7 +76,7 @@ const char *tc_child_environment_value(const struct tc_child_environment *plan,
 }
 
 /* Loaders differ on which of two entries of one name counts, so there must not be two. */
-static bool is_in_the_way(const struct tc_child_environment *plan, const char *entry)
+static bool is_replaced(const struct tc_child_environment *plan, const char *entry)
 {
 	for (enum tc_variable variable = TC_VAR_PRELOAD; variable < TC_VARIABLES; variable++) {
 		const char *value = tc_entry_value(entry, tc_variable_names[variable]);
@@ -98,7 +98,7 @@ char *const *tc_child_environment_build(const struct tc_child_environment *plan,
 	for (size_t i = 0; i < plan->count; i++) {
 		char *entry = plan->entries[i];
 
-		if (is_in_the_way(plan, entry)) {
+		if (is_replaced(plan, entry)) {
 			*next++ = text;
 			*text = TC_SET_ASIDE;
 			text = stpcpy(text + 1, entry + 1) + 1;

@@ -55,16 +55,16 @@ tc_time tc_clock_offset(const struct tc_clock *clock, clockid_t id)
 	}
 }
 
-void tc_clock_raise_skew(struct tc_clock *clock, int64_t skew)
+void tc_clock_raise_drift(struct tc_clock *clock, int64_t drift)
 {
-	int64_t old = clock->skew;
+	int64_t old = clock->drift;
 
-	while (old < skew && !atomic_compare_exchange_weak(&clock->skew, &old, skew))
+	while (old < drift && !atomic_compare_exchange_weak(&clock->drift, &old, drift))
 		continue;
 
 	struct tc_member *member = clock->member;
-	if (old < skew && member && member->id == clock->member_id)
-		atomic_store_explicit(&member->skew, skew, memory_order_relaxed);
+	if (old < drift && member && member->id == clock->member_id)
+		atomic_store_explicit(&member->skew, drift, memory_order_relaxed);
 }
 
 static void note(const struct tc_clock *clock, enum tc_activity what)
@@ -112,8 +112,8 @@ static bool may_drift(const struct tc_page *page)
 	if (!tc_positive(timeline->hold_until))
 		return true;
 
-	tc_time patience = page->keeps_pace ? TC_NEVER : tc_seconds(1);
-	return tc_before(tc_min(timeline->hold_until, tc_add(tc_thread.polling_since, patience)),
+	tc_time delay = page->keeps_pace ? TC_NEVER : tc_seconds(1);
+	return tc_before(tc_min(timeline->hold_until, tc_add(tc_thread.polling_since, delay)),
 			 tc_real_now());
 }
 
@@ -122,7 +122,7 @@ static tc_time read_monotonic(struct tc_clock *clock)
 	tc_time now = tc_clock_line(clock, TC_MONO);
 
 	count_read(clock, 1);
-	/* A thread that sees the clock move is not polling it in vain, however it waits. */
+	/* A thread that sees the clock move is not spinning on it, however it waits. */
 	if (!tc_equal(now, tc_thread.line_last_read))
 		tc_thread.monotonic_reads = 0;
 	tc_thread.line_last_read = now;
@@ -131,11 +131,11 @@ static tc_time read_monotonic(struct tc_clock *clock)
 		if (++tc_thread.monotonic_reads == SPINNING_READS)
 			tc_thread.polling_since = tc_real_now();
 	} else if (may_drift(clock->page)) {
-		tc_clock_raise_skew(clock, clock->skew + NANOS_PER_SPIN);
+		tc_clock_raise_drift(clock, clock->drift + NANOS_PER_SPIN);
 	}
 
-	int64_t skew = tc_thread.skew_last_read = clock->skew;
-	return skew ? tc_add(now, tc_nanos(skew)) : now;
+	int64_t drift = tc_thread.drift_last_read = clock->drift;
+	return drift ? tc_add(now, tc_nanos(drift)) : now;
 }
 
 tc_time tc_clock_read(struct tc_clock *clock, clockid_t id)

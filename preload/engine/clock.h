@@ -27,13 +27,13 @@ struct tc_file_rules {
 struct tc_clock {
 	const struct tc_page *page;
 	/* How far grace has moved this process's monotonic time past the page's, in nanoseconds. */
-	_Alignas(8) _Atomic int64_t skew;
+	_Alignas(8) _Atomic int64_t drift;
 
 	/* A clock with no daemon has no table, and keeps its own page up to date. It is read
-	 * through read(). A wait calls revise_wait(), which returns the real instant by which to
-	 * call it again. */
+	 * through read(). A wait calls reload_for_wait(), which returns the real instant by which
+	 * to call it again. */
 	tc_time (*read)(enum tc_line_id line);
-	tc_time (*revise_wait)(void);
+	tc_time (*reload_for_wait)(void);
 	bool real_monotonic; /* the monotonic clocks, and deadlines on them, are left alone */
 
 	const struct tc_file_rules *file_rules; /* NULL leaves files' times real */
@@ -58,9 +58,9 @@ struct tc_thread {
 	unsigned live_depth;
 	uint32_t monotonic_reads; /* since it last blocked */
 	tc_time last_wait;	  /* its length, when it last blocked */
-	tc_time line_last_read;	  /* monotonic time, without the skew */
+	tc_time line_last_read;	  /* monotonic time, without the drift */
 	tc_time polling_since;	  /* real */
-	int64_t skew_last_read;
+	int64_t drift_last_read;
 };
 
 extern TC_THREAD_LOCAL struct tc_thread tc_thread;
@@ -103,7 +103,7 @@ static inline tc_time tc_clock_line(const struct tc_clock *clock, enum tc_line_i
 }
 
 /* Whether the daemon has yet to be told of a read of the date. */
-static inline bool tc_read_is_news(const struct tc_clock *clock)
+static inline bool tc_read_needs_report(const struct tc_clock *clock)
 {
 	const struct tc_member *member = atomic_load_explicit(&clock->member, memory_order_relaxed);
 
@@ -121,7 +121,7 @@ void tc_note_action(void);
 /* The date, for the program. */
 static inline tc_time tc_clock_wall(const struct tc_clock *clock)
 {
-	if (__builtin_expect(tc_read_is_news(clock), 0))
+	if (__builtin_expect(tc_read_needs_report(clock), 0))
 		tc_note_date_read(clock);
 	return tc_clock_line(clock, TC_WALL);
 }
@@ -129,7 +129,7 @@ static inline tc_time tc_clock_wall(const struct tc_clock *clock)
 /* Reads an id for which tc_clock_for() gave this clock. */
 tc_time tc_clock_read(struct tc_clock *clock, clockid_t id);
 
-/* Moves this process's monotonic time on, if its skew is less than this. */
-void tc_clock_raise_skew(struct tc_clock *clock, int64_t skew);
+/* Moves this process's monotonic time on, if its drift is less than this. */
+void tc_clock_raise_drift(struct tc_clock *clock, int64_t drift);
 
 #endif

@@ -10,17 +10,17 @@ static struct tc_deadline begin(struct tc_clock *clock, enum tc_line_id line,
 {
 	struct tc_timeline timeline;
 
-	if (clock->revise_wait)
-		clock->revise_wait();
+	if (clock->reload_for_wait)
+		clock->reload_for_wait();
 	tc_time real = tc_page_snapshot(clock->page, &timeline);
 	*now = tc_timeline_at(&timeline, real);
 	return (struct tc_deadline){ .began_real = real,
 				     .began_mono = now->at[TC_MONO],
-				     .began_skew = clock->skew,
+				     .began_drift = clock->drift,
 				     .line = line };
 }
 
-tc_time tc_span_as_meant(tc_time span)
+tc_time tc_span_trim_excess(tc_time span)
 {
 	const int64_t most_excess = 5, excess = span.nsec % 1000000;
 
@@ -34,7 +34,7 @@ struct tc_deadline tc_deadline_in(struct tc_clock *clock, tc_time span)
 	struct tc_timeline now;
 	struct tc_deadline deadline = begin(clock, TC_MONO, &now);
 
-	deadline.length = tc_span_as_meant(span);
+	deadline.length = tc_span_trim_excess(span);
 	deadline.at = tc_add(deadline.began_mono, deadline.length);
 	return deadline;
 }
@@ -48,12 +48,12 @@ struct tc_deadline tc_deadline_at(struct tc_clock *clock, clockid_t id, tc_time 
 	when = tc_max(tc_min(when, TC_NEVER), tc_sub(TC_ZERO, TC_NEVER));
 	deadline.at = tc_sub(when, tc_clock_offset(clock, id));
 	if (line == TC_MONO)
-		deadline.at = tc_sub(deadline.at, tc_nanos(deadline.began_skew));
+		deadline.at = tc_sub(deadline.at, tc_nanos(deadline.began_drift));
 	deadline.length = tc_until(now.at[line], deadline.at);
 
 	/* The caller has just read the clock and added its timeout. If another thread raised the
-	 * skew in between, a long wait should still last exactly as long as was meant. */
-	tc_time raised = tc_nanos(deadline.began_skew - tc_thread.skew_last_read);
+	 * drift in between, a long wait should still last exactly as long as was meant. */
+	tc_time raised = tc_nanos(deadline.began_drift - tc_thread.drift_last_read);
 	if (line == TC_MONO && tc_thread.monotonic_reads > 0 && tc_positive(raised) &&
 	    !tc_before(now.grace, raised) && tc_before(now.grace, deadline.length)) {
 		deadline.at = tc_add(deadline.at, raised);
@@ -70,33 +70,33 @@ static bool under_grace(const struct tc_timeline *timeline, const struct tc_dead
 	       !tc_before(grace, deadline->length);
 }
 
-struct tc_outlook tc_deadline_check(const struct tc_clock *clock,
-				    const struct tc_deadline *deadline)
+struct tc_deadline_status tc_deadline_check(const struct tc_clock *clock,
+					    const struct tc_deadline *deadline)
 {
 	struct tc_timeline timeline;
 	tc_time real = tc_page_snapshot(clock->page, &timeline);
 	tc_time now = tc_timeline_read(&timeline, line_of(deadline), real);
 	double rate = timeline.rate[line_of(deadline)];
-	struct tc_outlook outlook = { .real = real,
-				      .real_end = TC_NEVER,
-				      .wall_sets = timeline.wall_sets };
+	struct tc_deadline_status status = { .real = real,
+					     .real_end = TC_NEVER,
+					     .wall_sets = timeline.wall_sets };
 
 	if (!tc_before(now, deadline->at)) {
-		outlook.verdict = TC_REACHED;
-		outlook.real_end = real;
-		outlook.overdue = tc_sub(now, deadline->at);
+		status.state = TC_REACHED;
+		status.real_end = real;
+		status.overdue = tc_sub(now, deadline->at);
 	} else if (rate != 0) {
 		/* Rounded up, so that a real timeout never comes before the virtual one. */
 		tc_time span = tc_add(tc_sub(deadline->at, now), tc_nanos(1));
-		outlook.real_end = tc_add(real, tc_add(tc_scale(span, 1 / rate), tc_nanos(1)));
+		status.real_end = tc_add(real, tc_add(tc_scale(span, 1 / rate), tc_nanos(1)));
 	} else if (under_grace(&timeline, deadline)) {
-		outlook.by_grace = true;
-		outlook.real_end =
+		status.by_grace = true;
+		status.real_end =
 			tc_max(tc_add(deadline->began_real, deadline->length), timeline.hold_until);
-		outlook.verdict = tc_before(real, outlook.real_end) ? TC_PENDING : TC_GRACED;
-		outlook.overdue = tc_until(outlook.real_end, real);
+		status.state = tc_before(real, status.real_end) ? TC_PENDING : TC_ENDED_BY_GRACE;
+		status.overdue = tc_until(status.real_end, real);
 	}
-	return outlook;
+	return status;
 }
 
 /* How much of its length grace has used up. None while an advance holds grace back, so that the
@@ -122,35 +122,36 @@ tc_time tc_deadline_left(const struct tc_clock *clock, const struct tc_deadline 
 		       : left;
 }
 
-void tc_deadline_credit(struct tc_clock *clock, const struct tc_deadline *deadline, bool graced)
+void tc_deadline_credit(struct tc_clock *clock, const struct tc_deadline *deadline,
+			bool ended_by_grace)
 {
 	struct tc_timeline timeline;
 	tc_time real = tc_page_snapshot(clock->page, &timeline);
 
-	if (timeline.rate[TC_MONO] != 0 && (!graced || timeline.rate[TC_WALL] == 0))
+	if (timeline.rate[TC_MONO] != 0 && (!ended_by_grace || timeline.rate[TC_WALL] == 0))
 		return;
 
-	/* From the skew at its start, so that threads which wait side by side do not add up. */
+	/* From the drift at its start, so that threads which wait side by side do not add up. */
 	tc_time moved = tc_until(deadline->began_mono, tc_timeline_read(&timeline, TC_MONO, real));
-	tc_time credit =
-		tc_until(moved, graced ? deadline->length : spent(&timeline, deadline, real));
+	tc_time credit = tc_until(moved, ended_by_grace ? deadline->length
+							: spent(&timeline, deadline, real));
 	if (tc_positive(credit))
-		tc_clock_raise_skew(clock, deadline->began_skew + tc_to_nanos(credit));
+		tc_clock_raise_drift(clock, deadline->began_drift + tc_to_nanos(credit));
 }
 
 int64_t tc_deadline_repeat(struct tc_clock *clock, struct tc_deadline *deadline,
-			   const struct tc_outlook *outlook, tc_time interval)
+			   const struct tc_deadline_status *status, tc_time interval)
 {
 	struct tc_timeline now;
 	struct tc_deadline next = begin(clock, line_of(deadline), &now);
-	bool keeps_pace = outlook->verdict == TC_REACHED ||
+	bool keeps_pace = status->state == TC_REACHED ||
 			  !tc_before(tc_grace_of(deadline->own_grace, now.grace), interval);
-	int64_t missed = keeps_pace ? tc_divide(outlook->overdue, interval) : 0;
+	int64_t missed = keeps_pace ? tc_divide(status->overdue, interval) : 0;
 	tc_time skipped = tc_multiply(interval, missed);
 
 	next.length = interval;
 	next.own_grace = deadline->own_grace;
-	if (outlook->verdict == TC_REACHED) {
+	if (status->state == TC_REACHED) {
 		tc_time last = tc_add(deadline->at, skipped);
 		next.at = tc_add(last, interval);
 		next.began_mono = tc_sub(next.began_mono, tc_until(last, now.at[next.line]));
@@ -159,8 +160,8 @@ int64_t tc_deadline_repeat(struct tc_clock *clock, struct tc_deadline *deadline,
 		 */
 		deadline->length = tc_add(deadline->length, skipped);
 		tc_deadline_credit(clock, deadline, true);
-		next.began_skew = clock->skew;
-		next.began_real = tc_add(outlook->real_end, skipped);
+		next.began_drift = clock->drift;
+		next.began_real = tc_add(status->real_end, skipped);
 		next.at = tc_add(now.at[next.line], interval);
 	}
 	*deadline = next;

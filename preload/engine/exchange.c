@@ -7,14 +7,14 @@
 #define LEAST_LINGER tc_millis(1)
 #define MOST_LINGER tc_millis(250)
 
-/* What comes within two round trips and this long is no fruit of the server's work. */
+/* What comes within two round trips and this long took the server no work. */
 #define PROMPT_NANOS 100000000
 
 /* This thread's last request, while that exchange lasts. */
 static TC_THREAD_LOCAL struct {
 	const struct tc_socket *socket;
 	int fd;
-} asked;
+} last_request;
 
 static int64_t real_nanos(void)
 {
@@ -41,9 +41,9 @@ static void set_phase(struct tc_socket *socket, struct tc_stream *stream,
 		tc_table_touch_slot(socket->clock->table, slot);
 }
 
-static void ask(struct tc_socket *socket, enum tc_stream_phase phase, uint32_t kind)
+static void note_request(struct tc_socket *socket, enum tc_stream_phase phase, uint32_t kind)
 {
-	struct tc_stream *stream = tc_streams_shown(socket);
+	struct tc_stream *stream = tc_streams_published(socket);
 
 	if (!stream || (phase == TC_MAY_GET_MORE && stream->phase != TC_AT_REST))
 		return;
@@ -62,7 +62,7 @@ void tc_exchange_on_connect(int fd, const union tc_address *peer)
 
 	TC_HELD_SOCKET(socket, fd);
 	if (socket)
-		ask(socket, TC_MAY_GET_MORE, 0);
+		note_request(socket, TC_MAY_GET_MORE, 0);
 }
 
 void tc_exchange_on_accept(int fd)
@@ -82,8 +82,8 @@ static void send_request(struct tc_socket *socket, const struct iovec *parts, si
 		total += parts[i].iov_len;
 
 	uint32_t kind = tc_framing_sent(&socket->framing, parts->iov_base, parts->iov_len, total);
-	bool doubtful = just_used(socket) && tc_framing_may_acknowledge(&socket->framing, total);
-	ask(socket, doubtful ? TC_MAY_GET_MORE : TC_AWAITS_REPLY, kind);
+	bool may_be_ack = just_used(socket) && tc_framing_may_acknowledge(&socket->framing, total);
+	note_request(socket, may_be_ack ? TC_MAY_GET_MORE : TC_AWAITS_REPLY, kind);
 }
 
 void tc_exchange_on_send(int fd, const struct iovec *parts, size_t count)
@@ -99,17 +99,17 @@ void tc_exchange_on_send(int fd, const struct iovec *parts, size_t count)
 
 	if (socket->role == TC_CONNECTS && tc_streams_verify(fd)) {
 		send_request(socket, parts, count);
-		asked.socket = socket;
-		asked.fd = fd;
+		last_request.socket = socket;
+		last_request.fd = fd;
 	} else if (!socket->owes_reply && !just_used(socket) && tc_streams_verify(fd)) {
-		ask(socket, TC_AWAITS_REPLY, 0);
+		note_request(socket, TC_AWAITS_REPLY, 0);
 	}
 	socket->owes_reply = false;
 	socket->last_used = clock_now(socket);
 }
 
-static enum tc_reply judge(struct tc_socket *socket, int64_t took, const struct iovec *parts,
-			   size_t size)
+static enum tc_reply classify_reply(struct tc_socket *socket, int64_t took,
+				    const struct iovec *parts, size_t size)
 {
 	enum tc_reply reply = TC_WHOLE;
 
@@ -147,19 +147,19 @@ static void take_reply(struct tc_socket *socket, struct tc_stream *stream, enum 
 void tc_exchange_on_receive(int fd, const struct iovec *parts, long result)
 {
 	TC_HELD_SOCKET(socket, fd);
-	struct tc_stream *stream = socket ? tc_streams_shown(socket) : NULL;
+	struct tc_stream *stream = socket ? tc_streams_published(socket) : NULL;
 
 	if (!stream || result == -EAGAIN || result == -EINTR || result == -EFAULT ||
 	    (result == 0 && parts && parts->iov_len == 0))
 		return;
 
 	/* The end of the stream, or an error, is an answer too. */
-	enum tc_reply reply =
-		result > 0 ? judge(socket, real_nanos() - stream->asked_at, parts, (size_t)result)
-			   : TC_WHOLE;
-	if (asked.socket == socket &&
+	enum tc_reply reply = result > 0 ? classify_reply(socket, real_nanos() - stream->asked_at,
+							  parts, (size_t)result)
+					 : TC_WHOLE;
+	if (last_request.socket == socket &&
 	    (reply == TC_WHOLE || (stream->phase != TC_AWAITS_REPLY && !just_used(socket))))
-		asked.socket = NULL;
+		last_request.socket = NULL;
 	socket->owes_reply = stream->phase == TC_AT_REST;
 	socket->last_used = clock_now(socket);
 	take_reply(socket, stream, reply);
@@ -167,17 +167,17 @@ void tc_exchange_on_receive(int fd, const struct iovec *parts, long result)
 
 int tc_exchange_just_answered(void)
 {
-	if (!asked.socket)
+	if (!last_request.socket)
 		return -1;
 
-	TC_HELD_SOCKET(socket, asked.fd);
-	return socket == asked.socket && just_used(socket) ? asked.fd : -1;
+	TC_HELD_SOCKET(socket, last_request.fd);
+	return socket == last_request.socket && just_used(socket) ? last_request.fd : -1;
 }
 
 static bool change_phase(int fd, enum tc_stream_phase from, enum tc_stream_phase to)
 {
 	TC_HELD_SOCKET(socket, fd);
-	struct tc_stream *stream = socket ? tc_streams_shown(socket) : NULL;
+	struct tc_stream *stream = socket ? tc_streams_published(socket) : NULL;
 
 	if (!stream || stream->phase != from)
 		return false;

@@ -21,7 +21,7 @@ void tc_exchange_on_receive(int fd, const struct iovec *parts, long result);
 int tc_exchange_just_answered(void);
 
 /* Before the thread blocks until that descriptor can be read: the reply was not all of it, then.
- * Returns whether that is news. */
+ * Returns whether that changed its phase. */
 bool tc_exchange_expect_more(int fd);
 
 /* After a call for which that returned true, and which did not block after all. */

@@ -10,7 +10,7 @@
 #include "engine/program.h"
 
 /* How far from its own place in the table a hash may be. */
-enum { REACH = 64 };
+enum { MOST_PROBES = 64 };
 
 static uint64_t hash_of(uint64_t inode, tc_time time)
 {
@@ -35,7 +35,7 @@ static size_t place_of(const struct tc_clock *clock, uint64_t hash)
 {
 	const size_t own = (size_t)(hash >> 24) % TC_SET_TIMES;
 
-	for (size_t i = 0; i < REACH; i++) {
+	for (size_t i = 0; i < MOST_PROBES; i++) {
 		size_t place = (own + i) % TC_SET_TIMES;
 		uint64_t found = hash_at(clock, place);
 

@@ -114,7 +114,7 @@ static void begin_frame(struct tc_framing *framing)
 		framing->last_frame = TC_PROBABLY_WHOLE;
 }
 
-static enum tc_reply judge_records(const struct tc_framing *framing, bool prompt)
+static enum tc_reply classify_records(const struct tc_framing *framing, bool prompt)
 {
 	if (framing->stage == TLS_TICKETS && has_asked(framing) && framing->tickets == 2 &&
 	    !framing->may_be_http2)
@@ -149,7 +149,7 @@ static enum tc_reply follow_records(struct tc_framing *framing, const uint8_t *b
 	}
 	if (framing->left > 0 || framing->seen_count > 0)
 		return TC_UNFINISHED;
-	return in_frames ? framing->last_frame : judge_records(framing, prompt);
+	return in_frames ? framing->last_frame : classify_records(framing, prompt);
 }
 
 /* Where the value of a field begins, or NULL. Each line of the head has its end. */

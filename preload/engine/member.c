@@ -36,7 +36,7 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 	member->pid = pid;
 	member->shares_timers = false;
 	member->pid_namespace = pid_namespace;
-	member->skew = clock->skew;
+	member->skew = clock->drift;
 	member->heard = tc_to_nanos(tc_real_now());
 	member->since = tc_real_time(CLOCK_BOOTTIME);
 	member->alarm_at = alarm ? alarm->at : TC_ZERO;
@@ -48,7 +48,7 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 
 /* The kernel tells the daemon who is calling, which the table cannot be trusted to. The answer
  * comes in the entry, so there is nothing to wait for. */
-static void introduce(const struct tc_clock *clock)
+static void send_attach(const struct tc_clock *clock)
 {
 	char request[64];
 	struct tc_buffer line = tc_buffer_in(request, sizeof(request));
@@ -63,7 +63,7 @@ static void introduce(const struct tc_clock *clock)
 	tc_sys_close(fd);
 }
 
-static void enter(struct tc_clock *clock)
+static void add_own_entry(struct tc_clock *clock)
 {
 	struct tc_member *member = add_entry(clock, clock->pid, TC_MEMBER_ATTACHED, NULL);
 
@@ -72,7 +72,7 @@ static void enter(struct tc_clock *clock)
 	clock->member = member;
 	/* From another namespace, our own number for ourselves means nothing to the daemon. */
 	if (member && !in_daemons_namespace(clock))
-		introduce(clock);
+		send_attach(clock);
 }
 
 /* An entry under our pid is from before an exec or, if it is old, from a dead process. */
@@ -87,15 +87,15 @@ static void inherit_alarm(const struct tc_member *old)
 			(struct tc_carried_alarm){ old->alarm_at, old->alarm_interval };
 }
 
-void tc_member_arrive(struct tc_clock *clock)
+void tc_member_join(struct tc_clock *clock)
 {
-	const int64_t most_skew = 366 * TC_DAY * TC_NSEC;
+	const int64_t most_drift = 366 * TC_DAY * TC_NSEC;
 	struct tc_table *table = clock->table;
 	pid_t parent = (pid_t)tc_sys(SYS_getppid);
 
 	clock->pid = (pid_t)tc_sys(SYS_getpid);
 	pid_namespace = tc_pid_namespace();
-	enter(clock);
+	add_own_entry(clock);
 
 	for (uint32_t i = 0; pid_namespace && i < tc_pool_end(&table->member_pool); i++) {
 		struct tc_member *old = &table->members[i];
@@ -105,9 +105,9 @@ void tc_member_arrive(struct tc_clock *clock)
 		    old->pid_namespace != pid_namespace ||
 		    (old->pid != clock->pid && old->pid != parent))
 			continue;
-		int64_t skew = old->skew;
-		if (skew < most_skew)
-			tc_clock_raise_skew(clock, skew);
+		int64_t drift = old->skew;
+		if (drift < most_drift)
+			tc_clock_raise_drift(clock, drift);
 		if (old->pid == clock->pid) {
 			inherit_alarm(old);
 			tc_table_free_member(table, old, id);
@@ -129,13 +129,13 @@ struct tc_member *tc_member_of(struct tc_clock *clock)
 	if (!still_ours(clock)) {
 		tc_lock_take(&lock);
 		if (!still_ours(clock))
-			enter(clock);
+			add_own_entry(clock);
 		tc_lock_drop(&lock);
 	}
 	return clock->member;
 }
 
-void tc_member_notice_fork(void)
+void tc_member_detect_fork(void)
 {
 	pid_t pid = (pid_t)tc_sys(SYS_getpid);
 	struct tc_clock *clock;
@@ -149,7 +149,7 @@ void tc_member_notice_fork(void)
 			pid_namespace = tc_pid_namespace();
 		clock->pid = pid;
 		clock->has_slots = false;
-		enter(clock);
+		add_own_entry(clock);
 	}
 	tc_lock_drop(&lock);
 }
@@ -177,7 +177,7 @@ void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
 	if (!still_ours(clock))
 		return;
 
-	/* The daemon marks a slot poked, then checks this state, then signals. */
+	/* The daemon marks a slot as woken, then checks this state, then signals. */
 	clock->member->state = leaving ? TC_MEMBER_LEAVING : TC_MEMBER_ATTACHED;
 	for (uint32_t i = 0; clock->has_slots && i < tc_pool_end(&table->slot_pool); i++) {
 		if (table->slots[i].owner != clock->member_id)
@@ -188,10 +188,10 @@ void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
 	}
 }
 
-bool tc_member_reachable(struct tc_clock *clock, enum tc_poke poke)
+bool tc_member_reachable(struct tc_clock *clock, enum tc_poke wake_by)
 {
-	static _Atomic int64_t next_introduction;
-	static _Atomic uint32_t introduced;
+	static _Atomic int64_t next_attempt;
+	static _Atomic uint32_t sent_for;
 	struct tc_member *member = clock->member;
 
 	if (!member)
@@ -199,16 +199,15 @@ bool tc_member_reachable(struct tc_clock *clock, enum tc_poke poke)
 
 	uint32_t contact = member->contact;
 	bool watched = contact == TC_CONTACT_WATCH || in_daemons_namespace(clock);
-	if (contact == TC_CONTACT_SIGNAL || (watched && poke != TC_POKE_SIGNAL))
+	if (contact == TC_CONTACT_SIGNAL || (watched && wake_by != TC_POKE_SIGNAL))
 		return true;
 
 	int64_t now = tc_to_nanos(tc_real_now());
 	member->heard = now;
-	if (contact == TC_CONTACT_NONE &&
-	    (introduced != clock->member_id || now > next_introduction)) {
-		introduced = clock->member_id;
-		next_introduction = now + TC_NSEC / 4;
-		introduce(clock);
+	if (contact == TC_CONTACT_NONE && (sent_for != clock->member_id || now > next_attempt)) {
+		sent_for = clock->member_id;
+		next_attempt = now + TC_NSEC / 4;
+		send_attach(clock);
 	}
 	return false;
 }

@@ -18,14 +18,14 @@ static TC_THREAD_LOCAL struct {
 	uint32_t repeats, reads;
 } last;
 
-static tc_time with_skew(enum tc_line_id line, tc_time time, int64_t skew)
+static tc_time with_drift(enum tc_line_id line, tc_time time, int64_t drift)
 {
-	return line == TC_MONO ? tc_add(time, tc_nanos(skew)) : time;
+	return line == TC_MONO ? tc_add(time, tc_nanos(drift)) : time;
 }
 
 static tc_time end_of(const struct tc_deadline *deadline)
 {
-	return with_skew(deadline->line, deadline->at, deadline->began_skew);
+	return with_drift(deadline->line, deadline->at, deadline->began_drift);
 }
 
 void tc_repeat_note_end(const struct tc_call *call, const struct tc_deadline *asked,
@@ -49,7 +49,7 @@ static bool follows_at_once(const struct tc_clock *clock, const struct tc_call *
 
 	return last.name == call->name && last.object == call->object &&
 	       tc_page_read_frozen(clock->page, last.line, &now) &&
-	       tc_equal(with_skew(last.line, now, clock->skew), last.ended);
+	       tc_equal(with_drift(last.line, now, clock->drift), last.ended);
 }
 
 bool tc_repeat_by_deadline(const struct tc_clock *clock, const struct tc_call *call,

@@ -10,7 +10,7 @@ typedef void handler_fn(int, siginfo_t *, void *);
 static handler_fn *_Atomic handlers[_NSIG];
 static _Atomic int handler_flags[_NSIG];
 
-/* What the program believes of the wake signal, if it uses that number in spite of SIGRTMAX. */
+/* The program's own action for the wake signal, if it uses that number in spite of SIGRTMAX. */
 static struct sigaction programs_wake_action;
 static _Atomic bool wake_installed, any_relayed;
 

@@ -47,7 +47,7 @@ static void leave(tc_signals mask)
 static void recycle(struct tc_socket *socket)
 {
 	socket->slot = NULL;
-	tc_seat_release(&socket->seat);
+	tc_wait_slot_release(&socket->wait_slot);
 	socket->next_free = first_free;
 	first_free = socket;
 }
@@ -71,11 +71,11 @@ struct tc_socket *tc_streams_hold(int fd)
 		return NULL;
 	if (find(fd) == socket)
 		return socket;
-	tc_streams_let_go(&socket);
+	tc_streams_release(&socket);
 	return NULL;
 }
 
-void tc_streams_let_go(struct tc_socket *const *socket)
+void tc_streams_release(struct tc_socket *const *socket)
 {
 	tc_signals mask;
 
@@ -99,26 +99,27 @@ static struct tc_stream *stream_in(const struct tc_socket *socket)
 {
 	struct tc_slot *slot = socket->slot;
 
-	return slot && slot->owner == socket->clock->member_id && slot->token == socket->seat.token
+	return slot && slot->owner == socket->clock->member_id &&
+			       slot->token == socket->wait_slot.token
 		       ? (struct tc_stream *)slot->shared
 		       : NULL;
 }
 
 /* Waits need the table more, so half of it is left to them. */
-static void show(struct tc_socket *socket)
+static void publish(struct tc_socket *socket)
 {
 	bool is_new = !stream_in(socket);
 
 	if (is_new && (socket->clock->table->slot_pool.next > TC_SLOTS / 2 ||
-		       !tc_seat_take(&socket->seat, socket->clock)))
+		       !tc_wait_slot_take(&socket->wait_slot, socket->clock)))
 		return;
 
-	struct tc_stream *stream = (struct tc_stream *)socket->seat.slot->shared;
+	struct tc_stream *stream = (struct tc_stream *)socket->wait_slot.entry->shared;
 	if (is_new)
 		*stream = (struct tc_stream){ .phase = TC_AT_REST };
 	stream->ends = socket->ends;
 	memcpy(stream->peer, &socket->peer, sizeof(stream->peer));
-	socket->slot = socket->seat.slot;
+	socket->slot = socket->wait_slot.entry;
 }
 
 static struct tc_socket *add(struct tc_clock *clock, int fd, enum tc_role role, uint64_t inode)
@@ -137,7 +138,7 @@ static struct tc_socket *add(struct tc_clock *clock, int fd, enum tc_role role, 
 	socket = first_free ? first_free : &all->sockets[ever_used++];
 	first_free = socket->next_free;
 	*socket = (struct tc_socket){
-		.clock = clock, .seat.link = TC_STREAM_LINK, .role = role, .inode = inode
+		.clock = clock, .wait_slot.link = TC_STREAM_LINK, .role = role, .inode = inode
 	};
 	assign(fd, socket);
 	return socket;
@@ -177,18 +178,18 @@ void tc_streams_open(int fd, enum tc_role role, const union tc_address *peer)
 	if (socket) {
 		socket->ends = ends;
 		socket->peer = address;
-		show(socket);
+		publish(socket);
 	}
 	leave(mask);
 }
 
-struct tc_stream *tc_streams_shown(struct tc_socket *socket)
+struct tc_stream *tc_streams_published(struct tc_socket *socket)
 {
 	tc_signals mask;
 
 	if (!stream_in(socket) && tc_member_has_daemon(socket->clock) &&
 	    enter(socket->clock, &mask)) {
-		show(socket);
+		publish(socket);
 		leave(mask);
 	}
 	return stream_in(socket);

@@ -5,12 +5,12 @@
 
 #include "clock/stream.h"
 #include "engine/framing.h"
-#include "engine/seat.h"
+#include "engine/wait_slot.h"
 
 struct tc_socket {
 	struct tc_clock *clock;
-	struct tc_seat seat;
-	struct tc_slot *_Atomic slot; /* the seat's, for reading without the lock */
+	struct tc_wait_slot wait_slot;
+	struct tc_slot *_Atomic slot; /* the wait slot's, for reading without the lock */
 	struct tc_ends ends;
 	union tc_address peer;
 	enum tc_role role;
@@ -31,21 +31,21 @@ void tc_streams_open(int fd, enum tc_role role, const union tc_address *peer);
 /* Whether the descriptor is one of those. */
 bool tc_streams_follow(int fd);
 
-/* Its socket, which lasts until it is let go, whoever closes it meanwhile; or NULL. */
+/* Its socket, which lasts until it is released, whoever closes it meanwhile; or NULL. */
 struct tc_socket *tc_streams_hold(int fd);
-void tc_streams_let_go(struct tc_socket *const *socket);
+void tc_streams_release(struct tc_socket *const *socket);
 
 /* Declares a variable that holds it to the end of the block. Nothing there may block. */
-#define TC_HELD_SOCKET(name, fd)                                                   \
-	__attribute__((cleanup(tc_streams_let_go))) struct tc_socket *const name = \
+#define TC_HELD_SOCKET(name, fd)                                                    \
+	__attribute__((cleanup(tc_streams_release))) struct tc_socket *const name = \
 		tc_streams_hold(fd)
 
 /* Whether it is still that socket: libc can close a descriptor without our seeing it. If not, it is
  * dropped. */
 bool tc_streams_verify(int fd);
 
-/* What the daemon is shown, made again after a fork; or NULL if the table has no room. */
-struct tc_stream *tc_streams_shown(struct tc_socket *socket);
+/* What the daemon sees, made again after a fork; or NULL if the table has no room. */
+struct tc_stream *tc_streams_published(struct tc_socket *socket);
 
 void tc_streams_duplicate(int fd, int copy);
 void tc_streams_close(int fd);

@@ -1,8 +1,8 @@
 #include "engine/timer.h"
 
-#include "engine/keeper.h"
 #include "engine/member.h"
 #include "engine/memory.h"
+#include "engine/timer_thread.h"
 #include "engine/traits.h"
 
 _Static_assert(sizeof(struct tc_schedule) <= sizeof(((struct tc_slot *)0)->shared),
@@ -25,10 +25,10 @@ static bool is_shared(const struct tc_timer *timer)
 /* A child keeps its parent's timerfds, and no other timer. */
 static void after_fork(void)
 {
-	tc_member_notice_fork();
+	tc_member_detect_fork();
 	TC_EACH(timer, NULL) {
-		timer->seat.slot = NULL;
-		timer->seat.tid = owner;
+		timer->wait_slot.entry = NULL;
+		timer->wait_slot.tid = owner;
 		if (is_shared(timer))
 			tc_timer_adopt(timer);
 		else
@@ -53,7 +53,7 @@ void tc_timers_leave(tc_signals mask)
 {
 	tc_lock_drop(&lock);
 	tc_signals_set(mask);
-	tc_keepers_start();
+	tc_timer_threads_start();
 }
 
 bool tc_timers_exist(void)
@@ -78,8 +78,8 @@ struct tc_timer *tc_timer_add(const struct tc_timer_kind *kind, struct tc_clock 
 	*timer = (struct tc_timer){ .kind = kind,
 				    .clock = clock,
 				    .schedule = &timer->own_schedule,
-				    .seat.tid = owner,
-				    .tidy_at = TC_NEVER };
+				    .wait_slot.tid = owner,
+				    .disarm_at = TC_NEVER };
 	if (index == timers_end)
 		timers_end++;
 	return timer;
@@ -87,7 +87,7 @@ struct tc_timer *tc_timer_add(const struct tc_timer_kind *kind, struct tc_clock 
 
 void tc_timer_remove(struct tc_timer *timer)
 {
-	tc_seat_release(&timer->seat);
+	tc_wait_slot_release(&timer->wait_slot);
 	timer->kind = NULL;
 	while (timers_end > 0 && !timers[timers_end - 1].kind)
 		timers_end--;
@@ -109,24 +109,24 @@ static int64_t take_expirations(struct tc_timer *timer)
 	if (!schedule->armed)
 		return 0;
 
-	struct tc_outlook outlook = tc_deadline_check(timer->clock, &schedule->deadline);
-	if (schedule->cancel_on_set && schedule->wall_sets != outlook.wall_sets) {
-		schedule->wall_sets = outlook.wall_sets;
+	struct tc_deadline_status status = tc_deadline_check(timer->clock, &schedule->deadline);
+	if (schedule->cancel_on_set && schedule->wall_sets != status.wall_sets) {
+		schedule->wall_sets = status.wall_sets;
 		return TC_TIMER_CANCELLED;
 	}
-	if (outlook.verdict == TC_PENDING)
+	if (status.state == TC_PENDING)
 		return 0;
 	if (tc_positive(schedule->interval))
-		return tc_deadline_repeat(timer->clock, &schedule->deadline, &outlook,
+		return tc_deadline_repeat(timer->clock, &schedule->deadline, &status,
 					  schedule->interval);
-	if (outlook.verdict == TC_GRACED)
+	if (status.state == TC_ENDED_BY_GRACE)
 		tc_deadline_credit(timer->clock, &schedule->deadline, true);
 	schedule->armed = false;
 	return 1;
 }
 
-/* Shows the daemon the schedule. Returns when to look at it again, in real time. */
-static tc_time show(struct tc_timer *timer)
+/* Publishes the schedule to the daemon. Returns when to check it again, in real time. */
+static tc_time publish(struct tc_timer *timer)
 {
 	const struct tc_schedule *schedule = timer->schedule;
 	struct tc_clock *clock = timer->clock;
@@ -136,19 +136,20 @@ static tc_time show(struct tc_timer *timer)
 			       : TC_NEVER;
 
 	if (!schedule->armed) {
-		tc_seat_withdraw(&timer->seat);
+		tc_wait_slot_withdraw(&timer->wait_slot);
 		return next;
 	}
-	if (!tc_seat_waiting(&timer->seat) || !tc_equal(timer->published, schedule->deadline.at))
-		tc_seat_publish(&timer->seat, clock, &schedule->deadline, timer->call,
-				TC_POKE_BELL);
+	if (!tc_wait_slot_waiting(&timer->wait_slot) ||
+	    !tc_equal(timer->published, schedule->deadline.at))
+		tc_wait_slot_publish(&timer->wait_slot, clock, &schedule->deadline, timer->call,
+				     TC_POKE_BELL);
 	timer->published = schedule->deadline.at;
 
-	next = tc_min(next, tc_seat_recheck(&timer->seat, clock, TC_POKE_BELL));
+	next = tc_min(next, tc_wait_slot_recheck(&timer->wait_slot, clock, TC_POKE_BELL));
 
-	struct tc_outlook outlook = tc_deadline_check(clock, &schedule->deadline);
-	bool cancelled = schedule->cancel_on_set && schedule->wall_sets != outlook.wall_sets;
-	return tc_min(next, cancelled ? outlook.real : outlook.real_end);
+	struct tc_deadline_status status = tc_deadline_check(clock, &schedule->deadline);
+	bool cancelled = schedule->cancel_on_set && schedule->wall_sets != status.wall_sets;
+	return tc_min(next, cancelled ? status.real : status.real_end);
 }
 
 /* Returns when to serve it again, in real time. */
@@ -159,23 +160,23 @@ static tc_time serve(struct tc_timer *timer)
 
 	tc_lock_take_shared(&timer->schedule->lock);
 	int64_t count = take_expirations(timer);
-	if (count != 0 || !tc_before(tc_real_now(), timer->tidy_at))
+	if (count != 0 || !tc_before(tc_real_now(), timer->disarm_at))
 		timer->kind->expire(timer, count);
 	if (count != 0) {
 		firings++;
-		timer->seat.prelude = TC_AFTER_TIMEOUT;
+		timer->wait_slot.last_end = TC_AFTER_TIMEOUT;
 	}
 	none_due_until = 0;
-	timer->serve_at = tc_min(show(timer), timer->tidy_at);
+	timer->serve_at = tc_min(publish(timer), timer->disarm_at);
 	tc_lock_drop(&timer->schedule->lock);
 	return timer->serve_at;
 }
 
-/* The daemon pokes a timer's slot whenever a change of the clock concerns it. */
+/* The daemon wakes a timer's slot whenever a change of the clock concerns it. */
 static bool needs_nothing(const struct tc_timer *timer, tc_time real)
 {
 	return tc_before(real, timer->serve_at) && !timer->schedule->inherited &&
-	       (!timer->schedule->armed || tc_seat_waiting(&timer->seat));
+	       (!timer->schedule->armed || tc_wait_slot_waiting(&timer->wait_slot));
 }
 
 tc_time tc_timers_serve(struct tc_clock *clock)
@@ -212,10 +213,11 @@ void tc_timers_catch_up(struct tc_clock *clock)
 		if (timer->clock != clock || !timer->schedule->armed)
 			continue;
 
-		struct tc_outlook outlook = tc_deadline_check(clock, &timer->schedule->deadline);
-		if (outlook.verdict != TC_PENDING)
-			tc_keeper_needed(clock, serve(timer));
-		next = tc_min(next, outlook.real_end);
+		struct tc_deadline_status status =
+			tc_deadline_check(clock, &timer->schedule->deadline);
+		if (status.state != TC_PENDING)
+			tc_timer_thread_needed(clock, serve(timer));
+		next = tc_min(next, status.real_end);
 	}
 	if (clock == tc_clock_of_process()) {
 		none_due_sequence = sequence;
@@ -237,9 +239,9 @@ static struct tc_setting setting_of(const struct tc_timer *timer)
 
 struct tc_setting tc_timer_get(struct tc_timer *timer)
 {
-	/* The caller may have seen the deadline pass before the keeper has. */
+	/* The caller may have seen the deadline pass before the timer thread has. */
 	if (timer->schedule->armed)
-		tc_keeper_needed(timer->clock, serve(timer));
+		tc_timer_thread_needed(timer->clock, serve(timer));
 	if (!timer->kind)
 		return (struct tc_setting){ 0 };
 
@@ -249,7 +251,7 @@ struct tc_setting tc_timer_get(struct tc_timer *timer)
 	return setting;
 }
 
-static void tell_other_holders(const struct tc_clock *clock)
+static void wake_other_holders(const struct tc_clock *clock)
 {
 	struct tc_table *table = clock->table;
 
@@ -267,26 +269,26 @@ struct tc_setting tc_timer_set(struct tc_timer *timer, struct tc_setting setting
 	struct tc_setting old = setting_of(timer);
 	if (schedule->armed) {
 		tc_deadline_credit(clock, &schedule->deadline, false);
-		timer->seat.prelude = TC_AFTER_EVENT;
+		timer->wait_slot.last_end = TC_AFTER_EVENT;
 	}
 
 	schedule->armed = tc_positive(setting.value);
-	schedule->interval = tc_span_as_meant(setting.interval);
+	schedule->interval = tc_span_trim_excess(setting.interval);
 	schedule->deadline = flags & TC_ABSOLUTE
 				     ? tc_deadline_at(clock, schedule->clock_id, setting.value)
 				     : tc_deadline_in(clock, setting.value);
-	timer->seat.traits = tc_traits_here(clock);
-	schedule->deadline.own_grace = timer->seat.traits.own_grace;
+	timer->wait_slot.traits = tc_traits_here(clock);
+	schedule->deadline.own_grace = timer->wait_slot.traits.own_grace;
 	schedule->cancel_on_set = flags & TC_CANCEL_ON_SET && schedule->deadline.line == TC_WALL;
 	schedule->wall_sets = tc_deadline_check(clock, &schedule->deadline).wall_sets;
 	bool inherited = schedule->inherited;
 	tc_lock_drop(&schedule->lock);
 
-	tc_seat_withdraw(&timer->seat);
+	tc_wait_slot_withdraw(&timer->wait_slot);
 	if (tc_positive(setting.value))
-		tc_keeper_needed(clock, serve(timer));
+		tc_timer_thread_needed(clock, serve(timer));
 	if (inherited)
-		tell_other_holders(clock);
+		wake_other_holders(clock);
 	return old;
 }
 
@@ -295,10 +297,10 @@ void tc_timer_adopt(struct tc_timer *timer)
 	if (is_shared(timer)) {
 		timer->schedule->inherited = true;
 		/* Its slot's link keeps the shared schedule alive, armed or not. */
-		if (tc_seat_take(&timer->seat, timer->clock))
+		if (tc_wait_slot_take(&timer->wait_slot, timer->clock))
 			timer->clock->member->shares_timers = true;
 	}
-	tc_keeper_needed(timer->clock, TC_ZERO);
+	tc_timer_thread_needed(timer->clock, TC_ZERO);
 }
 
 struct tc_setting tc_timer_in_real_time(const struct tc_timer *timer, struct tc_setting setting)

@@ -8,7 +8,7 @@
 #define TC_TIMER_H
 
 #include "engine/lock.h"
-#include "engine/seat.h"
+#include "engine/wait_slot.h"
 
 #define TC_TIMERS_MAX 65536
 
@@ -46,10 +46,10 @@ struct tc_timer {
 	struct tc_clock *clock;
 	const char *call;
 	struct tc_schedule *schedule, own_schedule;
-	struct tc_seat seat;
+	struct tc_wait_slot wait_slot;
 	tc_time published;
-	tc_time serve_at; /* real */
-	tc_time tidy_at;  /* real, or TC_NEVER */
+	tc_time serve_at;  /* real */
+	tc_time disarm_at; /* real, or TC_NEVER */
 	union {
 		struct {
 			timer_t id;
@@ -64,8 +64,8 @@ struct tc_timer {
 	};
 };
 
-/* Fires what is due on a clock without waiting for the keeper, which may be slower to wake than the
- * caller was. Cheap if nothing is. */
+/* Fires what is due on a clock without waiting for the timer thread, which may be slower to wake
+ * than the caller was. Cheap if nothing is. */
 void tc_timers_catch_up(struct tc_clock *clock);
 
 /* A number that has changed whenever a timer of this process has fired. */
@@ -94,13 +94,13 @@ enum { TC_ABSOLUTE = 1, TC_CANCEL_ON_SET = 2 };
 struct tc_setting tc_timer_get(struct tc_timer *timer);
 struct tc_setting tc_timer_set(struct tc_timer *timer, struct tc_setting setting, int flags);
 
-/* Has a timer whose schedule came from elsewhere looked after. */
+/* Begins to serve a timer whose schedule came from elsewhere. */
 void tc_timer_adopt(struct tc_timer *timer);
 
 /* A setting in real time, for a timer that goes back to the kernel. */
 struct tc_setting tc_timer_in_real_time(const struct tc_timer *timer, struct tc_setting setting);
 
-/* For the keeper: fires what is due on a clock. Returns when to do so again, in real time. */
+/* For the timer thread: fires what is due on a clock. Returns when to do so again, in real time. */
 tc_time tc_timers_serve(struct tc_clock *clock);
 
 #endif

@@ -112,7 +112,7 @@ void tc_variables_keep(const char *clock_path)
 }
 
 /* Returns whether an entry is to be hidden. One that was set aside gets its name back. */
-static bool sort_out(char *entry, unsigned added)
+static bool hide_or_restore(char *entry, unsigned added)
 {
 	for (enum tc_variable variable = 0; variable < TC_VARIABLES; variable++) {
 		const char *name = tc_variable_names[variable];
@@ -145,7 +145,7 @@ void tc_variables_hide(bool ours)
 	/* In place: main() gets this array too, and /proc shows these strings. */
 	char **kept = environ, **entry = environ;
 	for (; *entry; entry++) {
-		if (sort_out(*entry, added))
+		if (hide_or_restore(*entry, added))
 			memset(*entry, 0, strlen(*entry));
 		else
 			*kept++ = *entry;

@@ -7,22 +7,22 @@
 #include "clock/futex.h"
 #include "engine/blocking.h"
 #include "engine/member.h"
+#include "engine/recheck_timer.h"
 #include "engine/repeat.h"
-#include "engine/seat.h"
 #include "engine/signals.h"
-#include "engine/tick.h"
 #include "engine/timer.h"
 #include "engine/traits.h"
+#include "engine/wait_slot.h"
 
 struct wait {
 	bool active;
 	struct tc_clock *clock;
 	struct tc_deadline deadline;
 	struct tc_call call;
-	enum tc_poke poke;
+	enum tc_poke wake_by;
 	struct tc_traits traits;
 	bool repeated; /* see repeat.h */
-	enum tc_verdict verdict;
+	enum tc_deadline_state state;
 	tc_time real_limit; /* when the real call should time out */
 	bool limit_is_grace;
 	bool woken, interrupted; /* during this attempt: a handler refreshed it; one ended it */
@@ -33,9 +33,9 @@ struct wait {
 static TC_THREAD_LOCAL struct {
 	struct wait wait;
 	struct timespec timeout;
-	struct tc_seat seat;
-	struct tc_tick tick;
-	bool poke_arrived;
+	struct tc_wait_slot wait_slot;
+	struct tc_recheck_timer recheck_timer;
+	bool wake_arrived;
 	bool timed_out; /* the last wait did */
 } self;
 
@@ -45,15 +45,16 @@ static _Atomic bool has_exit_key;
 /* A signal must not outlive its wait, or it would interrupt whatever the thread does next. */
 static void withdraw(void)
 {
-	if (tc_seat_withdraw(&self.seat) && self.wait.poke == TC_POKE_SIGNAL && !self.poke_arrived)
+	if (tc_wait_slot_withdraw(&self.wait_slot) && self.wait.wake_by == TC_POKE_SIGNAL &&
+	    !self.wake_arrived)
 		tc_signals_take_wake(tc_seconds(1));
-	self.poke_arrived = false;
+	self.wake_arrived = false;
 }
 
-static void stand_down(void)
+static void deactivate(void)
 {
 	withdraw();
-	tc_tick_stop(&self.tick);
+	tc_recheck_timer_stop(&self.recheck_timer);
 	self.wait.active = false;
 }
 
@@ -73,7 +74,7 @@ static void set_timeout(tc_time limit, tc_time real)
 
 static bool ends_now(void)
 {
-	return self.wait.verdict != TC_PENDING || self.wait.interrupted;
+	return self.wait.state != TC_PENDING || self.wait.interrupted;
 }
 
 static void publish(void)
@@ -81,69 +82,72 @@ static void publish(void)
 	struct wait *wait = &self.wait;
 
 	/* In this order, since the daemon may turn the first into the second between the two. */
-	if (tc_seat_waiting(&self.seat) ||
-	    (wait->poke == TC_POKE_SIGNAL && tc_seat_poked(&self.seat) && !self.poke_arrived))
+	if (tc_wait_slot_waiting(&self.wait_slot) ||
+	    (wait->wake_by == TC_POKE_SIGNAL && tc_wait_slot_wake_sent(&self.wait_slot) &&
+	     !self.wake_arrived))
 		return;
-	self.poke_arrived = false;
-	self.seat.traits = wait->traits;
-	self.seat.prelude = wait->repeated   ? TC_REPEATS
-			    : self.timed_out ? TC_AFTER_TIMEOUT
-					     : TC_AFTER_EVENT;
-	tc_seat_publish(&self.seat, wait->clock, &wait->deadline, wait->call.name, wait->poke);
+	self.wake_arrived = false;
+	self.wait_slot.traits = wait->traits;
+	self.wait_slot.last_end = wait->repeated   ? TC_REPEATS
+				  : self.timed_out ? TC_AFTER_TIMEOUT
+						   : TC_AFTER_EVENT;
+	tc_wait_slot_publish(&self.wait_slot, wait->clock, &wait->deadline, wait->call.name,
+			     wait->wake_by);
 }
 
-/* Has the real call return, or the tick come, when the wait ends or must be checked again. */
-static void limit_attempt(const struct tc_outlook *outlook, tc_time recheck)
+/* Has the real call return, or the recheck timer fire, when the wait ends or must be checked again.
+ */
+static void limit_attempt(const struct tc_deadline_status *status, tc_time recheck)
 {
 	struct wait *wait = &self.wait;
-	tc_time limit = tc_min(recheck, outlook->real_end);
+	tc_time limit = tc_min(recheck, status->real_end);
 	bool finite = tc_before(limit, TC_NEVER);
 
 	/* The kernel restarts a wait for a PI mutex by itself, with a 32-bit glibc's copy. Only a
 	 * timeout that is too long to be narrowed stays ours. */
 	if (TC_HAS_TIME32 && finite && wait->call.interruption == TC_CARRIES_ON &&
-	    tc_tick_at(&self.tick, limit))
+	    tc_recheck_timer_set(&self.recheck_timer, limit))
 		limit = TC_NEVER;
-	else if (finite && tc_before(limit, outlook->real_end) && wait->call.only_once &&
-		 tc_tick_at(&self.tick, limit))
-		limit = outlook->real_end;
-	wait->limit_is_grace = outlook->by_grace && tc_equal(limit, outlook->real_end);
-	set_timeout(limit, outlook->real);
+	else if (finite && tc_before(limit, status->real_end) && wait->call.only_once &&
+		 tc_recheck_timer_set(&self.recheck_timer, limit))
+		limit = status->real_end;
+	wait->limit_is_grace = status->by_grace && tc_equal(limit, status->real_end);
+	set_timeout(limit, status->real);
 }
 
 /* Brings the slot and the real timeout into line with the clock. */
 static void refresh(void)
 {
 	struct wait *wait = &self.wait;
-	struct tc_outlook outlook = tc_deadline_check(wait->clock, &wait->deadline);
+	struct tc_deadline_status status = tc_deadline_check(wait->clock, &wait->deadline);
 	tc_time recheck = TC_NEVER;
 
 	/* An advance ends it without moving the clock, so that the date stays on the dot. */
-	if (wait->repeated && outlook.by_grace && tc_seat_poked(&self.seat))
-		outlook.verdict = TC_GRACED;
-	if (outlook.verdict == TC_PENDING && !ends_now()) {
+	if (wait->repeated && status.by_grace && tc_wait_slot_wake_sent(&self.wait_slot))
+		status.state = TC_ENDED_BY_GRACE;
+	if (status.state == TC_PENDING && !ends_now()) {
 		publish();
-		recheck = tc_seat_recheck(&self.seat, wait->clock, wait->poke);
-		outlook = tc_deadline_check(wait->clock, &wait->deadline);
+		recheck = tc_wait_slot_recheck(&self.wait_slot, wait->clock, wait->wake_by);
+		status = tc_deadline_check(wait->clock, &wait->deadline);
 	}
-	if (wait->verdict == TC_PENDING)
-		wait->verdict = outlook.verdict;
+	if (wait->state == TC_PENDING)
+		wait->state = status.state;
 	if (ends_now())
 		set_timeout(TC_ZERO, TC_ZERO);
 	else
-		limit_attempt(&outlook, recheck);
+		limit_attempt(&status, recheck);
 }
 
 static void refresh_in_handler(bool changed)
 {
 	refresh();
-	if (self.wait.poke == TC_POKE_SIGNAL)
-		tc_tick_echo(&self.tick, changed, ends_now());
+	if (self.wait.wake_by == TC_POKE_SIGNAL)
+		tc_recheck_timer_resend(&self.recheck_timer, changed, ends_now());
 }
 
 void tc_wait_on_wake(bool from_daemon)
 {
-	self.poke_arrived |= from_daemon;
+	self.wake_arrived |= from_daemon;
 	if (!self.wait.active)
 		return;
 	self.wait.woken = true;
@@ -155,9 +159,9 @@ static void on_thread_exit(void *unused)
 	tc_signals mask = tc_signals_block_all();
 
 	(void)unused;
-	stand_down();
-	tc_seat_release(&self.seat);
-	self.seat.tid = 0;
+	deactivate();
+	tc_wait_slot_release(&self.wait_slot);
+	self.wait_slot.tid = 0;
 	tc_signals_set(mask);
 }
 
@@ -166,32 +170,32 @@ void tc_wait_init(void)
 	has_exit_key = pthread_key_create(&exit_key, on_thread_exit) == 0;
 }
 
-static void know_thread(void)
+static void register_thread(void)
 {
 	pid_t tid = (pid_t)tc_sys(SYS_gettid);
 
-	if (self.seat.tid == tid)
+	if (self.wait_slot.tid == tid)
 		return;
-	tc_member_notice_fork();
-	self.seat = (struct tc_seat){ .tid = tid };
-	self.tick = (struct tc_tick){ 0 };
+	tc_member_detect_fork();
+	self.wait_slot = (struct tc_wait_slot){ .tid = tid };
+	self.recheck_timer = (struct tc_recheck_timer){ 0 };
 	if (has_exit_key)
 		pthread_setspecific(exit_key, &self);
 }
 
-static struct wait set_aside(void)
+static struct wait suspend(void)
 {
 	struct wait outer = self.wait;
 
 	if (outer.active)
-		stand_down();
+		deactivate();
 	return outer;
 }
 
-static void take_up(const struct wait *outer)
+static void resume(const struct wait *outer)
 {
-	know_thread();
-	set_aside();
+	register_thread();
+	suspend();
 	self.wait = *outer;
 	refresh_in_handler(true);
 }
@@ -205,7 +209,7 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 	}
 
 	tc_signals mask = tc_signals_block_all();
-	struct wait outer = set_aside();
+	struct wait outer = suspend();
 	if (outer.active && !outer.interrupted)
 		outer.left = tc_deadline_left(outer.clock, &outer.deadline);
 	tc_signals_set(mask);
@@ -220,7 +224,7 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 	outer.interrupted |=
 		outer.call.interruption == TC_INTERRUPTS ||
 		(outer.call.interruption == TC_INTERRUPTS_UNLESS_RESTARTED && !restarts);
-	take_up(&outer);
+	resume(&outer);
 }
 
 /* Whether the attempt's result is the wait's, which this may change to what the program should
@@ -237,9 +241,9 @@ static bool is_over(long *result)
 	}
 	if (*result == -EINTR && !wait->woken)
 		return true;
-	if (wait->verdict == TC_PENDING)
-		wait->verdict = tc_deadline_check(wait->clock, &wait->deadline).verdict;
-	if (wait->verdict != TC_PENDING) {
+	if (wait->state == TC_PENDING)
+		wait->state = tc_deadline_check(wait->clock, &wait->deadline).state;
+	if (wait->state != TC_PENDING) {
 		*result = wait->call.timed_out;
 		return true;
 	}
@@ -253,7 +257,7 @@ static bool is_over(long *result)
 	/* The clock changed under a call that cannot be repeated. Grace may end it anyway, and
 	 * otherwise it is a spurious wake-up, which callers must expect. */
 	if (wait->limit_is_grace && !tc_before(tc_real_now(), wait->real_limit))
-		wait->verdict = TC_GRACED;
+		wait->state = TC_ENDED_BY_GRACE;
 	else
 		*result = 0;
 	return true;
@@ -264,7 +268,7 @@ static _Unwind_Reason_Code __attribute__((used)) on_unwind(int version, _Unwind_
 	(void)version;
 	if (action & _UA_CLEANUP_PHASE) {
 		tc_signals mask = tc_signals_block_all();
-		stand_down();
+		deactivate();
 		tc_signals_set(mask);
 	}
 	return _URC_CONTINUE_UNWIND;
@@ -320,13 +324,13 @@ static long attempt_after_timers(const struct tc_call *call, tc_signals open)
 }
 
 static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *asked,
-			    const struct tc_call *call, enum tc_poke poke, bool repeated)
+			    const struct tc_call *call, enum tc_poke wake_by, bool repeated)
 {
 	struct wait wait = { .active = true,
 			     .clock = clock,
 			     .deadline = *asked,
 			     .call = *call,
-			     .poke = poke,
+			     .wake_by = wake_by,
 			     .traits = tc_traits_here(clock),
 			     .repeated = repeated || tc_repeat_by_deadline(clock, call, asked) };
 
@@ -339,35 +343,35 @@ static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *as
 }
 
 static long block(struct tc_clock *clock, const struct tc_deadline *asked,
-		  const struct tc_call *call, enum tc_poke poke, bool repeated, tc_time *left)
+		  const struct tc_call *call, enum tc_poke wake_by, bool repeated, tc_time *left)
 {
 	const struct tc_deadline *deadline = &self.wait.deadline;
 	int saved = errno;
 
-	if (poke == TC_POKE_SIGNAL)
+	if (wake_by == TC_POKE_SIGNAL)
 		tc_signals_expect_wake();
 	tc_signals mask = tc_signals_block_all();
-	tc_signals open = poke == TC_POKE_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
-	know_thread();
+	tc_signals open = wake_by == TC_POKE_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
+	register_thread();
 
 	/* There is an outer wait only under a handler that we did not see installed, or in the
 	 * clean-up of a cancelled thread. */
-	struct wait outer = set_aside();
-	self.wait = new_wait(clock, asked, call, poke, repeated);
+	struct wait outer = suspend();
+	self.wait = new_wait(clock, asked, call, wake_by, repeated);
 	long result = attempt_after_timers(call, open);
 
 	self.timed_out = result == call->timed_out;
 	tc_repeat_note_end(call, asked, self.timed_out ? deadline : NULL);
 	if (left)
 		*left = time_left(result);
-	stand_down();
-	if (self.wait.verdict != TC_REACHED)
-		tc_deadline_credit(clock, deadline, self.wait.verdict == TC_GRACED);
+	deactivate();
+	if (self.wait.state != TC_REACHED)
+		tc_deadline_credit(clock, deadline, self.wait.state == TC_ENDED_BY_GRACE);
 	if (tc_positive(deadline->length))
 		tc_thread.monotonic_reads = 0;
 	tc_thread.last_wait = deadline->length;
 	if (outer.active)
-		take_up(&outer);
+		resume(&outer);
 	tc_signals_set(mask);
 	errno = saved;
 	return result;
@@ -419,10 +423,10 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 static long attempt_sleep(void *cancellable, struct timespec *timeout)
 {
 	static const _Atomic uint32_t no_slot;
-	const struct tc_slot *slot = self.seat.slot;
+	const struct tc_slot *slot = self.wait_slot.entry;
 	const long args[6] = { (long)(slot ? &slot->state : &no_slot),
 			       TC_FUTEX_WAIT_BITSET,
-			       slot ? (long)self.seat.state : 0,
+			       slot ? (long)self.wait_slot.state : 0,
 			       (long)timeout,
 			       0,
 			       TC_FUTEX_ANY_BIT };

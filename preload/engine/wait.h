@@ -44,7 +44,7 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
 		 bool cancellable);
 
-/* Runs a handler of the program's with the thread's wait set aside, so that the handler may wait
+/* Runs a handler of the program's with the thread's wait suspended, so that the handler may wait
  * itself, or never return. `restarts` is its SA_RESTART. */
 void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restarts, int number,
 			 siginfo_t *info, void *context);

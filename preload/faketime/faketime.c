@@ -2,21 +2,21 @@
 
 #include <stdlib.h>
 
-#include "faketime/hands.h"
-#include "faketime/revise.h"
-#include "faketime/stride.h"
+#include "faketime/long_jump.h"
+#include "faketime/page_writer.h"
+#include "faketime/reload.h"
 
 static bool is_fresh(tc_time real)
 {
 	return real.sec * TC_NSEC + real.nsec <
-	       atomic_load_explicit(&tc_revise_due, memory_order_acquire);
+	       atomic_load_explicit(&tc_reload_due, memory_order_acquire);
 }
 
 static __attribute__((noinline)) tc_time read_stale(enum tc_line_id line)
 {
-	tc_time now = tc_revise_and_read(line);
+	tc_time now = tc_reload_and_read(line);
 
-	return line == TC_MONO ? tc_stride_show(now) : now;
+	return line == TC_MONO ? tc_long_jump_show(now) : now;
 }
 
 /* One reading of real time serves both the clock and the check of the cache. */
@@ -40,24 +40,24 @@ static tc_time read_line(enum tc_line_id line)
 static void show_file(const struct tc_clock *clock, struct tc_file *file)
 {
 	(void)clock;
-	tc_revise();
+	tc_reload();
 
 	/* Reading a file stamps it without changing it. */
 	tc_time changed = file->stamps[TC_CHANGED], now = tc_real_time(CLOCK_REALTIME);
-	struct tc_ray ray = tc_faketime_file_ray();
+	struct tc_time_map map = tc_faketime_file_map();
 	for (size_t i = 0; i < TC_STAMPS; i++)
-		file->stamps[i] =
-			tc_ray_show_stamp(&ray, file->stamps[i], i == TC_ACCESSED ? now : changed);
+		file->stamps[i] = tc_time_map_show_stamp(&map, file->stamps[i],
+							 i == TC_ACCESSED ? now : changed);
 }
 
 static tc_time store_file_time(const struct tc_clock *clock, uint64_t inode, tc_time wanted)
 {
 	(void)clock;
 	(void)inode;
-	tc_revise();
+	tc_reload();
 
-	struct tc_ray ray = tc_faketime_file_ray();
-	return tc_ray_reaches(&ray, wanted);
+	struct tc_time_map map = tc_faketime_file_map();
+	return tc_time_map_reaches(&map, wanted);
 }
 
 struct tc_clock *tc_faketime_start(bool late)
@@ -66,15 +66,15 @@ struct tc_clock *tc_faketime_start(bool late)
 	static struct tc_clock clock;
 	struct tc_faketime_options options;
 
-	enum tc_beginning beginning = tc_revise_begin(late, &options);
+	enum tc_start_result beginning = tc_reload_start(late, &options);
 	if (beginning == TC_BAD_SETTING && !late)
 		tc_sys(SYS_exit_group, EXIT_FAILURE);
-	if (beginning != TC_BEGUN)
+	if (beginning != TC_STARTED)
 		return NULL;
 
 	clock.page = &tc_faketime_page;
 	clock.read = read_line;
-	clock.revise_wait = tc_revise_for_wait;
+	clock.reload_for_wait = tc_reload_for_wait;
 	clock.real_monotonic = options.real_monotonic;
 	clock.file_rules = options.real_files ? NULL : &file_rules;
 	return &clock;

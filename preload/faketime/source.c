@@ -10,7 +10,7 @@
 #include "clock/hash.h"
 #include "clock/sys.h"
 #include "engine/program.h"
-#include "faketime/heritage.h"
+#include "faketime/inherited.h"
 #include "faketime/options.h"
 #include "text/zone.h"
 
@@ -73,7 +73,7 @@ static void copy_zone(struct tc_source *source)
 static void read_environment(struct tc_source *source)
 {
 	reader = (pid_t)tc_sys(SYS_getpid);
-	if (writers == 0 && (tc_faketime_variable("FAKETIME") || !tc_heritage_swept_away())) {
+	if (writers == 0 && (tc_faketime_variable("FAKETIME") || !tc_inherited_was_cleared())) {
 		copy_variable("FAKETIME", "", source->variable, sizeof(source->variable));
 		copy_variable("FAKETIME_FMT", "", source->format, sizeof(source->format));
 		copy_variable("HOME", "/.faketimerc", source->files[1], PATH_MAX);

@@ -70,7 +70,7 @@ static int read_value(int fd, char value[TC_VALUE_MAX])
 
 static int read_whole_value(int fd, const char *known, char value[TC_VALUE_MAX], tc_time *written)
 {
-	const tc_time nap = tc_millis(1);
+	const tc_time pause = tc_millis(1);
 	tc_time limit = tc_add(tc_real_now(), tc_multiply(WRITERS_PAUSE, 10));
 	char checked[TC_VALUE_MAX];
 
@@ -83,7 +83,7 @@ static int read_whole_value(int fd, const char *known, char value[TC_VALUE_MAX],
 		tc_time age = tc_sub(tc_real_time(CLOCK_REALTIME), *written);
 		bool finished = !may_have_writer(fd) || tc_before(WRITERS_PAUSE, age);
 		if (!finished)
-			tc_sys(TC_SYS_TIME64(clock_nanosleep), CLOCK_MONOTONIC, 0, &nap, NULL);
+			tc_sys(TC_SYS_TIME64(clock_nanosleep), CLOCK_MONOTONIC, 0, &pause, NULL);
 		/* The writer may have finished only after we read. */
 		memcpy(checked, value, sizeof(checked));
 		rc = read_value(fd, value);

@@ -8,7 +8,7 @@
 #include "engine/program.h"
 #include "engine/variables.h"
 #include "faketime/faketime.h"
-#include "faketime/heritage.h"
+#include "faketime/inherited.h"
 
 static struct tc_clock *join(const char *name)
 {
@@ -27,7 +27,7 @@ static struct tc_clock *join(const char *name)
 	return NULL;
 }
 
-/* A program on the real list still hands the clock down. */
+/* A program on the real list still passes the clock on. */
 static void keep_for_children(const char *name)
 {
 	char path[PATH_MAX];
@@ -91,11 +91,11 @@ void tc_choose_clock_late(void)
 	if (tc_clock_of_process())
 		return;
 	choose(true);
-	tc_heritage_export();
+	tc_inherited_export();
 }
 
 static __attribute__((constructor)) void export_to_children(void)
 {
 	if (tc_clock_of_process())
-		tc_heritage_export();
+		tc_inherited_export();
 }

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "faketime/course.h"
+#include "faketime/timeline.h"
 #include "support/harness.h"
 
 #define Y2030 1893456000
@@ -133,22 +133,22 @@ static const struct {
 	{ "5000", "4000", -1000, 0 },  { "5000", "@5000", 0, 1 },
 };
 
-static tc_time change_to(struct tc_course *course, const char *text, int64_t now)
+static tc_time change_to(struct tc_faketime_timeline *timeline, const char *text, int64_t now)
 {
 	struct tc_faketime_value value;
 
 	ck_assert_pstr_eq(tc_faketime_parse(text, "%s", &value), NULL);
-	return tc_course_change(course, &value, tc_seconds(now), tc_seconds(now));
+	return tc_faketime_timeline_change(timeline, &value, tc_seconds(now), tc_seconds(now));
 }
 
-START_TEST(changes_course)
+START_TEST(changes_timeline)
 {
-	struct tc_course course = TC_REAL_COURSE;
+	struct tc_faketime_timeline timeline = TC_FAKETIME_REAL_TIMELINE;
 
-	change_to(&course, changes[_i].first, Y2030);
-	tc_time moved = change_to(&course, changes[_i].second, Y2030 + 10);
-	tc_time second = tc_sub(tc_ray_read(&course.wall, tc_seconds(Y2030 + 11)),
-				tc_ray_read(&course.wall, tc_seconds(Y2030 + 10)));
+	change_to(&timeline, changes[_i].first, Y2030);
+	tc_time moved = change_to(&timeline, changes[_i].second, Y2030 + 10);
+	tc_time second = tc_sub(tc_time_map_read(&timeline.wall, tc_seconds(Y2030 + 11)),
+				tc_time_map_read(&timeline.wall, tc_seconds(Y2030 + 10)));
 
 	ck_assert_int_eq(tc_to_nanos(moved), changes[_i].moves * TC_NSEC);
 	ck_assert_int_eq(tc_to_nanos(second), changes[_i].then_in_a_second * TC_NSEC);
@@ -161,12 +161,13 @@ START_TEST(a_files_time_reads_back_to_the_microsecond_at_any_rate)
 	const tc_time wanted = { 2100000000, 1000 };
 
 	for (int64_t i = 0; i < 30000; i++) {
-		struct tc_ray ray = { tc_add(tc_seconds(1700000000), tc_nanos(i * 7919)),
-				      tc_seconds(1730000000), rates[i % 3] };
+		struct tc_time_map map = { tc_add(tc_seconds(1700000000), tc_nanos(i * 7919)),
+					   tc_seconds(1730000000), rates[i % 3] };
 
-		if (!tc_equal(tc_ray_show_stamp(&ray, tc_ray_reaches(&ray, wanted), TC_ZERO),
+		if (!tc_equal(tc_time_map_show_stamp(&map, tc_time_map_reaches(&map, wanted),
+						     TC_ZERO),
 			      wanted))
-			ck_abort_msg("not at rate %g from start %lld", ray.rate, (long long)i);
+			ck_abort_msg("not at rate %g from start %lld", map.rate, (long long)i);
 	}
 }
 END_TEST
@@ -176,6 +177,6 @@ void test_cases(TCase *tests)
 	add_table_test(tests, reads_a_value, values);
 	add_table_test(tests, refuses_a_value, faults);
 	tcase_add_test(tests, reads_the_hours_that_a_zone_skips_and_repeats);
-	add_table_test(tests, changes_course, changes);
+	add_table_test(tests, changes_timeline, changes);
 	tcase_add_test(tests, a_files_time_reads_back_to_the_microsecond_at_any_rate);
 }

@@ -1,6 +1,6 @@
 /* The value is a version, then in hexadecimal a checksum and the numbers, and then the zone. The
  * checksum is there because one thread may call exec while another rewrites the variable. */
-#include "faketime/heritage.h"
+#include "faketime/inherited.h"
 
 #include <stddef.h>
 #include <stdlib.h>
@@ -12,31 +12,31 @@
 #include "faketime/source.h"
 
 #define VERSION "1:"
-#define PREFIX TC_HERITAGE_VARIABLE "=" VERSION
+#define PREFIX TC_INHERITED_VARIABLE "=" VERSION
 
-struct sealed {
+struct record {
 	uint64_t checksum;
-	struct tc_heritage heritage;
+	struct tc_inherited inherited;
 };
 
-#define NUMBERS_SIZE offsetof(struct sealed, heritage.zone)
+#define NUMBERS_SIZE offsetof(struct record, inherited.zone)
 
 _Static_assert(NUMBERS_SIZE == 192, "a child may be built for another target");
 
 static const char digits[] = "0123456789abcdef";
-static char variable[sizeof(PREFIX) + 2 * sizeof(struct sealed)] = PREFIX;
+static char variable[sizeof(PREFIX) + 2 * sizeof(struct record)] = PREFIX;
 static _Atomic bool exported;
 
-static uint64_t checksum(const struct tc_heritage *heritage)
+static uint64_t checksum(const struct tc_inherited *inherited)
 {
-	return tc_hash(heritage, offsetof(struct tc_heritage, zone) + strlen(heritage->zone));
+	return tc_hash(inherited, offsetof(struct tc_inherited, zone) + strlen(inherited->zone));
 }
 
-bool tc_heritage_receive(struct tc_heritage *heritage)
+bool tc_inherited_receive(struct tc_inherited *inherited)
 {
-	const char *text = getenv(TC_HERITAGE_VARIABLE);
-	struct sealed sealed = { 0 };
-	unsigned char *bytes = (unsigned char *)&sealed;
+	const char *text = getenv(TC_INHERITED_VARIABLE);
+	struct record record = { 0 };
+	unsigned char *bytes = (unsigned char *)&record;
 
 	if (!text || strncmp(text, VERSION, strlen(VERSION)) != 0)
 		return false;
@@ -47,29 +47,29 @@ bool tc_heritage_receive(struct tc_heritage *heritage)
 		bytes[i] = (unsigned char)((strchr(digits, text[0]) - digits) << 4 |
 					   (strchr(digits, text[1]) - digits));
 
-	struct tc_buffer zone = tc_buffer_in(sealed.heritage.zone, sizeof(sealed.heritage.zone));
+	struct tc_buffer zone = tc_buffer_in(record.inherited.zone, sizeof(record.inherited.zone));
 	tc_buffer_add(&zone, text);
-	if (sealed.checksum != checksum(&sealed.heritage))
+	if (record.checksum != checksum(&record.inherited))
 		return false;
-	*heritage = sealed.heritage;
+	*inherited = record.inherited;
 	return true;
 }
 
-void tc_heritage_update(const struct tc_heritage *heritage)
+void tc_inherited_update(const struct tc_inherited *inherited)
 {
-	const struct sealed sealed = { checksum(heritage), *heritage };
+	const struct record record = { checksum(inherited), *inherited };
 	unsigned char bytes[NUMBERS_SIZE];
 	char *text = variable + strlen(PREFIX);
 
-	memcpy(bytes, &sealed, sizeof(bytes));
+	memcpy(bytes, &record, sizeof(bytes));
 	for (size_t i = 0; i < NUMBERS_SIZE; i++) {
 		*text++ = digits[bytes[i] >> 4];
 		*text++ = digits[bytes[i] & 15];
 	}
-	memcpy(text, heritage->zone, strlen(heritage->zone) + 1);
+	memcpy(text, inherited->zone, strlen(inherited->zone) + 1);
 }
 
-void tc_heritage_export(void)
+void tc_inherited_export(void)
 {
 	if (exported || !variable[strlen(PREFIX)])
 		return;
@@ -80,7 +80,7 @@ void tc_heritage_export(void)
 	tc_source_release_environment();
 }
 
-bool tc_heritage_swept_away(void)
+bool tc_inherited_was_cleared(void)
 {
-	return exported && !getenv(TC_HERITAGE_VARIABLE);
+	return exported && !getenv(TC_INHERITED_VARIABLE);
 }

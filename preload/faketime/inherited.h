@@ -1,29 +1,29 @@
-/* heritage.h - what a program hands down to those that it starts, so that they share its timeline
+/* inherited.h - the state that a program passes to its children, so that they share its timeline
  * with no daemon and no file. It travels in the environment. One thread at a time. */
-#ifndef TC_HERITAGE_H
-#define TC_HERITAGE_H
+#ifndef TC_INHERITED_H
+#define TC_INHERITED_H
 
-#include "faketime/course.h"
+#include "faketime/timeline.h"
 
-#define TC_HERITAGE_VARIABLE "FAKETIME_TESTCLOCK"
+#define TC_INHERITED_VARIABLE "FAKETIME_TESTCLOCK"
 
-struct tc_heritage {
-	struct tc_course course;
+struct tc_inherited {
+	struct tc_faketime_timeline timeline;
 	uint64_t source; /* see struct tc_source */
 	uint64_t warned; /* see tc_faketime_warn_of_unsupported() */
 	char zone[256];	 /* in which local dates are read: see tc_zone_offsets() */
 };
 
 /* Returns false, and writes nothing, if there is none, or it is damaged or of another version. */
-bool tc_heritage_receive(struct tc_heritage *heritage);
+bool tc_inherited_receive(struct tc_inherited *inherited);
 
 /* Rewrites the variable where it lies, so it allocates nothing. */
-void tc_heritage_update(const struct tc_heritage *heritage);
+void tc_inherited_update(const struct tc_inherited *inherited);
 
 /* Puts the variable into the environment, which allocates. */
-void tc_heritage_export(void);
+void tc_inherited_export(void);
 
 /* Whether the program has since replaced its whole environment, as nginx does. */
-bool tc_heritage_swept_away(void);
+bool tc_inherited_was_cleared(void);
 
 #endif

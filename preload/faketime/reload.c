@@ -1,23 +1,23 @@
-#include "faketime/revise.h"
+#include "faketime/reload.h"
 
 #include <string.h>
 
 #include "engine/lock.h"
 #include "engine/program.h"
-#include "faketime/hands.h"
-#include "faketime/heritage.h"
+#include "faketime/inherited.h"
+#include "faketime/long_jump.h"
+#include "faketime/page_writer.h"
 #include "faketime/source.h"
-#include "faketime/stride.h"
 
 /* How often a wait looks at a value that is not cached. */
 #define POLL tc_millis(25)
 
-_Alignas(8) _Atomic int64_t tc_revise_due;
+_Alignas(8) _Atomic int64_t tc_reload_due;
 
 static tc_lock lock;
 static struct tc_faketime_options options;
 static struct tc_source source;
-static struct tc_heritage state;
+static struct tc_inherited state;
 static tc_time began, read_again_at; /* real */
 static int64_t reads;
 static bool applies;
@@ -40,11 +40,11 @@ static bool keep_source(void)
 /* An empty file is about to be written, and says nothing. Returns false for a bad value. */
 static bool read_value(struct tc_faketime_value *value, const char *consequence)
 {
-	struct tc_faketime_value found = state.course.value;
+	struct tc_faketime_value found = state.timeline.value;
 	bool empty = source.place && !*source.text;
 	const char *fault = empty ? NULL : tc_source_value(&source, state.zone, &found);
 
-	*value = fault ? state.course.value : found;
+	*value = fault ? state.timeline.value : found;
 	if (fault && consequence)
 		tc_warn("cannot use '", source.text, "' from ", source.place, ": ", fault,
 			consequence, NULL);
@@ -61,7 +61,7 @@ static bool within_window(tc_time real)
 
 static bool counts_reads(void)
 {
-	return tc_positive(state.course.value.step) || reads < options.start_at_read ||
+	return tc_positive(state.timeline.value.step) || reads < options.start_at_read ||
 	       (options.stop_at_read < TC_NEVER.sec && reads < options.stop_at_read);
 }
 
@@ -74,16 +74,16 @@ static void plan_next(tc_time real)
 	for (size_t i = 0; i < TC_LENGTH(edges); i++)
 		if (tc_before(real, edges[i]))
 			due = tc_min(due, edges[i]);
-	tc_revise_due = counts_reads() || tc_stride_under_way(real) ? 0 : tc_to_nanos(due);
+	tc_reload_due = counts_reads() || tc_long_jump_under_way(real) ? 0 : tc_to_nanos(due);
 }
 
-static void turn_hands(const struct tc_turn *turn)
+static void update_page(const struct tc_faketime_update *update)
 {
-	/* Readers of the new page must come here, in case a stride has begun. */
-	tc_revise_due = 0;
-	applies = turn->applies;
-	tc_faketime_hands_turn(&state.course, turn);
-	tc_heritage_update(&state);
+	/* Readers of the new page must come here, in case a long jump has begun. */
+	tc_reload_due = 0;
+	applies = update->applies;
+	tc_faketime_page_update(&state.timeline, update);
+	tc_inherited_update(&state);
 }
 
 /* It may be written later, but its name may as well be mistyped. */
@@ -94,7 +94,7 @@ static void warn_of_idle_file(void)
 			NULL);
 }
 
-enum tc_beginning tc_revise_begin(bool late, struct tc_faketime_options *found)
+enum tc_start_result tc_reload_start(bool late, struct tc_faketime_options *found)
 {
 	struct tc_faketime_value value;
 
@@ -103,10 +103,10 @@ enum tc_beginning tc_revise_begin(bool late, struct tc_faketime_options *found)
 		return TC_NO_SETTING;
 
 	/* Real monotonic time says nothing of another boot, or of another machine. */
-	bool inherits =
-		tc_heritage_receive(&state) && !tc_before(tc_real_now(), state.course.mono.origin);
+	bool inherits = tc_inherited_receive(&state) &&
+			!tc_before(tc_real_now(), state.timeline.mono.origin);
 	if (!inherits)
-		state = (struct tc_heritage){ .course = TC_REAL_COURSE };
+		state = (struct tc_inherited){ .timeline = TC_FAKETIME_REAL_TIMELINE };
 	bool same_source = keep_source();
 	if (!tc_faketime_read_options(&options) || !read_value(&value, ""))
 		return TC_BAD_SETTING;
@@ -119,22 +119,22 @@ enum tc_beginning tc_revise_begin(bool late, struct tc_faketime_options *found)
 
 	began = tc_real_now();
 	read_again_at = tc_add(began, options.cache);
-	tc_faketime_hands_init();
-	/* A parent such as a shell hands down what it began with, so catch up with the file. */
-	turn_hands(&(struct tc_turn){ .value = &value,
-				      .applies = within_window(began),
-				      .moves_monotonic = same_source,
-				      .since = same_source ? source.written : TC_ZERO,
-				      .restarts = same_source && !options.dont_reset });
+	tc_faketime_page_init();
+	/* A parent such as a shell passes on what it began with, so catch up with the file. */
+	update_page(&(struct tc_faketime_update){ .value = &value,
+						  .applies = within_window(began),
+						  .moves_monotonic = same_source,
+						  .since = same_source ? source.written : TC_ZERO,
+						  .restarts = same_source && !options.dont_reset });
 	plan_next(began);
-	return TC_BEGUN;
+	return TC_STARTED;
 }
 
-static void revise(void)
+static void reload(void)
 {
-	struct tc_faketime_value value = state.course.value;
+	struct tc_faketime_value value = state.timeline.value;
 	tc_time real = tc_real_now();
-	bool adrift = false;
+	bool out_of_sync = false;
 
 	if (!tc_before(real, read_again_at)) {
 		bool changed = tc_source_read(&source);
@@ -144,12 +144,13 @@ static void revise(void)
 		/* The file that % follows can change while the text does not. */
 		if (changed || strchr(source.text, '%'))
 			read_value(&value, changed ? "; time carries on as it was" : NULL);
-		adrift = tc_faketime_hands_adrift();
+		out_of_sync = tc_faketime_page_out_of_sync();
 		real = tc_real_now();
 		read_again_at = tc_add(real, options.cache);
 	}
-	if (adrift || applies != within_window(real) || !tc_course_follows(&state.course, &value))
-		turn_hands(&(struct tc_turn){
+	if (out_of_sync || applies != within_window(real) ||
+	    !tc_faketime_timeline_follows(&state.timeline, &value))
+		update_page(&(struct tc_faketime_update){
 			.value = &value, .applies = within_window(real), .moves_monotonic = true });
 	plan_next(real);
 }
@@ -168,37 +169,38 @@ static void leave(tc_signals mask)
 	tc_signals_set(mask);
 }
 
-void tc_revise(void)
+void tc_reload(void)
 {
-	if (tc_to_nanos(tc_real_now()) < tc_revise_due)
+	if (tc_to_nanos(tc_real_now()) < tc_reload_due)
 		return;
 
 	tc_signals mask = enter();
-	revise();
+	reload();
 	leave(mask);
 }
 
-tc_time tc_revise_and_read(enum tc_line_id line)
+tc_time tc_reload_and_read(enum tc_line_id line)
 {
 	tc_signals mask = enter();
 
 	reads++;
-	revise();
+	reload();
 
 	tc_time now = tc_page_read(&tc_faketime_page, line);
-	if (line == TC_WALL && applies && tc_positive(state.course.value.step)) {
-		state.course.wall.at = tc_add(state.course.wall.at, state.course.value.step);
-		turn_hands(&(struct tc_turn){ .value = &state.course.value, .applies = true });
+	if (line == TC_WALL && applies && tc_positive(state.timeline.value.step)) {
+		state.timeline.wall.at = tc_add(state.timeline.wall.at, state.timeline.value.step);
+		update_page(&(struct tc_faketime_update){ .value = &state.timeline.value,
+							  .applies = true });
 	}
 	leave(mask);
 	return now;
 }
 
-tc_time tc_revise_for_wait(void)
+tc_time tc_reload_for_wait(void)
 {
-	tc_revise();
+	tc_reload();
 
-	tc_time next = tc_max(tc_nanos(tc_revise_due), tc_add(tc_real_now(), POLL));
-	tc_stride_expect_waiter(next);
+	tc_time next = tc_max(tc_nanos(tc_reload_due), tc_add(tc_real_now(), POLL));
+	tc_long_jump_expect_waiter(next);
 	return next;
 }

@@ -1,4 +1,4 @@
-#include "faketime/stride.h"
+#include "faketime/long_jump.h"
 
 #include "engine/clock.h"
 
@@ -9,30 +9,30 @@
 static _Alignas(8) _Atomic int64_t waiters_until, ends_at;
 static _Alignas(8) _Atomic int64_t first_step_ends;
 
-void tc_stride_expect_waiter(tc_time real)
+void tc_long_jump_expect_waiter(tc_time real)
 {
 	waiters_until = tc_to_nanos(tc_add(real, MOMENT));
 }
 
-void tc_stride_begin(tc_time from, tc_time moved)
+void tc_long_jump_begin(tc_time from, tc_time moved)
 {
 	tc_time real = tc_real_now();
 
 	if (!tc_before(LONGEST_STEP, moved) || tc_to_nanos(real) > waiters_until)
 		return;
-	if (!tc_stride_under_way(real))
+	if (!tc_long_jump_under_way(real))
 		first_step_ends = tc_add(from, LONGEST_STEP).sec;
 	ends_at = tc_to_nanos(tc_add(real, MOMENT));
 }
 
-bool tc_stride_under_way(tc_time real)
+bool tc_long_jump_under_way(tc_time real)
 {
 	return tc_to_nanos(real) < ends_at;
 }
 
-tc_time tc_stride_show(tc_time now)
+tc_time tc_long_jump_show(tc_time now)
 {
-	while (tc_stride_under_way(tc_real_now())) {
+	while (tc_long_jump_under_way(tc_real_now())) {
 		tc_time first_step = tc_seconds(first_step_ends), end = tc_nanos(ends_at);
 
 		/* A longer wait would seem to have ended early. */
