@@ -79,8 +79,8 @@ $(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload)) 
 
 MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/main)
 CONTROL := $(BUILD)/obj/control.a
-CONTROL_DIRS := preload/clock preload/text control/text control/protocol control/daemon control/cli \
-	control/profiles $(if $(HAVE_STRIPE),control/stripe)
+CONTROL_DIRS := preload/clock preload/text control/text control/protocol control/daemon control/command control/cli \
+	control/profiles $(if $(HAVE_STRIPE),control/stripe,control/stripe/stub)
 CONTROL_LIBS := -Wl,--as-needed $(call libs_of,jansson libconfig) \
 	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) -lm -pthread
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.o %.a,$^)

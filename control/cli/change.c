@@ -1,16 +1,17 @@
 /* change.c - reset, freeze, resume and wait: each is one request, answered with the clock. */
-#include "cli/session.h"
-#include "cli/show.h"
+#include "cli/commands.h"
+#include "command/show.h"
 
 static int ask(struct tc_invocation *inv, bool quiet)
 {
 	struct tc_session session;
 
-	if (tc_session_open(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
+	if (tc_open_clock(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
 
-	json_t *clock = tc_session_ask(&session, tc_session_request(inv, inv->command->name), NULL,
-				       NULL, &inv->problem);
+	json_t *clock =
+		tc_session_ask(&session, tc_values_request(&inv->options, inv->command->name), NULL,
+			       NULL, &inv->problem);
 	tc_session_close(&session);
 	if (!clock)
 		return -1;

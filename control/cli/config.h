@@ -5,13 +5,14 @@
 #include <jansson.h>
 #include <limits.h>
 
-#include "cli/options.h"
+#include "command/options.h"
 
 #define TC_CONFIG_VERSION 1
 
 struct tc_config {
-	char path[PATH_MAX]; /* empty if there is no file */
-	json_t *settings;    /* shaped like the file, with each single value as a checked string */
+	char path[PATH_MAX];	   /* empty if there is no file */
+	struct tc_problem warning; /* its text is empty if there is none */
+	json_t *settings; /* shaped like the file, with each single value as a checked string */
 };
 
 /* `chosen` is the value of --config, or NULL. Returns 0, or -1 with a problem. */

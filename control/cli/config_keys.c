@@ -6,6 +6,8 @@
 #include <string.h>
 
 #include "clock/profile.h"
+#include "command/shorthand.h"
+#include "stripe/stub/settings.h"
 #include "text/nearest.h"
 
 struct reader {
@@ -92,15 +94,6 @@ static bool looks_like_a_date(const config_setting_t *setting)
 	return (number >= 1900 && number <= 9999) || (number >= 19000101 && number <= 99991231);
 }
 
-static bool is_utf8(const char *text)
-{
-	json_t *checked = json_string(text);
-	bool valid = checked;
-
-	json_decref(checked);
-	return valid;
-}
-
 static json_t *read_value(struct reader *reader, const config_setting_t *setting,
 			  enum tc_value_kind kind)
 {
@@ -115,7 +108,7 @@ static json_t *read_value(struct reader *reader, const config_setting_t *setting
 	json_t *value = as_typed(setting, kind);
 	if (!value)
 		return refuse_type(reader, setting, kinds[kind].type, kinds[kind].example);
-	if (!is_utf8(json_string_value(value)))
+	if (!tc_is_utf8(json_string_value(value)))
 		refuse(reader, setting, "%s: the value is not UTF-8; save the file as UTF-8", name);
 	else if (tc_value_check(kind, json_string_value(value), reader->problem) < 0)
 		refuse(reader, setting, "%s: %s", name, reader->problem->text);
@@ -134,7 +127,7 @@ static bool is_secret(const config_setting_t *setting)
 		   *value = config_setting_get_string(setting);
 
 	for (size_t i = 0; value && i < TC_LENGTH(prefixes); i++)
-		if (strncmp(value, prefixes[i], strlen(prefixes[i])) == 0)
+		if (tc_starts_with(value, prefixes[i]))
 			return true;
 	return strcasestr(name, "secret") || strcasestr(name, "key");
 }
@@ -243,7 +236,7 @@ static json_t *read_list(struct reader *reader, const config_setting_t *list, co
 	for (int i = 0; i < (single ? 1 : config_setting_length(list)); i++) {
 		const char *item = single ? single : config_setting_get_string_elem(list, i);
 
-		if (!item || !*item || strpbrk(item, forbidden) || !is_utf8(item))
+		if (!item || !*item || strpbrk(item, forbidden) || !tc_is_utf8(item))
 			return refuse_type(reader, list, type, example);
 		used += (size_t)snprintf(joined + used, sizeof(joined) - used, "%.*s%s", i > 0,
 					 forbidden, item);
@@ -317,14 +310,42 @@ static json_t *read_api_base(struct reader *reader, const config_setting_t *sett
 		"may not set it; name the file with --config, or set STRIPE_API_BASE instead");
 }
 
+/* A value that Stripe cannot take stops only the commands that would send it. A file with one must
+ * still let a clock be deleted, and the first release accepted such files. */
+static void warn_of_unusable(struct reader *reader, const config_setting_t *setting)
+{
+	tc_problem_set(&reader->config->warning, TC_BAD_INPUT, "warning: %s:%u: %s: %s",
+		       reader->config->path, config_setting_source_line(setting),
+		       config_setting_name(setting), reader->problem->text);
+}
+
+static json_t *read_step(struct reader *reader, const config_setting_t *setting)
+{
+	json_t *value = read_value(reader, setting, TC_VALUE_DURATION);
+	struct tc_duration step;
+
+	if (value && tc_stripe_step_parse(json_string_value(value), &step, reader->problem) < 0)
+		warn_of_unusable(reader, setting);
+	return value;
+}
+
+static json_t *read_header(struct reader *reader, const config_setting_t *setting)
+{
+	json_t *value = read_value(reader, setting, TC_VALUE_TEXT);
+
+	if (value && tc_stripe_header_check(json_string_value(value), reader->problem) < 0)
+		warn_of_unusable(reader, setting);
+	return value;
+}
+
 static json_t *read_stripe(struct reader *reader, const config_setting_t *group)
 {
 	static const struct key keys[] = {
 		{ "api_base", .read = read_api_base },
-		{ "version", .kind = TC_VALUE_TEXT },
-		{ "account", .kind = TC_VALUE_TEXT },
-		{ "context", .kind = TC_VALUE_TEXT },
-		{ "step", .kind = TC_VALUE_DURATION },
+		{ "version", .read = read_header },
+		{ "account", .read = read_header },
+		{ "context", .read = read_header },
+		{ "step", .read = read_step },
 		{ "timeout", .kind = TC_VALUE_SPAN },
 		{ 0 },
 	};
@@ -346,8 +367,7 @@ static int check_version(struct reader *reader, const config_setting_t *setting)
 	else if (version > TC_CONFIG_VERSION)
 		refuse(reader, setting,
 		       "this file has format version %lld, and this tcctl reads version %d; "
-		       "upgrade "
-		       "testclock",
+		       "upgrade testclock",
 		       version, TC_CONFIG_VERSION);
 	else
 		return 0;

@@ -3,12 +3,12 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "cli/commands.h"
 #include "cli/profiles.h"
-#include "cli/session.h"
-#include "cli/show.h"
-#include "cli/stripe_bridge.h"
 #include "clock/sys.h"
+#include "command/show.h"
 #include "daemon/launch.h"
+#include "stripe/stub/stub.h"
 #include "text/moment.h"
 #include "text/rate.h"
 
@@ -27,8 +27,8 @@ static void override(struct tc_values *lower, struct tc_values upper)
 
 static struct tc_values merge_options(const struct tc_invocation *inv, const char *name)
 {
-	struct tc_values values = tc_config_options(&inv->config, NULL);
-	const struct tc_values layers[] = { tc_config_options(&inv->config, name), inv->options };
+	struct tc_values values = tc_config_options(inv->config, NULL);
+	const struct tc_values layers[] = { tc_config_options(inv->config, name), inv->options };
 
 	for (size_t i = 0; i < TC_LENGTH(layers); i++) {
 		const char *stripe = layers[i].of[TC_OPT_STRIPE];
@@ -133,14 +133,14 @@ int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private
 
 	settings.is_private = is_private;
 	if (read_settings(&values, &settings, &inv->problem) < 0 ||
-	    read_profiles(&inv->config, &settings, &inv->problem) < 0)
+	    read_profiles(inv->config, &settings, &inv->problem) < 0)
 		return -1;
 	if (tc_given(inv, TC_OPT_UNTIL) && settings.mode != TC_MODE_AUTO)
 		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
 				      "--until says where --auto stops; add --auto");
 	if (values.of[TC_OPT_STRIPE])
-		return tc_bridge_create(name, &values, &settings, tc_config_stripe(&inv->config),
-					&inv->problem);
+		return tc_stripe_create(name, &values, &settings, tc_launch_create,
+					tc_config_stripe(inv->config), &inv->problem);
 	return tc_launch_create(name, &settings, &inv->problem);
 }
 
@@ -151,7 +151,7 @@ int tc_cmd_create(struct tc_invocation *inv)
 
 	if (tc_value_check(TC_VALUE_NAME, name, &inv->problem) < 0 ||
 	    tc_create_clock(inv, name, false) < 0 ||
-	    tc_session_open(&session, inv, name, "status") != TC_OPENED)
+	    tc_open_clock(&session, inv, name, "status") != TC_OPENED)
 		return -1;
 	tc_show_clock(inv, session.clock);
 	tc_session_close(&session);

@@ -8,7 +8,7 @@
 /* A name that no other clock has, such as "run-4242-9f3c01ab". */
 void tc_create_unique_name(const char *prefix, char name[TC_NAME_MAX + 1]);
 
-/* Returns 0, or -1 with the call's problem. */
+/* Returns 0, or -1 with a problem in `inv`. */
 int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private);
 
 #endif

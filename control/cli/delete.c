@@ -1,17 +1,17 @@
 /* delete.c - delete and cleanup. */
+#include "cli/commands.h"
 #include "cli/list.h"
-#include "cli/session.h"
-#include "cli/show.h"
-#include "cli/stripe_bridge.h"
 #include "clock/sys.h"
+#include "command/show.h"
 #include "daemon/launch.h"
+#include "stripe/stub/stub.h"
 #include "text/duration.h"
 
 static int delete_at_stripe(struct tc_invocation *inv, const char *name, json_t *status)
 {
 	struct tc_problem *problem = &inv->problem;
 
-	if (tc_bridge_delete(name, status, tc_config_stripe(&inv->config), problem) == 0)
+	if (tc_stripe_delete(name, status, tc_config_stripe(inv->config), problem) == 0)
 		return 0;
 	if (!tc_given(inv, TC_OPT_FORCE))
 		return tc_problem_set(problem, problem->outcome,
@@ -27,14 +27,15 @@ static int delete_at_stripe(struct tc_invocation *inv, const char *name, json_t 
 static enum tc_open_result delete_clock(struct tc_invocation *inv, const char *name)
 {
 	struct tc_session session;
-	enum tc_open_result result = tc_session_open(&session, inv, name, "status");
+	enum tc_open_result result = tc_open_clock(&session, inv, name, "status");
 	json_t *reply = NULL;
 
 	if (result == TC_CANNOT_REVIVE && tc_launch_discard(name, &inv->problem) == 0)
 		return TC_OPENED;
 	if (result != TC_OPENED)
 		return result;
-	if (!tc_session_follows_stripe(&session) || delete_at_stripe(inv, name, session.clock) == 0)
+	if (!tc_stripe_is_followed(session.clock) ||
+	    delete_at_stripe(inv, name, session.clock) == 0)
 		reply = tc_client_call(&session.client, json_pack("{s:s}", "op", "delete"),
 				       &inv->problem);
 	result = reply ? TC_OPENED : TC_CANNOT_CONNECT;
@@ -51,9 +52,7 @@ int tc_cmd_delete(struct tc_invocation *inv)
 		return -1;
 
 	json_t *result = json_pack("{s:s,s:b}", "name", name, "deleted", true);
-	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(result);
-	else
+	if (!tc_show_json(inv, result))
 		printf("%s: deleted\n", name);
 	json_decref(result);
 	return 0;
@@ -110,9 +109,7 @@ int tc_cmd_cleanup(struct tc_invocation *inv)
 		delete_each(inv, matched, deleted, failed);
 
 	size_t matches = json_array_size(matched), failures = json_array_size(failed);
-	if (tc_given(inv, TC_OPT_JSON)) {
-		tc_show_json(result);
-	} else {
+	if (!tc_show_json(inv, result)) {
 		tc_list_print(matched);
 		if (tc_given(inv, TC_OPT_DELETE))
 			printf("%zu matched, %zu deleted, %zu failed\n", matches,

@@ -7,7 +7,8 @@
 #include "cli/profiles.h"
 #include "cli/program.h"
 #include "cli/self_test.h"
-#include "cli/show.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "text/printable.h"
 
 struct report {
@@ -16,12 +17,12 @@ struct report {
 	int failures;
 };
 
-/* Notes a step's result: `good` if it returned 0, else the call's problem. Returns whether it did.
+/* Notes a step's result: `good` if it returned 0, else a problem in `inv`. Returns whether it did.
  */
 static bool record(struct report *report, const char *name, int rc, const char *good)
 {
 	json_t *check = json_pack("{s:s,s:b,s:o}", "name", name, "ok", rc == 0, "detail",
-				  tc_session_text(rc == 0 ? good : report->inv->problem.text));
+				  tc_json_text(rc == 0 ? good : report->inv->problem.text));
 
 	if (!tc_given(report->inv, TC_OPT_JSON)) {
 		printf("%-4s  %-7s  %s\n", rc == 0 ? "ok" : "FAIL", name,
@@ -36,10 +37,10 @@ static bool record(struct report *report, const char *name, int rc, const char *
 static void check_config(struct report *report)
 {
 	struct tc_invocation *inv = report->inv;
-	int rc = tc_config_load(&inv->config, inv->options.of[TC_OPT_CONFIG], &inv->problem);
+	int rc = tc_load_config(inv);
 
 	record(report, "config", rc,
-	       *inv->config.path ? inv->config.path : "no file, so the defaults apply");
+	       *inv->config->path ? inv->config->path : "no file, so the defaults apply");
 }
 
 static void check_install(struct report *report)
@@ -62,7 +63,7 @@ static void check_install(struct report *report)
 
 static int inspect_program(struct tc_invocation *inv, struct tc_inspection *inspection)
 {
-	const char *command = inv->program[0], *real = tc_config_real_programs(&inv->config);
+	const char *command = inv->program[0], *real = tc_config_real_programs(inv->config);
 	char path[PATH_MAX];
 
 	if (real)
@@ -118,7 +119,7 @@ static void print_profile(const char *name, json_t *row)
 static void list_profiles(struct report *report, const char *binary)
 {
 	struct tc_invocation *inv = report->inv;
-	json_t *rows = tc_profiles_merge(&inv->config, &inv->problem), *row;
+	json_t *rows = tc_profiles_merge(inv->config, &inv->problem), *row;
 	const char *name;
 
 	if (!rows) {
@@ -159,8 +160,7 @@ int tc_cmd_doctor(struct tc_invocation *inv)
 
 	json_t *result = json_pack("{s:b,s:o,s:o*}", "ok", !report.failures, "checks",
 				   report.checks, "profiles", report.profiles);
-	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(result);
+	tc_show_json(inv, result);
 	json_decref(result);
 	if (report.failures)
 		return tc_problem_set(&inv->problem, TC_FAILED, "%s failed",

@@ -9,20 +9,14 @@
 #include "clock/binary.h"
 #include "clock/instant.h"
 #include "clock/place.h"
+#include "command/executable.h"
 
 #define LIBRARY "libtestclock.so"
-#define IN_TREE "/lib/" LIBRARY
 
 int tc_environment_find_library(char path[PATH_MAX], struct tc_problem *problem)
 {
-	ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - sizeof(IN_TREE));
-	char *end = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
-
-	if (!end)
-		return tc_problem_set(problem, TC_FAILED,
-				      "cannot find " LIBRARY ", because /proc is not mounted");
-	end = memrchr(path, '/', (size_t)(end - path));
-	memcpy(end ? end : path, IN_TREE, sizeof(IN_TREE));
+	if (tc_executable_locate(1, "lib/" LIBRARY, path, problem) < 0)
+		return -1;
 	if (access(path, R_OK) < 0)
 		return tc_problem_set(
 			problem, TC_FAILED,

@@ -3,11 +3,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "cli/clocks.h"
-#include "cli/session.h"
-#include "cli/show.h"
+#include "cli/commands.h"
 #include "clock/place.h"
 #include "clock/sys.h"
+#include "command/clocks.h"
+#include "command/show.h"
 #include "text/duration.h"
 
 static json_t *describe_broken(const char *name, const struct tc_problem *problem)
@@ -25,7 +25,7 @@ static json_t *describe_broken(const char *name, const struct tc_problem *proble
 static json_t *describe(struct tc_invocation *inv, const char *name)
 {
 	struct tc_session session;
-	enum tc_open_result result = tc_session_open(&session, inv, name, "status");
+	enum tc_open_result result = tc_open_clock(&session, inv, name, "status");
 
 	if (result != TC_OPENED)
 		return result == TC_NO_SUCH_CLOCK ? NULL : describe_broken(name, &inv->problem);
@@ -100,7 +100,7 @@ int tc_cmd_list(struct tc_invocation *inv)
 	if (!clocks)
 		return -1;
 	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(clocks);
+		tc_show_json(inv, clocks);
 	else if (json_array_size(clocks))
 		tc_list_print(clocks);
 	else

@@ -4,7 +4,7 @@
 
 #include "cli/commands.h"
 
-/* The statuses of the clocks whose name has that prefix, or NULL with the call's problem. One that
+/* The statuses of the clocks whose name has that prefix, or NULL with a problem in `inv`. One that
  * cannot be reached has only name, created, error and the status "broken". */
 json_t *tc_list_clocks(struct tc_invocation *inv, const char *prefix);
 

@@ -2,10 +2,11 @@
 #include <string.h>
 #include <strings.h>
 
+#include "cli/commands.h"
 #include "cli/progress.h"
-#include "cli/session.h"
-#include "cli/show.h"
-#include "cli/stripe_bridge.h"
+#include "command/shorthand.h"
+#include "command/show.h"
+#include "stripe/stub/stub.h"
 
 #define MAX_TICKERS_SHOWN 20
 
@@ -39,11 +40,6 @@ static void on_event(json_t *event, void *trace)
 	fflush(stdout);
 }
 
-static json_int_t count_of(json_t *object, const char *key)
-{
-	return json_integer_value(json_object_get(object, key));
-}
-
 static void print_coalesced(json_t *move, bool only_idle)
 {
 	json_t *tickers = json_object_get(move, "coalesced");
@@ -61,7 +57,7 @@ static void print_coalesced(json_t *move, bool only_idle)
 		fputs("  ", stdout);
 		print_waiter(ticker);
 		printf(": period %s, %s", tc_shown(ticker, "period").text,
-		       tc_shown_count(count_of(ticker, "wakeups"), "wake-up").text);
+		       tc_shown_count(tc_number_at(ticker, "wakeups"), "wake-up").text);
 		if (only_idle)
 			printf(", steps of up to %s", tc_shown(ticker, "step").text);
 		putchar('\n');
@@ -84,8 +80,8 @@ static void print_move(const struct tc_invocation *inv, json_t *move)
 		puts("move queued; 'tcctl wait' returns when it is done");
 	else
 		printf("advanced %s (%s, %s)\n", moved.text,
-		       tc_shown_count(count_of(move, "stops"), "stop").text,
-		       tc_shown_count(count_of(move, "wakeups"), "wake-up").text);
+		       tc_shown_count(tc_number_at(move, "stops"), "stop").text,
+		       tc_shown_count(tc_number_at(move, "wakeups"), "wake-up").text);
 
 	const char *resolution = inv->options.of[TC_OPT_RESOLUTION];
 	print_coalesced(move,
@@ -104,7 +100,7 @@ static void warn_of_unanswered(json_t *move)
 			"tcctl: warning: time went on while %s had no reply from %s (%s); the "
 			"clock's --reply-wait is %s\n",
 			tc_shown_process(who).text, tc_shown(who, "peer").text,
-			tc_shown_count(count_of(who, "times"), "time").text,
+			tc_shown_count(tc_number_at(who, "times"), "time").text,
 			tc_shown(move, "reply_wait").text);
 }
 
@@ -114,17 +110,16 @@ static json_t *send_move(struct tc_invocation *inv, json_t *request, json_t *tra
 	struct tc_session session;
 	json_t *move = NULL;
 
-	if (tc_session_open(&session, inv, name, "status") != TC_OPENED)
+	if (tc_open_clock(&session, inv, name, "status") != TC_OPENED)
 		return NULL;
 	/* The first release's daemon has no such word, and does just that when it is told nothing.
 	 */
 	if (!json_object_get(session.clock, "coalescing") &&
 	    strcasecmp(tc_shown(request, "resolution").text, "auto") == 0)
 		json_object_del(request, "resolution");
-	if (tc_session_follows_stripe(&session))
-		move = tc_session_unwrap(tc_bridge_move(name, json_incref(request),
-							tc_config_stripe(&inv->config), on_event,
-							trace, &inv->problem));
+	if (tc_stripe_is_followed(session.clock))
+		move = tc_stripe_move(name, json_incref(request), tc_config_stripe(inv->config),
+				      on_event, trace, &inv->problem);
 	else if (tc_given(inv, TC_OPT_STEP))
 		tc_problem_set(
 			&inv->problem, TC_BAD_INPUT,
@@ -143,10 +138,10 @@ static int move_clock(struct tc_invocation *inv, const char *operand_key)
 {
 	bool as_json = tc_given(inv, TC_OPT_JSON);
 	json_t *trace = as_json && tc_given(inv, TC_OPT_TRACE) ? json_array() : NULL;
-	json_t *request = tc_session_request(inv, inv->command->name);
+	json_t *request = tc_values_request(&inv->options, inv->command->name);
 
 	if (inv->operand)
-		json_object_set_new(request, operand_key, tc_session_text(inv->operand));
+		json_object_set_new(request, operand_key, tc_json_text(inv->operand));
 	if (!tc_given(inv, TC_OPT_NO_WAIT))
 		json_object_set_new(request, "progress", json_true());
 
@@ -155,9 +150,7 @@ static int move_clock(struct tc_invocation *inv, const char *operand_key)
 	tc_progress_erase();
 	if (move && trace)
 		json_object_set(move, "trace", trace);
-	if (move && as_json)
-		tc_show_json(move);
-	else if (move)
+	if (move && !tc_show_json(inv, move))
 		print_move(inv, move);
 	warn_of_unanswered(move);
 	json_decref(move);

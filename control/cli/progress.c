@@ -5,7 +5,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "cli/show.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "text/duration.h"
 
 #define BAR_WIDTH 20
@@ -32,7 +33,7 @@ void tc_progress_draw(json_t *event)
 	memset(bar, '#', (size_t)(percent * BAR_WIDTH / 100));
 	snprintf(line, sizeof(line), "[%s] %3d%%  %.19sZ  %.150s", bar, percent,
 		 tc_shown(event, "now").text,
-		 tc_shown_count(json_integer_value(json_object_get(event, "stops")), "stop").text);
+		 tc_shown_count(tc_number_at(event, "stops"), "stop").text);
 
 	/* A line that wrapped could not be drawn over. The cursor goes back, so that whatever a
 	 * program prints meanwhile starts at the margin. */

@@ -2,14 +2,15 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "cli/clocks.h"
+#include "cli/commands.h"
 #include "cli/create.h"
 #include "cli/environment.h"
 #include "cli/program.h"
-#include "cli/session.h"
-#include "cli/show.h"
 #include "cli/wrapper.h"
 #include "clock/instant.h"
+#include "command/clocks.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 
 static int need_program(struct tc_invocation *inv)
 {
@@ -22,7 +23,7 @@ static int need_program(struct tc_invocation *inv)
 
 static void export_real_programs(const struct tc_invocation *inv)
 {
-	const char *programs = tc_config_real_programs(&inv->config);
+	const char *programs = tc_config_real_programs(inv->config);
 
 	if (programs && *programs)
 		setenv("TESTCLOCK_REAL", programs, 0);
@@ -31,7 +32,7 @@ static void export_real_programs(const struct tc_invocation *inv)
 static enum tc_open_result select_clock(struct tc_invocation *inv, const char *name, const char *op)
 {
 	struct tc_session session;
-	enum tc_open_result result = tc_session_open(&session, inv, name, op);
+	enum tc_open_result result = tc_open_clock(&session, inv, name, op);
 
 	if (result == TC_OPENED) {
 		tc_session_close(&session);
@@ -130,12 +131,11 @@ int tc_cmd_env(struct tc_invocation *inv)
 		const char *value = getenv(names[i]);
 
 		if (value && tc_given(inv, TC_OPT_JSON))
-			json_object_set_new(exports, names[i], tc_session_text(value));
+			json_object_set_new(exports, names[i], tc_json_text(value));
 		else if (value)
 			print_export(names[i], value);
 	}
-	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(exports);
+	tc_show_json(inv, exports);
 	json_decref(exports);
 	return 0;
 }

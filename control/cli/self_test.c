@@ -30,7 +30,7 @@ int tc_self_test_create(struct tc_self_test *test, struct tc_invocation *inv)
 	tc_create_unique_name("doctor", test->name);
 	if (tc_launch_create(test->name, &settings, &inv->problem) < 0)
 		return -1;
-	return tc_session_open(&test->session, inv, test->name, "status") == TC_OPENED ? 0 : -1;
+	return tc_open_clock(&test->session, inv, test->name, "status") == TC_OPENED ? 0 : -1;
 }
 
 static _Noreturn void exec_script(const char *clock, const char *library, int output)

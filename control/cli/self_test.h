@@ -5,7 +5,7 @@
 
 #include <sys/types.h>
 
-#include "cli/session.h"
+#include "cli/commands.h"
 #include "clock/place.h"
 
 struct tc_self_test {

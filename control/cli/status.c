@@ -2,9 +2,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/session.h"
-#include "cli/show.h"
+#include "cli/commands.h"
 #include "clock/instant.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "text/printable.h"
 
 #define MAX_SHOWN 50
@@ -13,11 +14,9 @@ int tc_cmd_now(struct tc_invocation *inv)
 {
 	struct tc_session session;
 
-	if (tc_session_open(&session, inv, tc_selected_clock(inv), "now") != TC_OPENED)
+	if (tc_open_clock(&session, inv, tc_selected_clock(inv), "now") != TC_OPENED)
 		return -1;
-	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(session.clock);
-	else
+	if (!tc_show_json(inv, session.clock))
 		puts(tc_shown(session.clock, tc_given(inv, TC_OPT_UNIX) ? "unix" : "now").text);
 	tc_session_close(&session);
 	return 0;
@@ -105,11 +104,9 @@ int tc_cmd_status(struct tc_invocation *inv)
 {
 	struct tc_session session;
 
-	if (tc_session_open(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
+	if (tc_open_clock(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
-	if (tc_given(inv, TC_OPT_JSON)) {
-		tc_show_json(session.clock);
-	} else {
+	if (!tc_show_json(inv, session.clock)) {
 		print_fields(session.clock);
 		print_processes(session.clock);
 		print_stripe(json_object_get(session.clock, "stripe"));
@@ -122,10 +119,10 @@ int tc_cmd_status(struct tc_invocation *inv)
 static void print_change(json_t *event, void *context)
 {
 	struct tc_invocation *inv = context;
-	json_int_t sleepers = json_integer_value(json_object_get(event, "sleeper_count"));
+	json_int_t sleepers = tc_number_at(event, "sleeper_count");
 
 	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(event);
+		tc_show_json(inv, event);
 	else if (strcmp(tc_shown(event, "event").text, "deleted") == 0)
 		printf("%s: deleted\n", tc_shown(event, "name").text);
 	else
@@ -145,10 +142,10 @@ int tc_cmd_watch(struct tc_invocation *inv)
 	struct tc_session session;
 	json_t *reply = NULL;
 
-	if (tc_session_open(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
+	if (tc_open_clock(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
-	if (tc_client_send(&session.client, tc_session_request(inv, "watch"), -1, &inv->problem) ==
-	    0)
+	if (tc_client_send(&session.client, tc_values_request(&inv->options, "watch"), -1,
+			   &inv->problem) == 0)
 		reply = tc_client_receive(&session.client, print_change, inv, &inv->problem);
 	tc_session_close(&session);
 	if (!reply)

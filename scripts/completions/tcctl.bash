@@ -9,7 +9,7 @@ _tcctl_offer() {
 }
 
 _tcctl_commands() {
-	"$tcctl" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
+	"$tcctl" "$@" --help 2>/dev/null | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
 }
 
 _tcctl_options() {
@@ -36,7 +36,7 @@ _tcctl_program() {
 }
 
 _tcctl() {
-	local tcctl=${1/#\~\//$HOME/} current=$2 previous=$3 command='' i
+	local tcctl=${1/#\~\//$HOME/} current=$2 previous=$3 command='' subcommand='' i
 	COMPREPLY=()
 
 	for ((i = 1; i < COMP_CWORD; i++)); do
@@ -44,7 +44,10 @@ _tcctl() {
 		--) _tcctl_program $((i + 1)); return ;;
 		-c | --clock | --config) [[ ${COMP_WORDS[i + 1]} == = ]] && ((i++)); ((i++)) ;;
 		-*) ;;
-		*) command=${command:-${COMP_WORDS[i]}} ;;
+		*)
+			[[ $command == stripe ]] && subcommand=${subcommand:-${COMP_WORDS[i]}}
+			command=${command:-${COMP_WORDS[i]}}
+			;;
 		esac
 	done
 	[[ $previous == = ]] && previous=${COMP_WORDS[COMP_CWORD - 2]}
@@ -57,10 +60,10 @@ _tcctl() {
 	*)
 		case $command,$current in
 		,-*) _tcctl_offer <<<$'--help\n--version' ;;
-		*,-*) _tcctl_offer < <(_tcctl_options "$command") ;;
+		*,-*) _tcctl_offer < <(_tcctl_options "$command" ${subcommand:+"$subcommand"}) ;;
 		,* | help,*) _tcctl_offer < <(_tcctl_commands) ;;
 		delete,*) _tcctl_offer < <(_tcctl_clocks) ;;
-		stripe,*) _tcctl_offer < <(printf '%s\n' create show list advance delete cleanup relay fake) ;;
+		stripe,*) _tcctl_offer < <(_tcctl_commands stripe) ;;
 		esac
 		;;
 	esac

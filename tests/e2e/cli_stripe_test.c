@@ -1,7 +1,7 @@
 /* What tcctl itself adds on the way to Stripe mode, against the offline Stripe. */
 #include <stdlib.h>
 
-#include "stripe/stub/files.h"
+#include "stripe/stub/settings.h"
 #include "support/harness.h"
 
 static void start_stripe(void)
@@ -66,7 +66,7 @@ START_TEST(hands_its_words_and_config_to_the_other_program)
 	write_file("tcctl-stripe", "#!/bin/sh\necho $* $TESTCLOCK $" TC_STRIPE_CONFIG_VARIABLE);
 	ck_assert_str_eq(sh_ok("chmod +x tcctl-stripe; cp \"$BUILD/bin/tcctl\" .; ./tcctl --json "
 			       "stripe list --config f --other"),
-			 "list --other --json shop {\"step\":\"7d\"}");
+			 "--json list --other shop {\"step\":\"7d\"}");
 }
 END_TEST
 

@@ -131,7 +131,7 @@ static void assert_knows(const struct tc_command *command, const char *text, con
 
 START_TEST(help_and_bash_know_everything)
 {
-	for (const struct tc_command *command = tc_commands; command->name; command++) {
+	for (const struct tc_command *command = tc_tcctl.commands; command->name; command++) {
 		assert_contains(bash_offers("''"), text_of("\n%s\n", command->name));
 		/* Its options are another program's. */
 		if (command->operands == TC_TAKES_THE_REST)
@@ -146,10 +146,18 @@ START_TEST(help_and_bash_know_everything)
 }
 END_TEST
 
+START_TEST(completes_stripes_commands)
+{
+	require("tcctl-stripe", "test -x \"$BUILD/bin/tcctl-stripe\"");
+	ck_assert_str_eq(bash_offers("stripe re"), "\nrelay\n");
+	ck_assert_str_eq(bash_offers("stripe relay --fo"), "\n--forward-to\n");
+}
+END_TEST
+
 START_TEST(zsh_knows_everything)
 {
 	require("zsh", "command -v zsh");
-	for (const struct tc_command *command = tc_commands; command->name; command++) {
+	for (const struct tc_command *command = tc_tcctl.commands; command->name; command++) {
 		assert_contains(zsh_offers("", "_tcctl_commands"),
 				text_of("\n%s:%s", command->name, command->summary));
 		assert_knows(command, zsh_offers(command->name, "_tcctl_arguments"), "\n");
@@ -157,19 +165,23 @@ START_TEST(zsh_knows_everything)
 }
 END_TEST
 
-static const char *const manuals[][2] = {
-	{ "commands.md", "configuration.md" },
-	{ "man/tcctl.1", "man/testclock.conf.5" },
+static const char *const manuals[][3] = {
+	{ "commands.md", "configuration.md", "stripe.md" },
+	{ "man/tcctl.1", "man/testclock.conf.5", "man/tcctl-stripe.1" },
 };
 
 START_TEST(the_manual_knows_everything)
 {
 	const char *commands = page(manuals[_i][0]), *config = page(manuals[_i][1]);
+	uint64_t tcctl_options = TC_WITH(HELP) | TC_WITH(VERSION);
 
-	for (const struct tc_command *command = tc_commands; command->name; command++)
+	for (const struct tc_command *command = tc_tcctl.commands; command->name; command++) {
 		assert_contains(commands, text_of("tcctl %s", command->name));
+		tcctl_options |= command->options;
+	}
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++) {
-		assert_contains(commands, text_of("--%s", tc_options[id].name));
+		assert_contains(tcctl_options & TC_BIT(id) ? commands : page(manuals[_i][2]),
+				text_of("--%s", tc_options[id].name));
 		if (TC_CLOCK_OPTIONS & TC_BIT(id))
 			assert_contains(config, tc_options[id].key);
 	}
@@ -181,6 +193,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, refuses_in_one_line_and_changes_nothing, mistakes);
 	tcase_add_test(tests, prints_its_version_and_overview);
 	tcase_add_test(tests, help_and_bash_know_everything);
+	tcase_add_test(tests, completes_stripes_commands);
 	tcase_add_test(tests, zsh_knows_everything);
 	add_table_test(tests, the_manual_knows_everything, manuals);
 }

@@ -24,6 +24,49 @@ START_TEST(creates_shows_advances_and_deletes)
 }
 END_TEST
 
+static const struct {
+	const char *command, *prints;
+} spellings[] = {
+	/* What holds for every command of tcctl. */
+	{ "tcctl stripe advance " CLOCK " 1 hour and 5 min", "2030-01-01T01:05:00Z" },
+	{ "tcctl --step=1d stripe --to +2d advance -- " CLOCK, "2030-01-03T00:00:00Z" },
+	{ SHOW " --json | wc -l", "1" },
+	{ "tcctl --json stripe delete " CLOCK, "{\"id\": \"" CLOCK "\", \"deleted\": true}" },
+	{ "tcctl stripe list --json=false | head -c 2", "ID" },
+	{ "tcctl stripe cleanup --older-than 0 --delete=false | tail -n 1 | cut -d ';' -f 1",
+	  "1 matched" },
+	{ "tcctl stripe --version", "tcctl (testclock) " TC_VERSION },
+	{ "tcctl stripe list -V --config missing", "tcctl (testclock) " TC_VERSION },
+	{ "tcctl-stripe -V", "tcctl (testclock) " TC_VERSION },
+	{ "tcctl stripe show -h --config missing | head -n 1",
+	  "Usage: tcctl stripe show [OPTIONS] ID" },
+	{ "TESTCLOCK_CONFIG=missing tcctl stripe help show | head -n 1",
+	  "Usage: tcctl stripe show [OPTIONS] ID" },
+	/* What the first release took here, and tcctl's own commands do not. */
+	{ "tcctl stripe advance " CLOCK " --to +1d --to +1h", "2030-01-01T01:00:00Z" },
+	{ "tcctl stripe show $(tcctl stripe create --name --version) | grep ^name",
+	  "name            --version" },
+};
+
+START_TEST(takes_each_spelling)
+{
+	start_fake_with_clock("--max-clocks 99999999999");
+	ck_assert_str_eq(sh_ok("%s", spellings[_i].command), spellings[_i].prints);
+}
+END_TEST
+
+START_TEST(fails_as_other_commands_do)
+{
+	start_fake_with_clock("");
+	sh_ok("tcctl create shop");
+	assert_fails(
+		1, "no clock 'shpo'; these exist: shop",
+		"tcctl stripe relay -c shpo --listen 127.0.0.1:0 --forward-to $STRIPE_API_BASE");
+	assert_fails(1, "cannot write to standard output", SHOW " >&-");
+	assert_fails(1, "No space left", SHOW " >/dev/full");
+}
+END_TEST
+
 START_TEST(lists_every_page)
 {
 	start_fake("--max-clocks 300");
@@ -100,11 +143,17 @@ static const struct {
 	{ "STRIPE_API_KEY= tcctl stripe list", "set STRIPE_API_KEY" },
 	{ "STRIPE_API_BASE=http://a:hush@${STRIPE_API_BASE#*//} " SHOW, "no user or password" },
 	{ "tcctl stripe show sk_test_hush", "that is a key" },
-	{ "tcctl stripe list --api-key=hush", "no option '--api-key'" },
+	{ "tcctl stripe list --api-key=hush", "unknown option '--api-key'" },
 	{ "tcctl stripe show ..", "'..' is not the id" },
 	{ "tcctl stripe show", "which clock" },
-	{ "tcctl stripe list all", "'all' is one argument too many" },
-	{ "tcctl stripe frob", "'frob' is not a Stripe command" },
+	{ "tcctl stripe list all", "'list' takes no operand, but got 'all'" },
+	{ SHOW " more", "'show' takes one id, but also got 'more'" },
+	{ "tcctl stripe list --step 1d",
+	  "'list' does not take --step; see 'tcctl stripe list --help'" },
+	{ "tcctl stripe create --name $'\\xff'", "--name is not UTF-8" },
+	{ "tcctl-stripe list --config /dev/null", "only tcctl reads --config" },
+	{ "tcctl stripe frob", "'frob' is not a command; 'tcctl stripe --help'" },
+	{ "tcctl stripe lsit", "did you mean 'list'?" },
 	{ "tcctl stripe create --at", "--at needs a value" },
 	{ "tcctl stripe create --at @1.5", "whole seconds" },
 	{ "tcctl stripe advance " CLOCK, "either a duration or --to" },
@@ -210,6 +259,8 @@ void test_cases(TCase *tests)
 {
 	use_stripe(tests);
 	tcase_add_test(tests, creates_shows_advances_and_deletes);
+	add_table_test(tests, takes_each_spelling, spellings);
+	tcase_add_test(tests, fails_as_other_commands_do);
 	tcase_add_test(tests, lists_every_page);
 	tcase_add_test(tests, cleans_up);
 	tcase_add_test(tests, passes_the_unknown_through_as_text);

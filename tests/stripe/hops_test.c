@@ -39,6 +39,8 @@ static const struct {
 } journeys[] = {
 	{ NULL, "100d", "100 59 100", 3, 100 },
 	{ NULL, "--to 2030-01-26 --step 10d", "10 20 25", 3, 25 },
+	{ NULL, "70d --step 1mo", "31 59 70", 3, 70 },
+	{ NULL, "1d --step 9000y", "1", 1, 1 },
 	{ NULL, "0", "", 0, 0 },
 	{ "status=400&message=Too far&times=2", "8d", "8 4 2 4 6 8", 6, 8 },
 	{ "status=500&times=2", "1d", "1 1 1", 1, 1 },

@@ -134,13 +134,54 @@ START_TEST(leaves_nothing_after_a_failed_creation)
 }
 END_TEST
 
-START_TEST(takes_a_private_clocks_twin_with_it)
+START_TEST(deletes_stripes_clock_after_a_private_one)
 {
 	start_fake("");
 	/* Through a pipe, which a mirror that kept our descriptors would hold open. */
 	ck_assert_str_eq(sh_ok("tcctl run --stripe new --at 2030-01-01 -- sh -c "
 			       "'tcctl advance 1d >&2; date -u +%%F' 3>&1 | cat"),
 			 "2030-01-02");
+	sh_until("[ \"$(tcctl stripe list --json)\" = '[]' ]");
+}
+END_TEST
+
+static const struct {
+	const char *setting;
+	const char *warning; /* or NULL */
+	int advance_status;
+} settings[] = {
+	{ "step = \"1mo\"", NULL, 0 },
+	{ "step = \"500ms\"", "warning: testclock.conf:1: step: Stripe moves by whole seconds", 2 },
+	{ "step = 0", "warning: testclock.conf:1: step: Stripe moves by whole seconds", 2 },
+	/* The clock has its own. */
+	{ "version = \"a b\"", "warning: testclock.conf:1: version: 'a b' is not one word", 0 },
+};
+
+START_TEST(deletes_whatever_the_settings_are)
+{
+	const char *warning = settings[_i].warning;
+
+	start_fake("");
+	sh_ok("tcctl create shop --stripe new --at 2030-01-01");
+	write_file("testclock.conf", text_of("stripe = { %s; };", settings[_i].setting));
+	if (warning)
+		assert_fails(0, warning, "tcctl list");
+	else
+		ck_assert_str_eq(sh("tcctl list").err, "");
+	ck_assert_int_eq(sh("tcctl advance -c shop 40d").status, settings[_i].advance_status);
+	sh_ok("tcctl delete shop");
+	assert_number(api(CLOCKS "/" CLOCK), "http", 404);
+}
+END_TEST
+
+static const char *const private_settings[] = { "step = \"1mo\"", "step = 0", "timeout = \"1ns\"" };
+
+START_TEST(leaks_no_private_clock_whatever_the_settings_are)
+{
+	start_fake("");
+	write_file("testclock.conf", text_of("stripe = { %s; };", private_settings[_i]));
+	script("delete", "-d status=429");
+	sh_ok("tcctl run --stripe new -- true");
 	sh_until("[ \"$(tcctl stripe list --json)\" = '[]' ]");
 }
 END_TEST
@@ -179,7 +220,9 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, survives_the_death_of_its_mirror_or_daemon);
 	tcase_add_test(tests, deletes_only_what_it_created);
 	tcase_add_test(tests, leaves_nothing_after_a_failed_creation);
-	tcase_add_test(tests, takes_a_private_clocks_twin_with_it);
+	tcase_add_test(tests, deletes_stripes_clock_after_a_private_one);
+	add_table_test(tests, deletes_whatever_the_settings_are, settings);
+	add_table_test(tests, leaks_no_private_clock_whatever_the_settings_are, private_settings);
 	tcase_add_test(tests, keeps_the_key_and_its_files_to_itself);
 	tcase_add_test(tests, is_not_steered_by_another_users_clock);
 }

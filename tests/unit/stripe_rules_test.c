@@ -5,10 +5,10 @@
 #include <stdlib.h>
 
 #include "stripe/api/api.h"
-#include "stripe/api/target.h"
+#include "stripe/api/hops.h"
 #include "stripe/http/backoff.h"
 #include "stripe/http/httpd.h"
-#include "stripe/stub/files.h"
+#include "stripe/stub/settings.h"
 #include "support/harness.h"
 
 static const struct {

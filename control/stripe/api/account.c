@@ -1,11 +1,10 @@
 #include "stripe/api/account.h"
 
-#include <ctype.h>
 #include <string.h>
 
 #include "clock/instant.h"
-#include "stripe/stub/files.h"
-#include "stripe/values.h"
+#include "command/shorthand.h"
+#include "stripe/stub/settings.h"
 
 #define DEFAULT_BASE "https://api.stripe.com"
 
@@ -19,15 +18,10 @@ json_t *tc_account_config(void)
 	return config;
 }
 
-static bool fits_in_header(const char *text)
-{
-	while (isgraph((unsigned char)*text))
-		text++;
-	return !*text;
-}
-
 const char *tc_account_key_fault(const char *key)
 {
+	struct tc_problem quotes_the_key;
+
 	if (tc_starts_with(key, "sk_live_") || tc_starts_with(key, "rk_live_"))
 		return "is a live key";
 	if (tc_starts_with(key, "sk_org_"))
@@ -37,7 +31,9 @@ const char *tc_account_key_fault(const char *key)
 	if (!tc_starts_with(key, "sk_test_") && !tc_starts_with(key, "rk_test_") &&
 	    !tc_starts_with(key, "rkcs_"))
 		return "is not a test key";
-	return fits_in_header(key) ? NULL : "has a space, a line break or the like in it";
+	return tc_stripe_header_check(key, &quotes_the_key) == 0
+		       ? NULL
+		       : "has a space, a line break or the like in it";
 }
 
 static int choose_key(struct tc_account *account, struct tc_problem *problem)
@@ -87,10 +83,9 @@ int tc_account_open(struct tc_account *account, json_t *clock, struct tc_problem
 	for (size_t i = 0; i < TC_LENGTH(headers); i++) {
 		const char *value = tc_text_at(source, headers[i]);
 
-		if (!fits_in_header(value))
-			return tc_problem_set(problem, TC_BAD_INPUT,
-					      "stripe.%s is '%s', but it must be one word of ASCII",
-					      headers[i], value);
+		if (tc_stripe_header_check(value, problem) < 0)
+			return tc_problem_set(problem, TC_BAD_INPUT, "stripe.%s: %s", headers[i],
+					      problem->text);
 		if (*value)
 			tc_set_text(account->settings, headers[i], value);
 	}

@@ -6,10 +6,10 @@
 #include <sys/random.h>
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
+#include "command/shorthand.h"
 #include "stripe/http/backoff.h"
 #include "stripe/http/http.h"
-#include "stripe/stop.h"
-#include "stripe/values.h"
 #include "text/printable.h"
 
 #define RETRIES 2
@@ -161,7 +161,7 @@ json_t *tc_api_call(const struct tc_account *account, struct tc_api_call *call,
 		body = attempt(account, call, &request, &again, problem);
 	} while (again && !call->is_poll && call->attempts <= RETRIES &&
 		 tc_before(tc_real_now(), end) &&
-		 tc_stop_sleep(tc_backoff_retry(call->attempts, tc_backoff_jitter())));
+		 tc_interruptible_sleep(tc_backoff_retry(call->attempts, tc_backoff_jitter())));
 	curl_slist_free_all(request.headers);
 	return body;
 }

@@ -1,42 +1,38 @@
 #include "stripe/api/hops.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "clock/sys.h"
+#include "command/interrupt.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/http/backoff.h"
-#include "stripe/stop.h"
-#include "stripe/values.h"
+#include "stripe/stub/settings.h"
 #include "text/moment.h"
 
-#define DEFAULT_TIMEOUT "10m"
 #define REPORT_SECONDS 5
 #define ANY_TIME INT64_MIN
 
-static int parse_setting(const char *given, const char *key, const char *fallback, tc_time *span,
-			 struct tc_problem *problem)
+tc_time tc_hops_timeout(const char *given)
 {
-	const char *text = *given ? given : tc_text_or(tc_account_config(), key, fallback);
+	const char *text = given ? given : tc_text_at(tc_account_config(), "timeout");
+	tc_time timeout = TC_HOPS_DEFAULT_TIMEOUT;
+	struct tc_problem not_set;
 
-	*span = TC_NEVER;
-	return text ? tc_span_parse(text, span, problem) : 0;
+	tc_span_parse(text, &timeout, &not_set);
+	return tc_positive(timeout) ? timeout : TC_NEVER;
 }
 
 int tc_hops_init(struct tc_hops *hops, struct tc_remote *clock, const char *step,
 		 const char *timeout, struct tc_problem *problem)
 {
-	tc_time span;
-
-	*hops = (struct tc_hops){ .clock = clock };
-	if (parse_setting(step, "step", NULL, &span, problem) < 0 ||
-	    parse_setting(timeout, "timeout", DEFAULT_TIMEOUT, &hops->timeout, problem) < 0)
-		return -1;
-	if (span.sec == 0 || span.nsec != 0)
-		return tc_problem_set(problem, TC_BAD_INPUT,
-				      "Stripe moves by whole seconds, so a step of %s will not do; "
-				      "try 1d",
-				      tc_span_format(span).text);
-	hops->step = span.sec;
-	if (!tc_positive(hops->timeout))
-		hops->timeout = TC_NEVER;
-	return 0;
+	*hops = (struct tc_hops){ .clock = clock,
+				  .step.span = TC_NEVER,
+				  .timeout = tc_hops_timeout(timeout) };
+	if (!step)
+		step = tc_text_or(tc_account_config(), "step", NULL);
+	return step ? tc_stripe_step_parse(step, &hops->step, problem) : 0;
 }
 
 static void begin(struct tc_hops *hops)
@@ -91,10 +87,11 @@ static int pause_after(struct tc_hops *hops, int tries, const char *failure,
 				 problem);
 	if (tc_sub(tc_real_now(), hops->reported).sec >= REPORT_SECONDS) {
 		hops->reported = tc_real_now();
-		tc_tell_user("still waiting for Stripe after %s: %s", time_spent(hops).text,
-			     failure ? failure : hops->clock->status);
+		tc_show_message("still waiting for Stripe after %s: %s", time_spent(hops).text,
+				failure ? failure : hops->clock->status);
 	}
-	return tc_stop_sleep(tc_max(pause, TC_BACKOFF_MIN)) ? 0 : interrupted(hops, problem);
+	return tc_interruptible_sleep(tc_max(pause, TC_BACKOFF_MIN)) ? 0
+								     : interrupted(hops, problem);
 }
 
 /* Polls until the clock is ready, at `least` or later. An outage is waited out only once Stripe is
@@ -110,7 +107,7 @@ static int await_ready(struct tc_hops *hops, int64_t least, struct tc_problem *p
 		bool read = tc_remote_read(clock, &call, problem) == 0;
 
 		hops->attempts += call.attempts;
-		if (tc_stop_requested())
+		if (tc_interrupted())
 			return interrupted(hops, problem);
 		/* pause_after() is what reports a deadline that has passed. */
 		retry_outages |= call.status == TC_HTTP_TOO_MANY || !tc_positive(time_left(hops));
@@ -164,6 +161,17 @@ static int accept_move(struct tc_hops *hops, const struct hop *hop, struct tc_pr
 	return tc_hops_set_target(hops, hops->requested, problem);
 }
 
+/* Stripe documents neither the wording nor an error code, hence the fallback. */
+int64_t tc_hops_shorter(const char *message, int64_t from, int64_t to, bool *guessed)
+{
+	static const char phrase[] = "advance it up to ";
+	const char *found = strstr(message, phrase);
+	int64_t limit = found ? strtoll(found + strlen(phrase), NULL, 10) : from;
+
+	*guessed = limit <= from || limit >= to;
+	return *guessed ? from + (to - from) / 2 : limit;
+}
+
 static int shorten(struct tc_hops *hops, struct hop *hop, struct tc_problem *problem)
 {
 	bool guessed;
@@ -172,7 +180,7 @@ static int shorten(struct tc_hops *hops, struct hop *hop, struct tc_problem *pro
 	if (hop->call.status != TC_HTTP_BAD_REQUEST || hop->to == hop->from)
 		return fail_wait(hops, TC_FAILED, "cannot advance", hop->refusal.text, problem);
 	if (guessed)
-		hops->step = hop->to - hop->from;
+		hops->step = (struct tc_duration){ .span = tc_seconds(hop->to - hop->from) };
 	hop->call.key = tc_api_new_key();
 	return 0;
 }
@@ -202,19 +210,21 @@ static int recover(struct tc_hops *hops, struct hop *hop, struct tc_problem *pro
 int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem)
 {
 	struct hop hop = { .from = hops->clock->frozen_time, .call.key = tc_api_new_key() };
+	tc_time limit = TC_NEVER; /* stays so if the step leads out of the calendar */
 	int rc;
 
-	hop.to = hops->target - hop.from > hops->step ? hop.from + hops->step : hops->target;
+	tc_duration_add(tc_seconds(hop.from), hops->step, &limit, problem);
+	hop.to = tc_min(limit, tc_seconds(hops->target)).sec;
 	begin(hops);
 	do {
-		if (tc_stop_requested())
+		if (tc_interrupted())
 			return interrupted(hops, problem);
 		hop.call.timeout = request_timeout(hops);
 		rc = tc_remote_advance(hops->clock, hop.to, &hop.call, &hop.refusal);
 		hops->attempts += hop.call.attempts;
 		if (rc == 0) {
-			tc_tell_user("hop %d: Stripe is advancing %s to %s", ++hops->count,
-				     hops->clock->id, tc_moment_format(tc_seconds(hop.to)).text);
+			tc_show_message("hop %d: Stripe is advancing %s to %s", ++hops->count,
+					hops->clock->id, tc_moment_format(tc_seconds(hop.to)).text);
 			return await_ready(hops, hop.to, problem);
 		}
 		if (hop.call.status / 100 == 2) {
@@ -225,16 +235,19 @@ int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem)
 	return rc;
 }
 
-int tc_hops_delete(struct tc_hops *hops, struct tc_api_call *call, struct tc_problem *problem)
+int tc_hops_delete(struct tc_remote *clock, tc_time timeout, struct tc_api_call *call,
+		   struct tc_problem *problem)
 {
-	begin(hops);
+	struct tc_hops wait = { .clock = clock, .timeout = timeout };
+
+	begin(&wait);
 	for (int tries = 1;; tries++) {
-		*call = (struct tc_api_call){ .timeout = request_timeout(hops) };
-		if (tc_remote_delete(hops->clock, call, problem) == 0)
+		*call = (struct tc_api_call){ .timeout = request_timeout(&wait) };
+		if (tc_remote_delete(clock, call, problem) == 0)
 			return 0;
-		hops->attempts += call->attempts;
+		wait.attempts += call->attempts;
 		if (call->status != TC_HTTP_TOO_MANY ||
-		    pause_after(hops, tries, problem->text, problem) < 0)
+		    pause_after(&wait, tries, problem->text, problem) < 0)
 			return -1;
 	}
 }

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "clock/sys.h"
-#include "stripe/values.h"
+#include "command/shorthand.h"
 #include "text/printable.h"
 
 #define CLOCKS "/v1/test_helpers/test_clocks"

@@ -5,11 +5,11 @@
 #include <string.h>
 
 #include "clock/sys.h"
+#include "command/shorthand.h"
 #include "stripe/api/account.h"
 #include "stripe/fake/form.h"
 #include "stripe/fake/handlers.h"
 #include "stripe/fake/routes.h"
-#include "stripe/values.h"
 #include "text/printable.h"
 
 #define MAX_IDEMPOTENCY_KEY 255

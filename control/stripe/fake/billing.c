@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "command/shorthand.h"
 #include "stripe/fake/request.h"
-#include "stripe/values.h"
 #include "text/duration.h"
 
 #define REMINDER_SECONDS (3 * TC_DAY)

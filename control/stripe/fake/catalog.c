@@ -1,7 +1,7 @@
 /* Products and prices. */
 #include "clock/sys.h"
+#include "command/shorthand.h"
 #include "stripe/fake/handlers.h"
-#include "stripe/values.h"
 
 #define MAX_AMOUNT 99999999
 #define MAX_INTERVAL_COUNT 1095

@@ -3,9 +3,9 @@
 #include <inttypes.h>
 
 #include "clock/sys.h"
+#include "command/shorthand.h"
 #include "stripe/fake/billing.h"
 #include "stripe/fake/handlers.h"
-#include "stripe/values.h"
 #include "text/calendar.h"
 #include "text/duration.h"
 

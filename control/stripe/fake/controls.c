@@ -1,7 +1,7 @@
 /* The fake's own routes, for tests. */
+#include "command/shorthand.h"
 #include "stripe/fake/handlers.h"
 #include "stripe/fake/routes.h"
-#include "stripe/values.h"
 
 #define MAX_SCRIPTED 1000
 

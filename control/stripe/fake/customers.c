@@ -1,7 +1,7 @@
 /* Customers. */
+#include "command/shorthand.h"
 #include "stripe/fake/billing.h"
 #include "stripe/fake/handlers.h"
-#include "stripe/values.h"
 
 #define MAX_PER_CLOCK 3
 #define PLAIN_FIELDS "name email description phone address invoice_settings"

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "clock/sys.h"
-#include "stripe/values.h"
+#include "command/shorthand.h"
 
 #define API_VERSION "2026-12-16.endive"
 

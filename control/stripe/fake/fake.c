@@ -7,12 +7,13 @@
 #include <sys/eventfd.h>
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/fake/answer.h"
 #include "stripe/fake/handlers.h"
 #include "stripe/http/backoff.h"
 #include "stripe/http/http.h"
-#include "stripe/stop.h"
-#include "stripe/values.h"
 #include "text/duration.h"
 
 #define DEFAULT_ADDRESS "127.0.0.1:12111"
@@ -72,7 +73,7 @@ static void send_first(struct fake *fake)
 		if (sent)
 			tc_set_number(event, "pending_webhooks", 0);
 		else
-			tc_tell_user("gave up on %s: %s", tc_text_at(event, "id"), problem.text);
+			tc_show_message("gave up on %s: %s", tc_text_at(event, "id"), problem.text);
 		fake->failures = 0;
 		/* Unless there was a reset. */
 		if (json_array_get(fake->db.outbox, 0) == event)
@@ -97,26 +98,27 @@ static tc_time work(struct fake *fake)
 	return tc_min(tc_fake_finish_advances(&fake->db), has_events ? until_retry : TC_NEVER);
 }
 
-static int configure(struct fake *fake, json_t *arguments, struct tc_problem *problem)
+static int configure(struct fake *fake, struct tc_invocation *inv)
 {
-	const char *most = tc_text_or(arguments, "max-clocks", DEFAULT_MAX_CLOCKS);
+	struct tc_problem *problem = &inv->problem;
+	const char *webhook = inv->options.of[TC_OPT_WEBHOOK];
+	const char *most = tc_option_or(inv, TC_OPT_MAX_CLOCKS, DEFAULT_MAX_CLOCKS);
 	struct tc_fake_db *db = &fake->db;
 
 	if (most[strspn(most, "0123456789")])
 		return tc_problem_set(problem, TC_BAD_INPUT,
 				      "--max-clocks is '%s', which is not a count; try 100", most);
 	db->max_clocks = strtoll(most, NULL, 10);
-	if (json_object_get(arguments, "webhook") &&
-	    tc_url_parse(tc_text_at(arguments, "webhook"), "--webhook", &db->webhook, problem) < 0)
+	if (webhook && tc_url_parse(webhook, "--webhook", &db->webhook, problem) < 0)
 		return -1;
 	fake->secret = tc_variable("STRIPE_WEBHOOK_SECRET");
 	if (!fake->secret)
 		fake->secret = DEFAULT_SECRET;
-	return tc_span_parse(tc_text_or(arguments, "advancing-for", DEFAULT_PHASE),
+	return tc_span_parse(tc_option_or(inv, TC_OPT_ADVANCING_FOR, DEFAULT_PHASE),
 			     &db->advancing_for, problem);
 }
 
-int tc_fake_run(json_t *arguments, struct tc_problem *problem)
+int tc_fake_run(struct tc_invocation *inv)
 {
 	static struct fake fake = { .lock = PTHREAD_MUTEX_INITIALIZER };
 	struct tc_httpd server = { .handle = handle, .context = &fake };
@@ -125,15 +127,16 @@ int tc_fake_run(json_t *arguments, struct tc_problem *problem)
 
 	fake.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	tc_fake_db_reset(&fake.db);
-	if (configure(&fake, arguments, problem) < 0 ||
-	    tc_httpd_start(&server, tc_text_or(arguments, "listen", DEFAULT_ADDRESS), problem) < 0)
+	if (configure(&fake, inv) < 0 ||
+	    tc_httpd_start(&server, tc_option_or(inv, TC_OPT_LISTEN, DEFAULT_ADDRESS),
+			   &inv->problem) < 0)
 		return -1;
 	do {
 		eventfd_read(fake.wake_fd, &wakeups);
 		pthread_mutex_lock(&fake.lock);
 		pause = work(&fake);
 		pthread_mutex_unlock(&fake.lock);
-	} while (tc_stop_poll(fake.wake_fd, -1, pause));
+	} while (tc_interruptible_poll(fake.wake_fd, -1, pause));
 	tc_httpd_stop(&server);
 	return 0;
 }

@@ -2,11 +2,9 @@
 #ifndef TC_STRIPE_FAKE_H
 #define TC_STRIPE_FAKE_H
 
-#include <jansson.h>
+#include "command/command.h"
 
-#include "text/problem.h"
-
-/* Takes the command's options. Returns 0 on a stop. */
-int tc_fake_run(json_t *arguments, struct tc_problem *problem);
+/* Returns 0 on an interrupt. */
+tc_command_fn tc_fake_run;
 
 #endif

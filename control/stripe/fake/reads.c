@@ -2,8 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "command/shorthand.h"
 #include "stripe/fake/handlers.h"
-#include "stripe/values.h"
 
 #define DEFAULT_LIMIT 10
 #define MAX_LIMIT 100

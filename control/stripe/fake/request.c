@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "stripe/values.h"
+#include "command/shorthand.h"
 
 json_t *tc_fake_refuse(struct tc_fake_request *request, const char *code, const char *param,
 		       const char *format, ...)

@@ -1,7 +1,7 @@
 /* Making and changing subscriptions. billing.c has what time does to them. */
+#include "command/shorthand.h"
 #include "stripe/fake/billing.h"
 #include "stripe/fake/handlers.h"
-#include "stripe/values.h"
 
 #define MAX_PER_CUSTOMER 3
 #define MAX_ITEMS 20

@@ -2,12 +2,13 @@
 
 #include <stdlib.h>
 
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/api/hops.h"
 #include "stripe/follower/follower.h"
 #include "stripe/follower/mirror.h"
 #include "stripe/follower/move.h"
 #include "stripe/follower/parent.h"
-#include "stripe/values.h"
 
 /* The first value of the local clock's stripe object. Having the account's settings there lets a
  * command in any shell or directory reach the same Stripe. */
@@ -64,16 +65,14 @@ static json_t *serve_delete(json_t *request, struct tc_follower *follower,
 			    struct tc_problem *problem)
 {
 	struct tc_api_call call = { 0 };
-	struct tc_hops hops;
 
 	if (tc_follower_open(follower, tc_text_at(request, "name"), problem) == 0 &&
-	    tc_hops_init(&hops, &follower->remote, "", "", problem) == 0 &&
-	    tc_hops_delete(&hops, &call, problem) == 0) {
-		tc_tell_user(
+	    tc_hops_delete(&follower->remote, tc_hops_timeout(NULL), &call, problem) == 0) {
+		tc_show_message(
 			"deleted Stripe's %s; its customers and their subscriptions go with it",
 			follower->remote.id);
 	} else if (call.status == TC_HTTP_NOT_FOUND) {
-		tc_tell_user("Stripe's %s was gone already", follower->remote.id);
+		tc_show_message("Stripe's %s was gone already", follower->remote.id);
 	} else {
 		tc_problem_set(problem, problem->outcome, "cannot delete Stripe's clock: %s",
 			       problem->text);

@@ -1,4 +1,4 @@
-/* dispatch.h - `tcctl-stripe bridge`: answers one request from control/cli/stripe_bridge.c. */
+/* dispatch.h - answers one request from tcctl's stub/stub.c. */
 #ifndef TC_STRIPE_DISPATCH_H
 #define TC_STRIPE_DISPATCH_H
 

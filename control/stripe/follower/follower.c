@@ -1,10 +1,10 @@
 #include "stripe/follower/follower.h"
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
+#include "command/shorthand.h"
 #include "stripe/local/spool.h"
-#include "stripe/stop.h"
 #include "stripe/stub/files.h"
-#include "stripe/values.h"
 #include "text/moment.h"
 
 #define POLL_MILLIS 20
@@ -129,7 +129,7 @@ static int await_relay(struct tc_follower *follower, tc_time timeout, struct tc_
 		    (follower->relay_is_failing && stalled.sec >= FAILING_SECONDS))
 			return still_held(follower, count, TC_TIMED_OUT,
 					  "the application has not answered", problem);
-		if (!tc_stop_sleep(tc_millis(POLL_MILLIS)))
+		if (!tc_interruptible_sleep(tc_millis(POLL_MILLIS)))
 			return still_held(follower, count, TC_FAILED, "the wait was interrupted",
 					  problem);
 	}

@@ -3,11 +3,11 @@
 #include <errno.h>
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
 #include "stripe/api/hops.h"
 #include "stripe/follower/parent.h"
 #include "stripe/http/backoff.h"
 #include "stripe/local/spool.h"
-#include "stripe/stop.h"
 #include "stripe/stub/files.h"
 #include "text/moment.h"
 
@@ -120,17 +120,6 @@ void tc_mirror_skip_delete(const struct tc_local *local)
 	close(lock);
 }
 
-/* For a clock that went without `tcctl delete`, as a private one does. */
-static int delete_remote(struct tc_follower *follower, struct tc_problem *problem)
-{
-	struct tc_api_call call;
-	struct tc_hops hops;
-
-	if (tc_hops_init(&hops, &follower->remote, "", "", problem) < 0)
-		return -1;
-	return tc_hops_delete(&hops, &call, problem);
-}
-
 int tc_mirror_run(struct tc_follower *follower, struct tc_problem *problem)
 {
 	struct mirror mirror = { .follower = follower };
@@ -153,7 +142,11 @@ int tc_mirror_run(struct tc_follower *follower, struct tc_problem *problem)
 			close(move_lock);
 		}
 	}
-	if (!follower->is_owned || tc_stop_requested() || lseek(lock, 0, SEEK_END) > 0)
+	if (!follower->is_owned || tc_interrupted() || lseek(lock, 0, SEEK_END) > 0)
 		return 0;
-	return delete_remote(follower, problem);
+	/* The clock went without `tcctl delete`, as a private one does. Nobody would hear of a
+	 * failure, so a short time-out in the config file does not count. */
+	return tc_hops_delete(&follower->remote,
+			      tc_max(tc_hops_timeout(NULL), TC_HOPS_DEFAULT_TIMEOUT),
+			      &(struct tc_api_call){ 0 }, problem);
 }

@@ -3,13 +3,14 @@
 #include <errno.h>
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/api/hops.h"
 #include "stripe/follower/parent.h"
 #include "stripe/http/backoff.h"
 #include "stripe/local/spool.h"
-#include "stripe/stop.h"
 #include "stripe/stub/files.h"
-#include "stripe/values.h"
 #include "text/coalescing.h"
 #include "text/moment.h"
 
@@ -62,8 +63,9 @@ static int lock_moves(const struct tc_local *local, struct tc_problem *problem)
 	for (int tries = 1; (lock = tc_local_lock(local, TC_MOVE_LOCK, problem)) == -EAGAIN;
 	     tries++) {
 		if (tries == TRIES_BEFORE_NOTICE)
-			tc_tell_user("waiting for an earlier advance or poll of '%s'", local->name);
-		if (!tc_stop_sleep(tc_millis(LOCK_MILLIS)))
+			tc_show_message("waiting for an earlier advance or poll of '%s'",
+					local->name);
+		if (!tc_interruptible_sleep(tc_millis(LOCK_MILLIS)))
 			return tc_problem_set(problem, TC_FAILED, "interrupted; nothing was moved");
 	}
 	return lock;
@@ -159,7 +161,7 @@ static int check_late_events(struct move *move, struct tc_problem *problem)
 	if (tc_spool_count(files, INT64_MAX) <=
 	    tc_spool_count(files, tc_to_nanos(move->follower->remote.seen_at)))
 		return 0;
-	tc_stop_sleep(TC_BACKOFF_MIN);
+	tc_interruptible_sleep(TC_BACKOFF_MIN);
 	if (tc_hops_await_ready(&move->hops, problem) < 0)
 		return -1;
 	return tc_follower_lags(move->follower) ? advance_locally(move, problem) : 0;
@@ -180,7 +182,7 @@ static int follow(struct move *move, struct tc_problem *problem)
 				       problem) == 0)
 		return 0;
 	move->is_stuck = true;
-	return is_last || tc_stop_requested() ? -1 : 0;
+	return is_last || tc_interrupted() ? -1 : 0;
 }
 
 /* The soonest deadline beyond Stripe's time, rounded up to one that Stripe can reach. */
@@ -281,8 +283,8 @@ static int perform(struct move *move, struct tc_problem *problem)
 	json_t *request = move->request;
 	struct tc_problem ignored;
 
-	if (tc_hops_init(&move->hops, &follower->remote, tc_text_at(request, "step"),
-			 tc_text_at(request, "timeout"), problem) < 0 ||
+	if (tc_hops_init(&move->hops, &follower->remote, tc_text_or(request, "step", NULL),
+			 tc_text_or(request, "timeout", NULL), problem) < 0 ||
 	    lock_moves(&follower->local, problem) < 0 ||
 	    tc_follower_annotate(follower, NULL, json_pack("{s:n}", "advance_error"), problem) < 0)
 		return -1;

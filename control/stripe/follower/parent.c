@@ -7,7 +7,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "stripe/values.h"
+#include "command/shorthand.h"
 
 json_t *tc_parent_request(void)
 {
@@ -46,23 +46,10 @@ void tc_parent_reply(json_t *reply, const struct tc_problem *problem)
 	json_decref(reply);
 }
 
-static int leave_directory(void)
-{
-	const char *root = tc_variable("TESTCLOCK_DIR");
-	char *absolute = root ? realpath(root, NULL) : NULL;
-
-	if (absolute)
-		setenv("TESTCLOCK_DIR", absolute, 1);
-	free(absolute);
-	/* It may be relative, and the tcctl that revives a daemon has no use for it. */
-	unsetenv("TESTCLOCK_CONFIG");
-	return chdir("/");
-}
-
 int tc_parent_detach(json_t *reply, struct tc_problem *problem)
 {
 	int null = open("/dev/null", O_RDWR | O_CLOEXEC);
-	pid_t pid = null < 0 || leave_directory() < 0 ? -1 : fork();
+	pid_t pid = null < 0 || chdir("/") < 0 ? -1 : fork();
 
 	if (pid < 0) {
 		json_decref(reply);

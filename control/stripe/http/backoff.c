@@ -1,8 +1,6 @@
 #include "stripe/http/backoff.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/random.h>
 
 double tc_backoff_jitter(void)
@@ -27,15 +25,4 @@ tc_time tc_backoff_poll(int polls, double jitter)
 tc_time tc_backoff_retry(int failures, double jitter)
 {
 	return back_off(2, failures, jitter);
-}
-
-/* Stripe documents neither the wording nor an error code, hence the fallback. */
-int64_t tc_hops_shorter(const char *message, int64_t from, int64_t to, bool *guessed)
-{
-	static const char phrase[] = "advance it up to ";
-	const char *found = strstr(message, phrase);
-	int64_t limit = found ? strtoll(found + strlen(phrase), NULL, 10) : from;
-
-	*guessed = limit <= from || limit >= to;
-	return *guessed ? from + (to - from) / 2 : limit;
 }

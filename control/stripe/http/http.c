@@ -4,9 +4,9 @@
 #include <string.h>
 #include <strings.h>
 
+#include "command/interrupt.h"
+#include "command/shorthand.h"
 #include "stripe/http/signature.h"
-#include "stripe/stop.h"
-#include "stripe/values.h"
 
 #define CONNECT_SECONDS 10L
 #define EVENT_SECONDS 30
@@ -65,7 +65,7 @@ static size_t take_header(char *bytes, size_t one, size_t size, void *context)
 static int check_for_stop(void *context, curl_off_t a, curl_off_t b, curl_off_t c, curl_off_t d)
 {
 	(void)context, (void)a, (void)b, (void)c, (void)d;
-	return tc_stop_requested();
+	return tc_interrupted();
 }
 
 static void set_transport(CURL *curl, const struct tc_http_request *request)

@@ -8,8 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "command/shorthand.h"
 #include "stripe/http/url.h"
-#include "stripe/values.h"
 #include "text/printable.h"
 
 #define MAX_CONNECTIONS 512U

@@ -1,10 +1,8 @@
 #include "stripe/local/local.h"
 
 #include <errno.h>
-#include <libgen.h>
 #include <poll.h>
 #include <spawn.h>
-#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -12,9 +10,11 @@
 
 #include "clock/place.h"
 #include "clock/sys.h"
-#include "stripe/stop.h"
+#include "command/clocks.h"
+#include "command/executable.h"
+#include "command/interrupt.h"
+#include "command/session.h"
 #include "stripe/stub/files.h"
-#include "stripe/values.h"
 
 /* Returns the descriptor or -errno. */
 static int open_files(int dir)
@@ -33,13 +33,8 @@ int tc_local_open(struct tc_local *local, const char *name, struct tc_problem *p
 	struct stat facts;
 
 	*local = (struct tc_local){ name, tc_place_open(name), -1, { .fd = -1 } };
-	if (local->dir == -ENOENT || local->dir == -EINVAL)
-		return tc_problem_set(problem, TC_BAD_INPUT,
-				      "there is no clock '%s'; 'tcctl list' shows those that exist",
-				      name);
 	if (local->dir < 0)
-		return tc_problem_set(problem, TC_FAILED, "cannot open clock '%s': %s", name,
-				      strerror(-local->dir));
+		return tc_clocks_explain(name, local->dir, problem);
 	if (fstat(local->dir, &facts) < 0 || facts.st_uid != geteuid())
 		return tc_problem_set(
 			problem, TC_FAILED,
@@ -60,70 +55,63 @@ bool tc_local_is_gone(const struct tc_local *local)
 	return fstat(local->dir, &facts) < 0 || facts.st_nlink == 0;
 }
 
-void tc_local_revive(const struct tc_local *local)
+int tc_local_revive(const char *name, struct tc_problem *problem)
 {
-	char self[PATH_MAX] = "";
+	char tcctl[PATH_MAX];
+	/* The clock has its own settings, and a bad config file must not get in the way. */
+	char *argv[] = { tcctl, "status", "-c", (char *)name, "--config", "/dev/null", NULL };
 	posix_spawn_file_actions_t actions;
 	pid_t pid;
 
-	if (readlink("/proc/self/exe", self, sizeof(self) - 1) < 0)
-		return;
-
-	char *tcctl = tc_formatted("%s/tcctl", dirname(self));
-	char *argv[] = { tcctl, "status", "-c", (char *)local->name, NULL };
+	if (tc_executable_locate(0, "tcctl", tcctl, problem) < 0)
+		return -1;
 	posix_spawn_file_actions_init(&actions);
 	posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDWR, 0);
 	posix_spawn_file_actions_adddup2(&actions, STDIN_FILENO, STDOUT_FILENO);
-	if (posix_spawn(&pid, tcctl, &actions, NULL, argv, environ) == 0)
-		waitpid(pid, NULL, 0);
+
+	int error = posix_spawn(&pid, tcctl, &actions, NULL, argv, environ);
 	posix_spawn_file_actions_destroy(&actions);
-	free(tcctl);
+	if (error)
+		return tc_problem_set(problem, TC_FAILED, "cannot run %s: %s", tcctl,
+				      strerror(error));
+	waitpid(pid, NULL, 0);
+	return 0;
 }
 
 /* Takes the request's reference. */
-static int send_request(const struct tc_local *local, struct tc_client *client, json_t *request,
-			struct tc_problem *problem)
+static bool open_session(const struct tc_local *local, struct tc_session *session, json_t *request,
+			 struct tc_problem *problem)
 {
-	*client = (struct tc_client){ .fd = -1 };
-
-	int rc = tc_local_is_gone(local) ? -ENOENT : tc_client_open(client, local->name);
-	if (rc == -ECONNREFUSED) {
-		tc_local_revive(local);
-		rc = tc_client_open(client, local->name);
-	}
-	if (rc == 0)
-		return tc_client_send(client, request, -1, problem);
-
+	if (!tc_local_is_gone(local))
+		return tc_session_open(session, local->name, request, tc_local_revive, problem) ==
+		       TC_OPENED;
 	json_decref(request);
-	if (rc == -ENOENT)
-		return tc_problem_set(problem, TC_FAILED, "clock '%s' was deleted", local->name);
-	return tc_problem_set(problem, TC_FAILED, "cannot reach clock '%s': %s", local->name,
-			      strerror(-rc));
+	tc_problem_set(problem, TC_FAILED, "clock '%s' was deleted", local->name);
+	return false;
 }
 
 json_t *tc_local_call(const struct tc_local *local, json_t *request, struct tc_problem *problem)
 {
-	struct tc_client client;
-	json_t *reply = NULL;
+	struct tc_session session;
 
-	if (send_request(local, &client, request, problem) == 0)
-		reply = tc_client_receive(&client, NULL, NULL, problem);
-	tc_client_close(&client);
-	return reply;
+	if (!open_session(local, &session, request, problem))
+		return NULL;
+	tc_client_close(&session.client);
+	return session.clock;
 }
 
 json_t *tc_local_advance(const struct tc_local *local, json_t *request, tc_event_fn *on_event,
 			 void *context, struct tc_problem *problem)
 {
-	struct tc_client client;
-	json_t *reply = NULL;
+	struct tc_session session;
 
-	if (send_request(local, &client, request, problem) == 0) {
-		tc_stop_cancels(client.fd);
-		reply = tc_client_receive(&client, on_event, context, problem);
-		tc_stop_cancels(-1);
+	if (!open_session(local, &session, json_pack("{s:s}", "op", "now"), problem)) {
+		json_decref(request);
+		return NULL;
 	}
-	tc_client_close(&client);
+
+	json_t *reply = tc_session_ask(&session, request, on_event, context, problem);
+	tc_session_close(&session);
 	return reply;
 }
 
@@ -172,15 +160,20 @@ bool tc_local_sleep(struct tc_local *local, int wake_fd, tc_time span)
 {
 	tc_time end = tc_add(tc_real_now(), span);
 	struct tc_problem ignored;
+	struct tc_session session;
 
-	if (local->watch.fd < 0)
-		send_request(local, &local->watch, json_pack("{s:s}", "op", "watch"), &ignored);
-	while (!tc_local_is_gone(local) && !tc_stop_requested()) {
+	if (local->watch.fd < 0 &&
+	    open_session(local, &session, json_pack("{s:s}", "op", "now"), &ignored)) {
+		json_decref(session.clock);
+		local->watch = session.client;
+		tc_client_send(&local->watch, json_pack("{s:s}", "op", "watch"), -1, &ignored);
+	}
+	while (!tc_local_is_gone(local) && !tc_interrupted()) {
 		tc_time left = tc_until(tc_real_now(), end);
 
 		if (!tc_positive(left) || poll(&(struct pollfd){ wake_fd, POLLIN, 0 }, 1, 0) > 0)
 			return true;
-		tc_stop_poll(local->watch.fd, wake_fd, left);
+		tc_interruptible_poll(local->watch.fd, wake_fd, left);
 		drain_watch(local);
 	}
 	return false;

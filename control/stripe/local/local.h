@@ -30,7 +30,7 @@ json_t *tc_local_annotate(const struct tc_local *local, const char *status, json
 			  struct tc_problem *problem);
 
 /* Runs a tcctl command on the clock, which restarts its daemon and its mirror if need be. */
-void tc_local_revive(const struct tc_local *local);
+int tc_local_revive(const char *name, struct tc_problem *problem);
 
 /* Takes one of the locks of files.h, until the descriptor it returns is closed. Returns -1 with
  * a problem, or -EAGAIN with none if someone has it. */

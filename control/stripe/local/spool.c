@@ -8,8 +8,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "command/shorthand.h"
 #include "stripe/stub/files.h"
-#include "stripe/values.h"
 
 /* Every file starts with this line, and the rest is its content. */
 #define FORMAT_LINE "testclock relay 1\n"

@@ -7,15 +7,16 @@
 #include <sys/eventfd.h>
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/http/backoff.h"
 #include "stripe/http/http.h"
 #include "stripe/http/httpd.h"
 #include "stripe/http/signature.h"
 #include "stripe/local/local.h"
 #include "stripe/local/spool.h"
-#include "stripe/stop.h"
 #include "stripe/stub/files.h"
-#include "stripe/values.h"
 
 #define POLL_MILLIS 50
 #define IDLE_SECONDS 5
@@ -38,7 +39,7 @@ struct relay {
 
 static struct tc_httpd_reply refuse(unsigned status, const char *why)
 {
-	tc_tell_user("refused a webhook: %s", why);
+	tc_show_message("refused a webhook: %s", why);
 	return tc_httpd_error(status, "testclock's relay refused this webhook: %s.", why);
 }
 
@@ -97,8 +98,8 @@ static void log_delivery(const char *body, size_t size, const char *now)
 {
 	json_t *event = json_loadb(body, size, 0, NULL);
 
-	tc_tell_user("delivered %.100s %.100s at %s", tc_text_at(event, "id"),
-		     tc_text_at(event, "type"), now);
+	tc_show_message("delivered %.100s %.100s at %s", tc_text_at(event, "id"),
+			tc_text_at(event, "type"), now);
 	json_decref(event);
 }
 
@@ -132,9 +133,10 @@ static bool deliver(struct relay *relay, int64_t stamp)
 		/* First, so that the status is right when an advance sees the last file go. */
 		json_decref(report(relay, &problem));
 		tc_spool_remove(relay->local.files, stamp);
-	} else if (tried && !tc_stop_requested()) {
+	} else if (tried && !tc_interrupted()) {
 		if (relay->failures++ == 0)
-			tc_tell_user("%s; the event is kept, and will be sent again", problem.text);
+			tc_show_message("%s; the event is kept, and will be sent again",
+					problem.text);
 		relay->failure = problem;
 	}
 	return done;
@@ -143,10 +145,12 @@ static bool deliver(struct relay *relay, int64_t stamp)
 /* It is the mirror that releases events between advances. */
 static void keep_mirror_alive(struct relay *relay)
 {
+	struct tc_problem ignored;
+
 	if (!relay->follows_stripe || tc_before(tc_real_now(), relay->next_revival) ||
 	    tc_stripe_lock_is_held(relay->local.files, TC_MIRROR_LOCK))
 		return;
-	tc_local_revive(&relay->local);
+	tc_local_revive(relay->local.name, &ignored);
 	relay->next_revival = tc_add(tc_real_now(), tc_seconds(REVIVE_SECONDS));
 }
 
@@ -202,15 +206,21 @@ static int claim_clock(struct relay *relay, const char *name, struct tc_problem 
 	return 0;
 }
 
-int tc_relay_run(const char *name, const char *listen, const char *forward_to,
-		 struct tc_problem *problem)
+int tc_relay_run(struct tc_invocation *inv)
 {
+	const char *name = tc_selected_clock(inv), *listen = inv->options.of[TC_OPT_LISTEN];
+	const char *forward_to = inv->options.of[TC_OPT_FORWARD_TO];
+	struct tc_problem *problem = &inv->problem;
 	struct relay relay = { .secret = tc_variable("STRIPE_WEBHOOK_SECRET"),
 			       .wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK) };
 	struct tc_httpd server = { .handle = receive, .context = &relay };
 	eventfd_t wakeups;
 	tc_time pause;
 
+	if (!listen || !forward_to)
+		return tc_problem_set(problem, TC_BAD_INPUT,
+				      "the relay needs both ends, as in --listen 127.0.0.1:4243 "
+				      "--forward-to http://127.0.0.1:3000/webhook");
 	if (!relay.secret)
 		return tc_problem_set(
 			problem, TC_BAD_INPUT,
@@ -224,7 +234,7 @@ int tc_relay_run(const char *name, const char *listen, const char *forward_to,
 		pause = deliver_what_is_due(&relay);
 	} while (tc_local_sleep(&relay.local, relay.failures ? -1 : relay.wake_fd, pause));
 	tc_httpd_stop(&server);
-	if (!tc_stop_requested())
-		tc_tell_user("clock '%s' was deleted, so its relay stops", name);
+	if (!tc_interrupted())
+		tc_show_message("clock '%s' was deleted, so its relay stops", name);
 	return 0;
 }

@@ -3,10 +3,9 @@
 #ifndef TC_STRIPE_RELAY_H
 #define TC_STRIPE_RELAY_H
 
-#include "text/problem.h"
+#include "command/command.h"
 
-/* Returns 0 on a stop, or when the clock is deleted. */
-int tc_relay_run(const char *name, const char *listen, const char *forward_to,
-		 struct tc_problem *problem);
+/* Returns 0 on an interrupt, or when the clock is deleted. */
+tc_command_fn tc_relay_run;
 
 #endif

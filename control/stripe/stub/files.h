@@ -1,4 +1,4 @@
-/* files.h - what Stripe mode keeps in a clock's directory. tcctl includes this too. */
+/* files.h - what Stripe mode keeps in a clock's directory. */
 #ifndef TC_STRIPE_FILES_H
 #define TC_STRIPE_FILES_H
 
@@ -8,16 +8,13 @@
 
 #include "protocol/protocol.h"
 
-/* The config file's stripe group, as JSON, on its way from tcctl to tcctl-stripe. */
-#define TC_STRIPE_CONFIG_VARIABLE "TESTCLOCK_STRIPE_CONFIG"
-
 /* Closed to other users, even on a shared clock. It has the relay's events and three locks. */
 #define TC_STRIPE_DIR "stripe"
 #define TC_MIRROR_LOCK "mirror.lock" /* held by the mirror for as long as it lives */
 #define TC_RELAY_LOCK "relay.lock"   /* likewise by the relay */
 #define TC_MOVE_LOCK "move.lock"     /* held by whoever is reading or moving Stripe's clock */
 
-/* Only asks: taking the lock to find out could turn its rightful holder away. */
+/* Only asks: taking the lock to find out could make its next holder fail. */
 static inline bool tc_stripe_lock_is_held(int dir, const char *path)
 {
 	struct flock lock = { .l_type = F_WRLCK };

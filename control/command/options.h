@@ -1,7 +1,9 @@
-/* options.h - every option of tcctl. Parsing, help and the config file all read this table. */
+/* options.h - every option of both programs. Parsing, help and the config file all read this table.
+ */
 #ifndef TC_OPTIONS_H
 #define TC_OPTIONS_H
 
+#include <jansson.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -41,6 +43,15 @@ enum tc_option_id {
 	TC_OPT_PREFIX,
 	TC_OPT_DELETE,
 	TC_OPT_FORCE,
+
+	TC_OPT_NAME,
+	TC_OPT_CUSTOMER,
+	TC_OPT_LISTEN,
+	TC_OPT_FORWARD_TO,
+	TC_OPT_WEBHOOK,
+	TC_OPT_ADVANCING_FOR,
+	TC_OPT_MAX_CLOCKS,
+
 	TC_OPT_JSON,
 	TC_OPT_CONFIG,
 	TC_OPT_HELP,
@@ -50,6 +61,7 @@ enum tc_option_id {
 
 /* Sets of options, a bit each. */
 #define TC_BIT(id) (UINT64_C(1) << (id))
+#define TC_WITH(option) TC_BIT(TC_OPT_##option)
 #define TC_CLOCK_OPTIONS (TC_BIT(TC_OPT_RESOLUTION + 1) - TC_BIT(TC_OPT_AT))
 
 enum tc_value_kind {
@@ -87,6 +99,9 @@ enum tc_option_id tc_values_first_of(const struct tc_values *values, uint64_t se
 
 /* Returns NULL, or two options that are given and contradict each other. */
 const enum tc_option_id *tc_values_conflict(const struct tc_values *values);
+
+/* A request with a field for each of the checked values that has one. */
+json_t *tc_values_request(const struct tc_values *values, const char *op);
 
 /* Returns 0, or -1 with a TC_BAD_INPUT problem. */
 int tc_value_check(enum tc_value_kind kind, const char *text, struct tc_problem *problem);

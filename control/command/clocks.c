@@ -1,4 +1,4 @@
-#include "cli/clocks.h"
+#include "command/clocks.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -8,10 +8,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli/options.h"
 #include "clock/buffer.h"
 #include "clock/instant.h"
 #include "clock/place.h"
+#include "command/options.h"
 
 #define MAX_NAMES_SHOWN 10
 

@@ -1,12 +1,14 @@
-/* show.h - prints what a daemon said, for people or as JSON. */
+/* show.h - prints results and errors, for people or as JSON. */
 #ifndef TC_SHOW_H
 #define TC_SHOW_H
 
-#include "cli/commands.h"
+#include <jansson.h>
+
+#include "command/command.h"
 
 /* Returned by value, so that it can be used in an argument list. */
 struct tc_shown {
-	char text[1024];
+	char text[2048];
 };
 
 /* Any value, or an object's field, as text that is safe on a terminal. Nothing is "-". */
@@ -25,11 +27,15 @@ struct tc_shown tc_shown_count(json_int_t count, const char *noun);
 /* How long it is from one time in a reply to another, or "-". */
 struct tc_shown tc_shown_interval(json_t *from, json_t *to);
 
-/* On one line, in ASCII, which no terminal acts on. */
-void tc_show_json(json_t *value);
+/* If --json is given, prints the value on one line, in ASCII, which no terminal acts on. Returns
+ * whether it did. */
+bool tc_show_json(const struct tc_invocation *inv, json_t *value);
 
-/* The clock as JSON if the call asks for that, else in one line. */
+/* The clock as JSON if --json is given, else in one line. */
 void tc_show_clock(const struct tc_invocation *inv, json_t *clock);
+
+/* A line of progress on standard error, in place of any progress bar that tcctl has drawn. */
+__attribute__((format(printf, 1, 2))) void tc_show_message(const char *format, ...);
 
 /* On standard error, after whatever is waiting on standard output. */
 void tc_show_problem(const struct tc_problem *problem);

@@ -1,10 +1,12 @@
-#include "cli/options.h"
+#include "command/options.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
 #include "clock/place.h"
 #include "clock/sys.h"
+#include "command/shorthand.h"
 #include "text/coalescing.h"
 #include "text/moment.h"
 #include "text/rate.h"
@@ -63,7 +65,7 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 	[TC_OPT_SLEEPERS] = { "sleepers", "N", "Also wait until N waits or timers are pending",
 			      .key = "sleepers", .kind = TC_VALUE_COUNT },
 	[TC_OPT_TIMEOUT] = { "timeout", "D",
-			     "Give up after D without progress (default: 60s; 0: never)",
+			     "Give up after D without progress (60s, a hop 10m; 0: never)",
 			     .key = "timeout", .kind = TC_VALUE_SPAN },
 	[TC_OPT_UNIX] = { "unix", NULL, "Print whole seconds since 1970", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_OLDER_THAN] = { "older-than", "D", "Only clocks created over D ago (default: 1h)",
@@ -73,6 +75,18 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 	[TC_OPT_DELETE] = { "delete", NULL, "Delete them", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_FORCE] = { "force", NULL, "Go on even if Stripe's clock cannot be deleted",
 			   .kind = TC_VALUE_SWITCH },
+	[TC_OPT_NAME] = { "name", "NAME", "The test clock's name", .kind = TC_VALUE_TEXT },
+	[TC_OPT_CUSTOMER] = { "customer", "ID", "Attach this customer", .kind = TC_VALUE_TEXT },
+	[TC_OPT_LISTEN] = { "listen", "HOST:PORT", "On loopback; port 0 picks a free one",
+			    .kind = TC_VALUE_TEXT },
+	[TC_OPT_FORWARD_TO] = { "forward-to", "URL", "Deliver webhooks there",
+				.kind = TC_VALUE_TEXT },
+	[TC_OPT_WEBHOOK] = { "webhook", "URL", "Send events there", .kind = TC_VALUE_TEXT },
+	[TC_OPT_ADVANCING_FOR] = { "advancing-for", "D",
+				   "How long an advance takes (default: 250ms)",
+				   .kind = TC_VALUE_SPAN },
+	[TC_OPT_MAX_CLOCKS] = { "max-clocks", "N", "Refuse more test clocks (default: 100)",
+				.kind = TC_VALUE_TEXT },
 	[TC_OPT_JSON] = { "json", NULL, "Print JSON", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_CONFIG] = { "config", "FILE", "Read this config file", .kind = TC_VALUE_TEXT },
 	[TC_OPT_HELP] = { "help", NULL, "Print help", .letter = 'h' },
@@ -110,6 +124,31 @@ const enum tc_option_id *tc_values_conflict(const struct tc_values *values)
 		    tc_values_has(values, conflicts[i][1]))
 			return conflicts[i];
 	return NULL;
+}
+
+static json_t *field_for(enum tc_value_kind kind, const char *checked)
+{
+	struct tc_problem none;
+	double rate;
+
+	if (kind == TC_VALUE_SWITCH)
+		return json_true();
+	if (kind == TC_VALUE_COUNT)
+		return json_integer(strtol(checked, NULL, 10));
+	if (kind == TC_VALUE_RATE && tc_rate_parse(checked, &rate, &none) == 0)
+		return json_real(rate);
+	return tc_json_text(checked);
+}
+
+json_t *tc_values_request(const struct tc_values *values, const char *op)
+{
+	json_t *request = json_pack("{s:s}", "op", op);
+
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
+		if (tc_options[id].key && tc_values_has(values, id))
+			json_object_set_new(request, tc_options[id].key,
+					    field_for(tc_options[id].kind, values->of[id]));
+	return request;
 }
 
 static int require_that(bool holds, const char *text, const char *otherwise,

@@ -1,6 +1,6 @@
-/* values.h - shorthands for strings and JSON. Running out of memory ends the program. */
-#ifndef TC_STRIPE_VALUES_H
-#define TC_STRIPE_VALUES_H
+/* shorthand.h - shorthands for strings and JSON. Running out of memory ends the program. */
+#ifndef TC_SHORTHAND_H
+#define TC_SHORTHAND_H
 
 #include <jansson.h>
 #include <stdbool.h>
@@ -10,6 +10,7 @@
 __attribute__((format(printf, 1, 2), returns_nonnull)) char *tc_formatted(const char *format, ...);
 
 bool tc_starts_with(const char *text, const char *prefix);
+bool tc_is_utf8(const char *text);
 
 /* A variable's value, or NULL if it is unset or empty. */
 const char *tc_variable(const char *name);
@@ -26,7 +27,7 @@ const char *tc_text_or(const json_t *object, const char *key, const char *fallba
 void tc_set_text(json_t *object, const char *key, const char *text);
 void tc_set_number(json_t *object, const char *key, int64_t number);
 
-/* One line on stderr, with anything that could act on a terminal escaped. */
-__attribute__((format(printf, 1, 2))) void tc_tell_user(const char *format, ...);
+/* What a person typed, as a JSON string. Bytes that JSON cannot hold are spelled out. */
+json_t *tc_json_text(const char *typed);
 
 #endif

@@ -1,14 +1,8 @@
-#include "cli/help.h"
+#include "command/help.h"
 
 #include <string.h>
 
-static const char examples[] =
-	"Examples:\n"
-	"  tcctl run --at 2030-01-01 -- date -u   A private clock, gone with the command\n"
-	"  tcctl run --auto -- ./retry-test       An hour of back-off takes milliseconds\n"
-	"  tcctl create shop --at 2030-01-01      A named clock...\n"
-	"  tcctl run -c shop -- ./server &        ...a program on it...\n"
-	"  tcctl advance -c shop 30d              ...and a month of its timers, in order\n";
+#include "command/arguments.h"
 
 static const char times[] =
 	"TIME: 2030-01-01, '2030-01-01 12:00 Europe/Paris', 2030-01-01T12:00:00+06:00,\n"
@@ -23,18 +17,17 @@ static const char tickers[] =
 	"that to every one, which is faster but can skip a scheduled job or let a lock\n"
 	"lapse. 'auto' picks D by the length of the advance; 'safe' is the default.\n";
 
-static void print_overview(FILE *out)
+static void print_overview(const struct tc_command_set *set, FILE *out)
 {
-	fputs("Usage: tcctl COMMAND [OPTIONS]\n\n"
-	      "Runs unmodified programs on a virtual clock, and moves it.\n\nCommands:\n",
-	      out);
-	for (const struct tc_command *command = tc_commands; command->name; command++)
+	fprintf(out, "Usage: %s COMMAND [OPTIONS]\n\n%s.\n\nCommands:\n", set->name, set->summary);
+	for (const struct tc_command *command = set->commands; command->name; command++)
 		fprintf(out, "  %s %-*s %s\n", command->name, 16 - (int)strlen(command->name),
 			command->usage, command->summary);
-	fprintf(out, "\n%s\n%s%s\n", examples, times, durations);
-	fputs("Exit status: 0 done, 1 failed, 2 wrong usage or input, 124 timed out.\n"
-	      "'tcctl COMMAND --help' lists its options, and 'tcctl --version' the version.\n",
-	      out);
+	fprintf(out, "\n%s\n%s%s\n", set->notes, times, durations);
+	fprintf(out,
+		"Exit status: 0 done, 1 failed, 2 wrong usage or input, 124 timed out.\n"
+		"'%s COMMAND --help' lists its options, and 'tcctl --version' the version.\n",
+		set->name);
 }
 
 static void print_option(const struct tc_option *option, FILE *out)
@@ -47,38 +40,37 @@ static void print_option(const struct tc_option *option, FILE *out)
 		option->value_name ? option->value_name : "", option->summary);
 }
 
-static void print_command(const struct tc_command *command, FILE *out)
+static void print_command(const char *program, const struct tc_command *command, FILE *out)
 {
-	fprintf(out, "Usage: tcctl %s [OPTIONS]%s%s\n\n%s.\n\nOptions:\n", command->name,
+	fprintf(out, "Usage: %s %s [OPTIONS]%s%s\n\n%s.\n\nOptions:\n", program, command->name,
 		*command->usage ? " " : "", command->usage, command->summary);
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
 		if (command->options & TC_BIT(id) || id == TC_OPT_HELP)
 			print_option(&tc_options[id], out);
-	if (command->options & (TC_BIT(TC_OPT_AT) | TC_BIT(TC_OPT_JUMP)))
+	if (command->options & (TC_WITH(AT) | TC_WITH(STEP)))
 		fprintf(out, "\n%s%s", times, durations);
 	if (command->options & TC_BIT(TC_OPT_RESOLUTION))
 		fprintf(out, "\n%s", tickers);
 	if (command->wraps)
-		fputs("\nExit status: CMD's own; 125 if tcctl fails, 126 if CMD cannot be run, 127 "
-		      "if\n"
-		      "it is not found.\n",
+		fputs("\nExit status: CMD's own; 125 if tcctl fails, 126 if CMD cannot be run, 127"
+		      " if\nit is not found.\n",
 		      out);
 }
 
-void tc_help_print(const struct tc_command *command, FILE *out)
+void tc_help_print(const struct tc_command_set *set, const struct tc_command *command, FILE *out)
 {
 	if (command)
-		print_command(command, out);
+		print_command(set->name, command, out);
 	else
-		print_overview(out);
+		print_overview(set, out);
 }
 
 int tc_cmd_help(struct tc_invocation *inv)
 {
 	const struct tc_command *command = NULL;
 
-	if (inv->operand && !(command = tc_command_find(inv->operand, &inv->problem)))
+	if (inv->operand && !(command = tc_arguments_find_command(inv, inv->operand)))
 		return -1;
-	tc_help_print(command, stdout);
+	tc_help_print(inv->set, command, stdout);
 	return 0;
 }

@@ -1,10 +1,9 @@
-#include "stripe/values.h"
+#include "command/shorthand.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "text/printable.h"
 
@@ -23,6 +22,15 @@ char *tc_formatted(const char *format, ...)
 bool tc_starts_with(const char *text, const char *prefix)
 {
 	return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+bool tc_is_utf8(const char *text)
+{
+	json_t *checked = json_string(text);
+	bool valid = checked;
+
+	json_decref(checked);
+	return valid;
 }
 
 const char *tc_variable(const char *name)
@@ -69,15 +77,10 @@ void tc_set_number(json_t *object, const char *key, int64_t number)
 	json_object_set_new(object, key, json_integer(number));
 }
 
-void tc_tell_user(const char *format, ...)
+json_t *tc_json_text(const char *typed)
 {
-	char raw[2048], safe[sizeof(raw)];
-	va_list args;
+	char spelled[512];
+	json_t *text = json_string(typed);
 
-	va_start(args, format);
-	vsnprintf(raw, sizeof(raw), format, args);
-	va_end(args);
-	/* On a terminal, tcctl may have left a progress bar on the line. */
-	fprintf(stderr, "%stcctl: %s\n", isatty(STDERR_FILENO) ? "\r\033[K" : "",
-		tc_printable(raw, safe, sizeof(safe)));
+	return text ? text : json_string(tc_printable(typed, spelled, sizeof(spelled)));
 }

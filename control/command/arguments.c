@@ -1,9 +1,10 @@
-#include "cli/arguments.h"
+#include "command/arguments.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "command/shorthand.h"
 #include "text/nearest.h"
 #include "text/scan.h"
 
@@ -56,15 +57,15 @@ static int refuse_option(struct tc_invocation *inv, const char *word)
 			tc_nearest_offer(&nearest, tc_options[id].name);
 	if (tc_nearest_is_close(&nearest))
 		return refuse(inv, "unknown option '%s'; did you mean --%s?", name, nearest.best);
-	return refuse(inv, "unknown option '%s'; see 'tcctl %s%s--help'", name, command,
-		      *command ? " " : "");
+	return refuse(inv, "unknown option '%s'; see '%s %s%s--help'", name, inv->set->name,
+		      command, *command ? " " : "");
 }
 
 static int set_option(struct tc_invocation *inv, enum tc_option_id id, const char *value)
 {
 	const char *earlier = inv->options.of[id];
 
-	if (earlier && strcmp(earlier, value) != 0)
+	if (earlier && strcmp(earlier, value) != 0 && !inv->set->is_lenient)
 		return refuse(inv,
 			      "--%s is given as both " TC_QUOTED " and " TC_QUOTED "; keep one",
 			      tc_options[id].name, earlier, value);
@@ -84,7 +85,7 @@ static int take_option(struct tc_invocation *inv, char **words)
 	const struct tc_option *option = &tc_options[id];
 	if (value || !option->value_name)
 		return set_option(inv, id, value ? value : "true") < 0 ? -1 : 1;
-	if (!words[1] || strncmp(words[1], "--", 2) == 0)
+	if (!words[1] || (tc_starts_with(words[1], "--") && !inv->set->is_lenient))
 		return refuse(inv, "%s needs a value, as in %s %s", words[0], words[0],
 			      option->value_name);
 	return set_option(inv, id, words[1]) < 0 ? -1 : 2;
@@ -107,8 +108,15 @@ static int take_operand(struct tc_invocation *inv, const char *word)
 	if (command->operands == TC_TAKES_NAME)
 		return set_option(inv, TC_OPT_CLOCK, word);
 
-	if (asprintf(&inv->operand, "%s%s%s", earlier ? earlier : "", earlier ? " " : "", word) < 0)
-		abort();
+	if (command->operands != TC_TAKES_TEXT && !inv->id) {
+		inv->id = word;
+		return 0;
+	}
+	if (command->operands == TC_TAKES_ID)
+		return refuse(inv, "'%s' takes one id, but also got " TC_QUOTED, command->name,
+			      word);
+
+	inv->operand = tc_formatted("%s%s%s", earlier ? earlier : "", earlier ? " " : "", word);
 	free(earlier);
 	return 0;
 }
@@ -135,29 +143,29 @@ static int take_words(struct tc_invocation *inv, char **words)
 	return 0;
 }
 
-/* Passes on the words after the command's name, and then those before it, less --config. */
-static int take_the_rest(struct tc_invocation *inv, char **words, size_t command_at)
+/* Passes on all but the command's name and --config. Also notes --help and --version. */
+static int take_the_rest(struct tc_invocation *inv, char **words, char **command)
 {
 	size_t count = 0, passed = 0;
+	bool options_ended = false;
 
 	while (words[count])
 		count++;
-	inv->options = (struct tc_values){ 0 };
 	inv->program = calloc(count + 1, sizeof(*inv->program));
 	if (!inv->program)
 		abort();
-	for (size_t i = 1; i < count;) {
-		char **word = words + (command_at + i) % count;
-		const char *value;
-		int taken = 1;
+	for (int taken; *words; words += taken) {
+		const char *value = NULL;
 
-		if (is_option(*word) && identify(*word, &value) == TC_OPT_CONFIG)
-			taken = take_option(inv, word);
-		else
-			inv->program[passed++] = *word;
-		if (taken < 0)
+		options_ended |= strcmp(*words, "--") == 0;
+		enum tc_option_id id =
+			!options_ended && is_option(*words) ? identify(*words, &value) : TC_OPTIONS;
+		if ((id == TC_OPT_CONFIG || id == TC_OPT_HELP || id == TC_OPT_VERSION) &&
+		    take_option(inv, words) < 0)
 			return -1;
-		i += (size_t)taken;
+		taken = id != TC_OPTIONS && tc_options[id].value_name && !value && words[1] ? 2 : 1;
+		for (int i = 0; i < taken && id != TC_OPT_CONFIG && words != command; i++)
+			inv->program[passed++] = words[i];
 	}
 	return 0;
 }
@@ -169,8 +177,8 @@ static int check_options(struct tc_invocation *inv)
 	const enum tc_option_id *pair = tc_values_conflict(&inv->options);
 
 	if (unsupported != TC_OPTIONS)
-		return refuse(inv, "'%s' does not take --%s; see 'tcctl %s --help'", command,
-			      tc_options[unsupported].name, command);
+		return refuse(inv, "'%s' does not take --%s; see '%s %s --help'", command,
+			      tc_options[unsupported].name, inv->set->name, command);
 	if (pair)
 		return refuse(inv, "--%s and --%s contradict each other; keep one",
 			      tc_options[pair[0]].name, tc_options[pair[1]].name);
@@ -186,6 +194,23 @@ static int check_options(struct tc_invocation *inv)
 	return 0;
 }
 
+const struct tc_command *tc_arguments_find_command(struct tc_invocation *inv, const char *name)
+{
+	struct tc_nearest nearest = { .typed = name };
+
+	for (const struct tc_command *command = inv->set->commands; command->name; command++) {
+		if (strcmp(command->name, name) == 0)
+			return command;
+		tc_nearest_offer(&nearest, command->name);
+	}
+	if (tc_nearest_is_close(&nearest))
+		refuse(inv, TC_QUOTED " is not a command; did you mean '%s'?", name, nearest.best);
+	else
+		refuse(inv, TC_QUOTED " is not a command; '%s --help' lists them", name,
+		       inv->set->name);
+	return NULL;
+}
+
 int tc_arguments_parse(char **words, struct tc_invocation *inv)
 {
 	size_t at = 0;
@@ -199,11 +224,11 @@ int tc_arguments_parse(char **words, struct tc_invocation *inv)
 	}
 	if (!words[at])
 		return 0;
-	inv->command = tc_command_find(words[at], &inv->problem);
+	inv->command = tc_arguments_find_command(inv, words[at]);
 	if (!inv->command)
 		return -1;
 	if (inv->command->operands == TC_TAKES_THE_REST)
-		return take_the_rest(inv, words, at);
+		return take_the_rest(inv, words, words + at);
 	if (take_words(inv, words + at + 1) < 0)
 		return -1;
 	return tc_given(inv, TC_OPT_HELP) ? 0 : check_options(inv);

@@ -1,8 +1,9 @@
-#include "cli/show.h"
+#include "command/show.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "text/moment.h"
 #include "text/printable.h"
@@ -76,19 +77,32 @@ struct tc_shown tc_shown_interval(json_t *from, json_t *to)
 	return shown;
 }
 
-void tc_show_json(json_t *value)
+bool tc_show_json(const struct tc_invocation *inv, json_t *value)
 {
+	if (!tc_given(inv, TC_OPT_JSON))
+		return false;
 	json_dumpf(value, stdout, JSON_STYLE | JSON_ENSURE_ASCII);
 	putchar('\n');
+	return true;
 }
 
 void tc_show_clock(const struct tc_invocation *inv, json_t *clock)
 {
-	if (tc_given(inv, TC_OPT_JSON))
-		tc_show_json(clock);
-	else
+	if (!tc_show_json(inv, clock))
 		printf("%s: %s, %s\n", tc_shown(clock, "name").text, tc_shown(clock, "now").text,
 		       tc_shown_mode(clock).text);
+}
+
+void tc_show_message(const char *format, ...)
+{
+	char raw[2048], safe[sizeof(raw)];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(raw, sizeof(raw), format, args);
+	va_end(args);
+	fprintf(stderr, "%stcctl: %s\n", isatty(STDERR_FILENO) ? "\r\033[K" : "",
+		tc_printable(raw, safe, sizeof(safe)));
 }
 
 void tc_show_problem(const struct tc_problem *problem)

@@ -1,6 +1,6 @@
-/* Each call starts `tcctl-stripe bridge` with a socket for its standard input, and talks to it as
+/* Each call starts tcctl-stripe with a socket for its standard input, and talks to it as
  * to a clock's daemon: one request, some events, one reply. */
-#include "cli/stripe_bridge.h"
+#include "stripe/stub/stub.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -12,24 +12,20 @@
 
 #include "clock/place.h"
 #include "clock/sys.h"
-#include "daemon/launch.h"
+#include "command/executable.h"
+#include "command/session.h"
+#include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/stub/files.h"
+#include "stripe/stub/settings.h"
 #include "text/moment.h"
 
 #define PROGRAM "tcctl-stripe"
 
-static const int stop_signals[] = { SIGINT, SIGTERM };
-static volatile sig_atomic_t child;
-
 static int find_program(char path[PATH_MAX], struct tc_problem *problem)
 {
-	ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - sizeof(PROGRAM));
-	char *slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
-
-	if (!slash)
-		return tc_problem_set(problem, TC_FAILED,
-				      "cannot find " PROGRAM ", because /proc is not mounted");
-	memcpy(slash + 1, PROGRAM, sizeof(PROGRAM));
+	if (tc_executable_locate(0, PROGRAM, path, problem) < 0)
+		return -1;
 	if (access(path, X_OK) < 0)
 		return tc_problem_set(problem, TC_FAILED,
 				      "Stripe mode is not installed: there is no %s; build again "
@@ -38,7 +34,7 @@ static int find_program(char path[PATH_MAX], struct tc_problem *problem)
 	return 0;
 }
 
-static int become(const char *path, char **argv, json_t *config, struct tc_problem *problem)
+static int exec_program(const char *path, char **argv, json_t *config, struct tc_problem *problem)
 {
 	char *text = json_dumps(config, JSON_COMPACT);
 
@@ -48,7 +44,7 @@ static int become(const char *path, char **argv, json_t *config, struct tc_probl
 	return tc_problem_set(problem, TC_FAILED, "cannot run %s: %s", path, strerror(errno));
 }
 
-int tc_bridge_command(char **args, json_t *config, struct tc_problem *problem)
+int tc_stripe_exec(char **args, json_t *config, struct tc_problem *problem)
 {
 	char path[PATH_MAX];
 	size_t count = 0;
@@ -61,10 +57,10 @@ int tc_bridge_command(char **args, json_t *config, struct tc_problem *problem)
 	char *argv[count + 2];
 	argv[0] = path;
 	memcpy(argv + 1, args, (count + 1) * sizeof(*args));
-	return become(path, argv, config, problem);
+	return exec_program(path, argv, config, problem);
 }
 
-static _Noreturn void serve(char *path, int socket_fd, json_t *config)
+static _Noreturn void exec_server(char *path, int socket_fd, json_t *config)
 {
 	struct tc_problem problem;
 
@@ -73,64 +69,48 @@ static _Noreturn void serve(char *path, int socket_fd, json_t *config)
 	dup2(socket_fd, STDIN_FILENO);
 	fcntl(STDIN_FILENO, F_SETFD, 0);
 	unsetenv("TESTCLOCK");
-	become(path, (char *[]){ path, "bridge", NULL }, config, &problem);
-	fprintf(stderr, "tcctl: %s\n", problem.text);
+	exec_program(path, (char *[]){ path, TC_STRIPE_SERVER_ARGUMENT, NULL }, config, &problem);
+	tc_show_problem(&problem);
 	_exit(EXIT_FAILURE);
 }
 
-static int start(struct tc_client *client, json_t *config, struct tc_problem *problem)
+static int start(struct tc_session *session, json_t *config, struct tc_problem *problem)
 {
 	char path[PATH_MAX];
 	int ends[2];
 
-	*client = (struct tc_client){ .fd = -1 };
+	*session = (struct tc_session){ .client.fd = -1 };
 	if (find_program(path, problem) < 0)
 		return -1;
 	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) == 0) {
-		*client = (struct tc_client){ ends[0], fdopen(ends[0], "r") };
-		child = client->replies ? fork() : -1;
-		if (child == 0)
-			serve(path, ends[1], config);
+		session->client = (struct tc_client){ ends[0], fdopen(ends[0], "r") };
+		session->child = session->client.replies ? fork() : -1;
+		if (session->child == 0)
+			exec_server(path, ends[1], config);
 		close(ends[1]);
-		if (child > 0)
+		if (session->child > 0)
 			return 0;
 	}
 	tc_problem_set(problem, TC_FAILED, "cannot start %s: %s", path, strerror(errno));
-	tc_client_close(client);
+	tc_session_close(session);
 	return -1;
-}
-
-static void pass_on(int number)
-{
-	int saved = errno;
-
-	kill(child, number);
-	errno = saved;
 }
 
 /* Takes the request's reference. */
 static json_t *ask(json_t *request, json_t *config, tc_event_fn *on_event, void *context,
 		   struct tc_problem *problem)
 {
-	const struct sigaction passing = { .sa_handler = pass_on, .sa_flags = SA_RESTART };
-	struct sigaction before[TC_LENGTH(stop_signals)];
-	struct tc_client client;
-	json_t *reply = NULL;
+	struct tc_session session;
 	int status = 0;
 
-	if (start(&client, config, problem) < 0) {
+	if (start(&session, config, problem) < 0) {
 		json_decref(request);
 		return NULL;
 	}
-	for (size_t i = 0; i < TC_LENGTH(stop_signals); i++)
-		sigaction(stop_signals[i], &passing, &before[i]);
-	if (tc_client_send(&client, request, -1, problem) == 0)
-		reply = tc_client_receive(&client, on_event, context, problem);
-	for (size_t i = 0; i < TC_LENGTH(stop_signals); i++)
-		sigaction(stop_signals[i], &before[i], NULL);
 
-	tc_client_close(&client);
-	TEMP_FAILURE_RETRY(waitpid(child, &status, 0));
+	json_t *reply = tc_session_ask(&session, request, on_event, context, problem);
+	tc_session_close(&session);
+	TEMP_FAILURE_RETRY(waitpid(session.child, &status, 0));
 	if (!reply && status != 0)
 		tc_problem_set(problem, TC_FAILED, PROGRAM " ended before it answered (%s)",
 			       WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it failed");
@@ -171,14 +151,11 @@ static int check_settings(bool is_new, bool at_given, const struct tc_settings *
 	return 0;
 }
 
-static int launch(const char *name, const struct tc_settings *settings, json_t *config,
-		  struct tc_problem *problem)
+static int start_mirror(const char *name, json_t *config, struct tc_problem *problem)
 {
 	struct tc_problem ignored;
 	struct tc_client client;
 
-	if (tc_launch_create(name, settings, problem) < 0)
-		return -1;
 	if (tell(request_for("mirror", name), config, problem) == 0)
 		return 0;
 
@@ -190,8 +167,9 @@ static int launch(const char *name, const struct tc_settings *settings, json_t *
 	return -1;
 }
 
-int tc_bridge_create(const char *name, const struct tc_values *options,
-		     struct tc_settings *settings, json_t *config, struct tc_problem *problem)
+int tc_stripe_create(const char *name, const struct tc_values *options,
+		     struct tc_settings *settings, tc_create_fn *create, json_t *config,
+		     struct tc_problem *problem)
 {
 	const char *id = options->of[TC_OPT_STRIPE];
 	bool is_new = strcasecmp(id, "new") == 0, at_given = options->of[TC_OPT_AT];
@@ -209,14 +187,14 @@ int tc_bridge_create(const char *name, const struct tc_values *options,
 		return -1;
 
 	json_t *stripe = json_object_get(reply, "stripe");
-	settings->at = tc_seconds(json_integer_value(json_object_get(stripe, "frozen_time")));
+	settings->at = tc_seconds(tc_number_at(stripe, "frozen_time"));
 	/* The default was chosen for a start at `at`, and Stripe's clock may be in the past. */
 	if (!options->of[TC_OPT_FILE_TIMES] && settings->at.sec < at)
 		settings->file_times = false;
 	settings->live_tls = true;
 	settings->leader_kind = &tc_leader_stripe;
 	settings->leader = stripe;
-	int rc = launch(name, settings, config, problem);
+	int rc = create(name, settings, problem) < 0 ? -1 : start_mirror(name, config, problem);
 	settings->leader = NULL;
 	if (rc < 0 && is_new)
 		tell(json_pack("{s:s,s:O}", "op", "discard", "id", json_object_get(stripe, "id")),
@@ -225,16 +203,21 @@ int tc_bridge_create(const char *name, const struct tc_values *options,
 	return rc;
 }
 
-json_t *tc_bridge_move(const char *name, json_t *request, json_t *config, tc_event_fn *on_event,
+bool tc_stripe_is_followed(json_t *status)
+{
+	return json_is_object(json_object_get(status, "stripe"));
+}
+
+json_t *tc_stripe_move(const char *name, json_t *request, json_t *config, tc_event_fn *on_event,
 		       void *context, struct tc_problem *problem)
 {
 	return ask(json_pack("{s:s,s:s,s:o}", "op", "move", "name", name, "request", request),
 		   config, on_event, context, problem);
 }
 
-int tc_bridge_delete(const char *name, json_t *status, json_t *config, struct tc_problem *problem)
+int tc_stripe_delete(const char *name, json_t *status, json_t *config, struct tc_problem *problem)
 {
-	if (!json_is_true(json_object_get(json_object_get(status, "stripe"), "owned")))
+	if (!tc_flag_at(json_object_get(status, "stripe"), "owned"))
 		return 0;
 	return tell(request_for("delete", name), config, problem);
 }
@@ -254,7 +237,7 @@ static bool needs_mirror(const char *name)
 	return needed;
 }
 
-void tc_bridge_revive(const char *name, json_t *status, json_t *config)
+void tc_stripe_revive_mirror(const char *name, json_t *status, json_t *config)
 {
 	json_t *stripe = json_object_get(status, "stripe");
 	struct tc_problem problem;
@@ -263,7 +246,7 @@ void tc_bridge_revive(const char *name, json_t *status, json_t *config)
 		return;
 	tc_problem_set(&problem, TC_FAILED, "clock '%s' has stopped following Stripe: %s", name,
 		       problem.text);
-	fprintf(stderr, "tcctl: %s\n", problem.text);
+	tc_show_problem(&problem);
 	json_object_set_new(stripe, "status", json_string("unknown"));
 	json_object_set_new(stripe, "error", json_string(problem.text));
 }
