@@ -6,12 +6,12 @@
 #include <unistd.h>
 
 #include "daemon/detach.h"
-#include "daemon/dispatch.h"
-#include "daemon/hands.h"
-#include "daemon/jobs.h"
-#include "daemon/waiters.h"
-#include "daemon/warnings.h"
-#include "daemon/watchers.h"
+#include "daemon/serve/dispatch.h"
+#include "daemon/serve/jobs.h"
+#include "daemon/serve/subscribers.h"
+#include "daemon/serve/warnings.h"
+#include "daemon/store/page_writer.h"
+#include "daemon/watch/waiters.h"
 
 static tc_time next_sweep;
 static bool command_runs, any_exited;
@@ -19,16 +19,16 @@ static bool command_runs, any_exited;
 void tc_daemon_delete(struct tc_connection *client)
 {
 	tc_jobs_interrupt_all();
-	tc_hands_release();
+	tc_page_writer_release();
 	tc_waiters_sweep();
-	tc_waiters_poke(TC_WAKE_ALL);
+	tc_waiters_notify(TC_WAKE_ALL);
 
 	/* Whoever is creating or reviving a clock of this name sees all of it, or none. */
 	flock(tc_store.dir, LOCK_EX);
 	tc_store_empty(&tc_store, true);
 	flock(tc_store.dir, LOCK_UN);
 
-	tc_watchers_on_delete();
+	tc_subscribers_on_delete();
 	if (client)
 		tc_connection_reply(client,
 				    json_pack("{s:s,s:b}", "name", tc_store.name, "deleted", true));
@@ -39,7 +39,7 @@ void tc_daemon_delete(struct tc_connection *client)
 void tc_daemon_check_files(void)
 {
 	tc_store_restore_sizes();
-	tc_hands_repair();
+	tc_page_writer_repair();
 	tc_store.table->magic = TC_TABLE_MAGIC;
 	if (tc_store_is_removed())
 		tc_daemon_delete(NULL);
@@ -67,7 +67,7 @@ static tc_time sweep_if_due(void)
 		tc_daemon_check_files();
 		tc_waiters_sweep();
 		if (!tc_jobs_pending() && tc_store.state.motion.mode == TC_MODE_FROZEN)
-			tc_waiters_poke(TC_WAKE_OVERDUE);
+			tc_waiters_notify(TC_WAKE_OVERDUE);
 		next_sweep = tc_add(real, tc_min(tc_warnings_check(), tc_seconds(1)));
 		any_exited = true; /* for those that we cannot see */
 	}
@@ -126,7 +126,7 @@ static void start(void)
 	tc_processes_start(on_exit_of);
 	command_runs = tc_process_watch(tc_store.state.command, tc_store.state.command_since);
 
-	tc_hands_start();
+	tc_page_writer_start();
 	tc_members_start();
 	tc_waiters_start();
 }
@@ -140,8 +140,8 @@ void tc_daemon_run(const struct tc_store *store)
 
 		wind_down();
 		pause = tc_min(pause, tc_jobs_step());
-		pause = tc_min(pause, tc_watchers_step());
+		pause = tc_min(pause, tc_subscribers_step());
 		/* A request that was held back behind another may have brought new work. */
-		tc_events_run(tc_connections_tend() ? TC_ZERO : pause);
+		tc_events_run(tc_connections_update() ? TC_ZERO : pause);
 	}
 }

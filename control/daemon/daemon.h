@@ -2,8 +2,8 @@
 #ifndef TC_DAEMON_H
 #define TC_DAEMON_H
 
-#include "daemon/connection.h"
-#include "daemon/store.h"
+#include "daemon/serve/connection.h"
+#include "daemon/store/store.h"
 
 /* In a newly forked process: leaves all else of its parent's behind, and serves the clock. */
 _Noreturn void tc_daemon_run(const struct tc_store *store);

@@ -2,7 +2,7 @@
 #ifndef TC_DETACH_H
 #define TC_DETACH_H
 
-#include "daemon/store.h"
+#include "daemon/store/store.h"
 
 /* Keeps only the store's descriptors, which may be renumbered. Returns how many it may open. */
 long tc_detach(struct tc_store *store);

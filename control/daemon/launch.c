@@ -12,8 +12,8 @@
 #include <unistd.h>
 
 #include "daemon/daemon.h"
-#include "daemon/members.h"
-#include "daemon/store.h"
+#include "daemon/store/store.h"
+#include "daemon/watch/members.h"
 
 static int fail(struct tc_problem *problem, const char *doing, const char *name, int error)
 {

@@ -1,4 +1,4 @@
-#include "daemon/request.h"
+#include "daemon/serve/request.h"
 #include "fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

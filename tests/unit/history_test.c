@@ -4,7 +4,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "daemon/thinning.h"
+#include "daemon/store/thinning.h"
 #include "support/harness.h"
 
 #define MICRO INT64_C(1000)

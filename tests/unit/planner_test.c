@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "daemon/planner.h"
+#include "daemon/plan/planner.h"
 #include "support/harness.h"
 
 enum { THREADS = 12, SECOND = 1000, MINUTE = 60 * SECOND, HOUR = 60 * MINUTE };
@@ -81,13 +81,13 @@ static tc_time from_millis(int64_t ms)
 	return tc_add(tc_seconds(ms / 1000), tc_millis(ms % 1000));
 }
 
-static struct tc_ticket *queue[THREADS], tickets[THREADS];
+static struct tc_schedule *queue[THREADS], schedules[THREADS];
 static struct tc_planner planner = { .queue = queue };
 
 static void add_to_both(int i, int64_t due)
 {
 	model_add(&model.threads[i], due);
-	tc_planner_add(&planner, &tickets[i], from_millis(due));
+	tc_planner_add(&planner, &schedules[i], from_millis(due));
 }
 
 static int64_t draw(int64_t below)
@@ -106,8 +106,9 @@ static void wake_at(int64_t stop, const int64_t *periods)
 	bool woken[THREADS] = { false };
 
 	model.now = stop;
-	for (struct tc_ticket *ticket; (ticket = tc_planner_take(&planner, from_millis(stop)));)
-		woken[ticket - tickets] = true;
+	for (struct tc_schedule *schedule;
+	     (schedule = tc_planner_take(&planner, from_millis(stop)));)
+		woken[schedule - schedules] = true;
 	for (int i = 0; i < THREADS; i++) {
 		struct model *thread = &model.threads[i];
 
@@ -125,7 +126,7 @@ static void wake_at(int64_t stop, const int64_t *periods)
 			else
 				thread->last_active = stop;
 			model_add(thread, thread->due);
-			tc_planner_note_activity(&planner, &tickets[i]);
+			tc_planner_note_activity(&planner, &schedules[i]);
 		}
 	}
 }
@@ -133,7 +134,7 @@ static void wake_at(int64_t stop, const int64_t *periods)
 /* A wait ends early, and the thread may begin another. */
 static void disturb(int i, int64_t now, int64_t period)
 {
-	tc_planner_remove(&planner, &tickets[i]);
+	tc_planner_remove(&planner, &schedules[i]);
 	model.threads[i].stop = NONE;
 	if (draw(20))
 		add_to_both(i, now + next_wait(period));
@@ -161,9 +162,9 @@ START_TEST(agrees_with_the_model)
 	for (int i = 0; i < THREADS; i++) {
 		periods[i] = exact ? span / (1 + draw(3000))
 				   : 1 + draw(i % 2 ? model.step / 10 : 3 * model.step);
-		tickets[i].housekeeping = model.threads[i].housekeeping = i % 5 == 0;
+		schedules[i].housekeeping = model.threads[i].housekeeping = i % 5 == 0;
 		model.threads[i].min_step = i % 4 == 3 ? SECOND : 0;
-		tickets[i].min_step = from_millis(model.threads[i].min_step);
+		schedules[i].min_step = from_millis(model.threads[i].min_step);
 		add_to_both(i, model.start + periods[i]);
 	}
 	for (int64_t stop; (stop = model_next_stop()) <= model.target;) {
@@ -197,11 +198,11 @@ START_TEST(wakes_a_ticker_as_often_as_promised)
 	tc_planner_begin(&planner, (struct tc_plan){ .target = target,
 						     .coalescing.whom = TC_COALESCE_ALL,
 						     .open_ended = tickers[_i].open_ended });
-	tc_planner_add(&planner, tickets, period);
+	tc_planner_add(&planner, schedules, period);
 	for (tc_time stop; !tc_before(target, stop = tc_planner_next_stop(&planner));)
 		tc_planner_add(&planner, tc_planner_take(&planner, stop), tc_add(stop, period));
-	ck_assert_int_eq(tickets->wakeups, tickers[_i].wakeups);
-	ck_assert_int_eq(tc_positive(tickets->step), tickers[_i].coalesced);
+	ck_assert_int_eq(schedules->wakeups, tickers[_i].wakeups);
+	ck_assert_int_eq(tc_positive(schedules->step), tickers[_i].coalesced);
 }
 END_TEST
 
@@ -235,9 +236,9 @@ static int64_t tick_until(tc_time until, bool active)
 		tc_planner_add(&planner, tc_planner_take(&planner, stop),
 			       tc_add(stop, tc_millis(100)));
 		if (active)
-			tc_planner_note_activity(&planner, tickets);
+			tc_planner_note_activity(&planner, schedules);
 	}
-	return tickets->wakeups;
+	return schedules->wakeups;
 }
 
 START_TEST(forecasts_an_idle_ticker_and_an_active_one)
@@ -245,10 +246,10 @@ START_TEST(forecasts_an_idle_ticker_and_an_active_one)
 	tc_time target = tc_seconds(TC_DAY);
 
 	tc_planner_begin(&planner, (struct tc_plan){ .target = target });
-	tc_planner_add(&planner, tickets, tc_millis(100));
-	ck_assert_double_eq(tc_planner_forecast(&planner, tickets), 1);
+	tc_planner_add(&planner, schedules, tc_millis(100));
+	ck_assert_double_eq(tc_planner_forecast(&planner, schedules), 1);
 	int64_t so_far = tick_until(tc_seconds(10), _i);
-	double forecast = tc_planner_forecast(&planner, tickets);
+	double forecast = tc_planner_forecast(&planner, schedules);
 	double came = (double)(tick_until(target, _i) - so_far);
 	ck_assert_double_eq_tol(forecast, came, came / 10);
 	ck_assert(_i ? came == 864000 - 100 : came < 3000);
@@ -258,8 +259,8 @@ END_TEST
 START_TEST(brings_a_coalesced_stop_forward_while_suspended)
 {
 	tc_planner_begin(&planner, (struct tc_plan){ .target = tc_seconds(TC_DAY) });
-	tc_planner_add(&planner, tickets, tc_millis(100));
-	tc_planner_add(&planner, tickets + 1, tc_seconds(3630));
+	tc_planner_add(&planner, schedules, tc_millis(100));
+	tc_planner_add(&planner, schedules + 1, tc_seconds(3630));
 	tick_until(tc_seconds(3600), false);
 	ck_assert(tc_equal(tc_planner_next_stop(&planner), tc_seconds(3630)));
 	tc_planner_suspend(&planner, true);

@@ -1,0 +1,51 @@
+/* proc.h - what /proc says about processes and threads. */
+#ifndef TC_PROC_H
+#define TC_PROC_H
+
+#include <sys/types.h>
+
+#include "clock/instant.h"
+
+/* Our PID namespace; zero if /proc is missing or shows another, so that nobody can be watched. */
+uint64_t tc_proc_namespace(void);
+
+/* How many descriptors may be kept open for speed. Past that, files are opened for each read. */
+void tc_proc_set_budget(long descriptors);
+bool tc_proc_keep_fd(void);
+void tc_proc_close(int *fd);
+
+struct tc_proc_facts {
+	char state, name[16];
+	pid_t parent;
+	long threads;
+	tc_time started; /* real CLOCK_BOOTTIME, rounded down */
+};
+
+/* Returns false if there is no such process. */
+bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts);
+
+/* A thread's state letter, or 0 if it is gone. *fd starts as -1, and keeps the file open. */
+char tc_proc_state(pid_t pid, pid_t tid, int *fd);
+
+/* A number that changes whenever the thread has been on a processor; or 0 if it is gone. */
+uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd);
+
+/* A number that changes whenever any thread of a process writes; or 0 if we may not know. */
+uint64_t tc_proc_writes(pid_t pid, int *fd);
+
+/* Whether the kernel names the place where a thread sleeps. It does not for one that is still on a
+ * run queue, nor to those who may not inspect it. */
+bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd);
+bool tc_proc_may_inspect(pid_t pid, pid_t tid);
+
+/* The last number on a line of a thread's status, such as "NSpid" or "SigCgt"; or 0. */
+uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base);
+
+typedef void tc_pid_fn(pid_t found, void *context);
+void tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context);
+void tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
+
+/* The id that the newest thread or process on the machine was given, or -1 if unknown. */
+long tc_proc_newest_id(void);
+
+#endif

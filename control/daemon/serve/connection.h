@@ -1,0 +1,57 @@
+/* connection.h - clients of the control socket: lines in, lines out, and nobody ever waited for. */
+#ifndef TC_CONNECTION_H
+#define TC_CONNECTION_H
+
+#include <jansson.h>
+#include <sys/queue.h>
+#include <sys/socket.h>
+
+#include "daemon/base/events.h"
+#include "protocol/protocol.h"
+
+#define TC_UNSENT_MAX (64 << 20)
+
+struct tc_bytes {
+	char *data;
+	size_t start, end, room;
+};
+
+struct tc_connection {
+	struct tc_source source;
+	TAILQ_ENTRY(tc_connection) in_all; /* the longest silent first */
+	int fd, passed_fd;
+	struct ucred peer;
+	tc_time accepted; /* real CLOCK_BOOTTIME */
+	bool is_owner, at_end, broken;
+	uint32_t interest;
+	struct tc_bytes in, out;
+	json_t *id; /* of the request being answered */
+	/* Set while a request awaits its reply, and called if the client cancels it or goes away.
+	 */
+	void (*cancel)(struct tc_connection *connection);
+};
+
+/* Returns false to be given the same line again once the pending request has been answered. */
+typedef bool tc_line_fn(struct tc_connection *connection, const char *line, size_t length);
+
+void tc_connections_start(int listener, size_t most, tc_line_fn *on_line);
+
+/* Does what sending has left to do: later requests, and the closing of finished connections.
+ * Returns whether there was any. */
+bool tc_connections_update(void);
+
+/* Gives clients a moment to take what they have been sent. */
+void tc_connections_drain(void);
+
+/* Each takes the reference. A reply, or a refusal, ends the pending request. */
+void tc_connection_event(struct tc_connection *connection, const char *name, json_t *event);
+void tc_connection_reply(struct tc_connection *connection, json_t *reply);
+__attribute__((format(printf, 3, 4))) void
+tc_connection_refuse(struct tc_connection *connection, const char *code, const char *format, ...);
+
+/* A reply with one more field: a list that is too long to build whole. */
+void tc_connection_reply_with(struct tc_connection *connection, json_t *reply, const char *key,
+			      size_t count, json_t *(*item)(size_t index, void *context),
+			      void *context);
+
+#endif

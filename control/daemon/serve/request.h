@@ -1,0 +1,42 @@
+/* request.h - from a line on the socket to a checked request. No state, no I/O. */
+#ifndef TC_REQUEST_H
+#define TC_REQUEST_H
+
+#include "daemon/serve/jobs.h"
+
+#define TC_NESTING_MAX 16
+
+enum tc_op {
+	TC_OP_NOW,
+	TC_OP_STATUS,
+	TC_OP_JOIN,
+	TC_OP_ATTACH,
+	TC_OP_CANCEL,
+	/* From here on, only the owner may. */
+	TC_OP_ADVANCE,
+	TC_OP_SET,
+	TC_OP_RESET,
+	TC_OP_FREEZE,
+	TC_OP_RESUME,
+	TC_OP_WAIT,
+	TC_OP_WATCH,
+	TC_OP_DELETE,
+	TC_OP_ANNOTATE,
+};
+
+struct tc_request {
+	json_t *json; /* the caller's to release, also after a failure */
+	enum tc_op op;
+	struct tc_job job; /* its timeout is also a wait's */
+	bool from_stripe;
+	int64_t sleepers;
+	uint32_t member;
+	json_t *stripe;
+	const char *status; /* or NULL */
+};
+
+/* `now` is the clock's wall time. Returns 0, or -1 with a problem. */
+int tc_request_parse(const char *line, size_t length, tc_time now, struct tc_request *request,
+		     struct tc_problem *problem);
+
+#endif

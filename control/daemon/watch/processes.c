@@ -1,0 +1,208 @@
+#include "daemon/watch/processes.h"
+
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "clock/table.h"
+
+struct tc_process_list tc_processes;
+size_t tc_process_count;
+
+static struct tc_process_list buckets[4096];
+static void (*exit_hook)(struct tc_process *process);
+static pid_t own_pid;
+
+void tc_processes_start(void (*on_exit)(struct tc_process *process))
+{
+	exit_hook = on_exit;
+	own_pid = getpid();
+}
+
+static struct tc_process_list *bucket_of(pid_t pid)
+{
+	return &buckets[(size_t)pid % TC_LENGTH(buckets)];
+}
+
+struct tc_process *tc_process_find(pid_t pid)
+{
+	struct tc_process *process;
+
+	LIST_FOREACH(process, bucket_of(pid), in_bucket)
+		if (process->pid == pid)
+			break;
+	return process;
+}
+
+void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
+{
+	tc_proc_close(&task->state_fd);
+	tc_proc_close(&task->activity_fd);
+	tc_proc_close(&task->channel_fd);
+	*task = process->tasks[--process->task_count];
+}
+
+/* A process shows as dead a moment before its parent is woken. The kernel does both under the
+ * lock that any wait takes, so after one the parent cannot be mistaken for idle. */
+static void await_parents_wake(void)
+{
+	waitpid(-1, NULL, WNOHANG);
+}
+
+static void forget(struct tc_process *process)
+{
+	await_parents_wake();
+	exit_hook(process);
+	while (process->task_count > 0)
+		tc_process_drop_task(process, process->tasks);
+	tc_proc_close(&process->pidfd);
+	tc_proc_close(&process->io_fd);
+	LIST_REMOVE(process, in_all);
+	LIST_REMOVE(process, in_bucket);
+	tc_process_count--;
+	free(process->tasks);
+	free(process);
+}
+
+static void on_pidfd(struct tc_source *source, uint32_t events)
+{
+	(void)events;
+	forget((struct tc_process *)source);
+}
+
+static bool is_alive(pid_t pid, struct tc_proc_facts *facts)
+{
+	if (tc_proc_facts(pid, facts) &&
+	    ((facts->state != 'Z' && facts->state != 'X') || facts->threads > 1))
+		return true;
+	await_parents_wake();
+	return false;
+}
+
+bool tc_process_reap(struct tc_process *process)
+{
+	struct tc_proc_facts facts;
+
+	if (is_alive(process->pid, &facts) && tc_equal(facts.started, process->started))
+		return false;
+	forget(process);
+	return true;
+}
+
+void tc_processes_sweep(void)
+{
+	for (struct tc_process *process = LIST_FIRST(&tc_processes), *next; process;
+	     process = next) {
+		next = LIST_NEXT(process, in_all);
+		if (process->pidfd < 0)
+			tc_process_reap(process);
+	}
+}
+
+struct tc_process *tc_process_watch(pid_t pid, tc_time since)
+{
+	struct tc_process *process = tc_process_find(pid);
+	struct tc_proc_facts facts;
+
+	if (process && (tc_process_can_signal(process) || !tc_process_reap(process)))
+		return tc_before(since, process->started) ? NULL : process;
+
+	/* Opened first, so that the facts are of the process that it pins, or of a later one. */
+	int pidfd = (int)tc_sys(SYS_pidfd_open, pid, 0);
+	if (pid == own_pid || !is_alive(pid, &facts) || tc_before(since, facts.started) ||
+	    !(process = calloc(1, sizeof(*process)))) {
+		if (pidfd >= 0)
+			close(pidfd);
+		return NULL;
+	}
+
+	*process = (struct tc_process){ .source.ready = on_pidfd,
+					.pid = pid,
+					.started = facts.started,
+					.pidfd = -1,
+					.io_fd = -1,
+					.is_new = true,
+					.changed = true };
+	if (pidfd >= 0 && tc_events_watch(pidfd, EPOLLIN, &process->source) && tc_proc_keep_fd())
+		process->pidfd = pidfd;
+	else if (pidfd >= 0)
+		close(pidfd);
+	LIST_INSERT_HEAD(&tc_processes, process, in_all);
+	LIST_INSERT_HEAD(bucket_of(pid), process, in_bucket);
+	tc_process_count++;
+	return process;
+}
+
+static struct tc_task *known_task(const struct tc_process *process, pid_t tid)
+{
+	for (size_t i = 0; i < process->task_count; i++)
+		if (process->tasks[i].tid == tid)
+			return &process->tasks[i];
+	return NULL;
+}
+
+static void add_task(pid_t tid, void *context)
+{
+	struct tc_process *process = context;
+
+	if (known_task(process, tid))
+		return;
+	if (process->task_count == process->task_room) {
+		size_t room = process->task_room * 2 + 1;
+		struct tc_task *tasks = reallocarray(process->tasks, room, sizeof(*tasks));
+		if (!tasks)
+			abort(); /* a thread left unwatched would be a wrong result */
+		process->tasks = tasks;
+		process->task_room = room;
+	}
+	process->tasks[process->task_count++] = (struct tc_task){ .tid = tid,
+								  .state_fd = -1,
+								  .activity_fd = -1,
+								  .channel_fd = -1,
+								  .ran = true,
+								  .likely_ran = true };
+	process->changed = true;
+}
+
+bool tc_process_list_tasks(struct tc_process *process)
+{
+	size_t before = process->task_count;
+
+	add_task(process->pid, process);
+	tc_proc_each_thread(process->pid, add_task, process);
+	return process->task_count > before;
+}
+
+struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool foreign)
+{
+	if (!foreign)
+		return known_task(process, own_tid);
+
+	do {
+		for (size_t i = 0; i < process->task_count; i++) {
+			struct tc_task *task = &process->tasks[i];
+			if (!task->own_tid)
+				task->own_tid =
+					(pid_t)tc_proc_status(process->pid, task->tid, "NSpid", 10);
+			if (task->own_tid == own_tid)
+				return task;
+		}
+	} while (tc_process_list_tasks(process));
+	return NULL;
+}
+
+bool tc_process_can_signal(const struct tc_process *process)
+{
+	return process->pidfd >= 0 &&
+	       tc_sys(SYS_pidfd_send_signal, process->pidfd, 0, NULL, 0) == 0;
+}
+
+/* The pidfd shows that the id is still this process's, and the kernel that the thread is. */
+bool tc_process_wake(const struct tc_process *process, pid_t tid)
+{
+	siginfo_t info = { .si_signo = TC_WAKE_SIGNAL, .si_code = SI_QUEUE };
+
+	info.si_value.sival_int = TC_WAKE_VALUE;
+	return tc_process_can_signal(process) &&
+	       tc_sys(SYS_rt_tgsigqueueinfo, process->pid, tid, TC_WAKE_SIGNAL, &info) == 0;
+}

@@ -1,0 +1,83 @@
+/* processes.h - the processes that the daemon watches: those on the clock, and their descendants.
+ * Every id here is in the daemon's own PID namespace. */
+#ifndef TC_PROCESSES_H
+#define TC_PROCESSES_H
+
+#include <sys/queue.h>
+
+#include "daemon/base/events.h"
+#include "daemon/base/proc.h"
+
+struct tc_task {
+	pid_t tid;
+	pid_t own_tid; /* as it knows itself, or zero if that has not been needed */
+	int state_fd, activity_fd, channel_fd;
+	/* For idle.c. */
+	uint64_t activity;
+	uint64_t activity_when_running;
+	unsigned seen_running;
+	tc_time suspect_since;
+	char state;
+	bool in_wait;	 /* the table shows it in one */
+	bool ran;	 /* since all was last idle */
+	bool woken;	 /* by the daemon, since all was last idle */
+	bool likely_ran; /* it is likely to have: it was woken, or ran last time */
+};
+
+struct tc_process {
+	struct tc_source source;
+	LIST_ENTRY(tc_process) in_all, in_bucket;
+	pid_t pid;
+	tc_time started;
+	int pidfd;	       /* or -1 */
+	struct tc_task *tasks; /* the main thread first; empty until listed */
+	size_t task_count, task_room;
+	/* For idle.c. */
+	bool is_new, changed, lost_task, read_main_only, hides_channels;
+	long sleepers;	  /* threads other than the main one that are in a plain sleep */
+	bool timer_fired; /* since all was last idle */
+	/* For activity.c. */
+	bool woken_by_other; /* a thread has run that neither the daemon nor a timer woke */
+	int io_fd;
+	uint64_t writes, reviewed;
+	uint32_t activity;
+	/* For waiters.c, members.c and warnings.c. */
+	tc_time catches_until; /* real */
+	uint32_t first_member;
+	struct tc_warning *warning;
+	pid_t joined_as; /* the `tcctl run` that it descends from; -1 if none, zero if not known */
+};
+
+LIST_HEAD(tc_process_list, tc_process);
+extern struct tc_process_list tc_processes;
+extern size_t tc_process_count;
+
+/* `on_exit` is called just before a process is forgotten. */
+void tc_processes_start(void (*on_exit)(struct tc_process *process));
+
+struct tc_process *tc_process_find(pid_t pid);
+
+/* Watches the process that had this id at a real CLOCK_BOOTTIME instant; NULL if that one is gone.
+ */
+struct tc_process *tc_process_watch(pid_t pid, tc_time since);
+
+/* Forgets it if it has ended, and says so. */
+bool tc_process_reap(struct tc_process *process);
+
+/* Forgets those that have ended without the kernel being able to tell us. */
+void tc_processes_sweep(void);
+
+/* Adds threads that are new, and says whether there were any. */
+bool tc_process_list_tasks(struct tc_process *process);
+void tc_process_drop_task(struct tc_process *process, struct tc_task *task);
+
+/* The thread that knows itself by this id, or NULL. `foreign` is another PID namespace. */
+struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool foreign);
+
+/* Whether it is alive, and ours to signal. */
+bool tc_process_can_signal(const struct tc_process *process);
+
+/* Sends the wake signal to one of its threads. */
+bool tc_process_wake(const struct tc_process *process, pid_t tid);
+
+#endif
