@@ -6,92 +6,66 @@
 #include <unistd.h>
 
 #include "daemon/detach.h"
-#include "daemon/serve/dispatch.h"
-#include "daemon/serve/jobs.h"
-#include "daemon/serve/subscribers.h"
-#include "daemon/serve/warnings.h"
-#include "daemon/store/page_writer.h"
-#include "daemon/watch/waiters.h"
+#include "daemon/serve/server.h"
 
-static tc_time next_sweep;
-static bool command_runs, any_exited;
+struct daemon {
+	struct tc_store *store;
+	int epoll_fd;
+	struct tc_page_writer page;
+	struct tc_watch watch;
+	struct tc_server server;
+	tc_time next_sweep;			 /* real */
+	bool command_runs, any_exited, released; /* of a private clock */
+};
 
-void tc_daemon_delete(struct tc_connection *client)
+static void on_exit_of(void *context, struct tc_process *process)
 {
-	tc_jobs_interrupt_all();
-	tc_page_writer_release();
-	tc_waiters_sweep();
-	tc_waiters_notify(TC_WAKE_ALL);
+	struct daemon *self = context;
 
-	/* Whoever is creating or reviving a clock of this name sees all of it, or none. */
-	flock(tc_store.dir, LOCK_EX);
-	tc_store_empty(&tc_store, true);
-	flock(tc_store.dir, LOCK_UN);
-
-	tc_subscribers_on_delete();
-	if (client)
-		tc_connection_reply(client,
-				    json_pack("{s:s,s:b}", "name", tc_store.name, "deleted", true));
-	tc_connections_drain();
-	_exit(EXIT_SUCCESS);
-}
-
-void tc_daemon_check_files(void)
-{
-	tc_store_restore_sizes();
-	tc_page_writer_repair();
-	tc_store.table->magic = TC_TABLE_MAGIC;
-	if (tc_store_is_removed())
-		tc_daemon_delete(NULL);
-}
-
-void tc_daemon_sweep_soon(void)
-{
-	next_sweep = TC_ZERO;
-}
-
-static void on_exit_of(struct tc_process *process)
-{
-	tc_members_on_exit(process);
 	tc_warnings_on_exit(process);
-	if (process->pid == tc_store.state.command)
-		command_runs = false;
-	any_exited = true;
+	if (process->pid == self->store->state.command)
+		self->command_runs = false;
+	self->any_exited = true;
 }
 
-static tc_time sweep_if_due(void)
+static tc_time sweep_if_due(struct daemon *self)
 {
+	struct tc_server *server = &self->server;
 	tc_time real = tc_real_now();
 
-	if (!tc_before(real, next_sweep)) {
-		tc_daemon_check_files();
-		tc_waiters_sweep();
-		if (!tc_jobs_pending() && tc_store.state.motion.mode == TC_MODE_FROZEN)
-			tc_waiters_notify(TC_WAKE_OVERDUE);
-		next_sweep = tc_add(real, tc_min(tc_warnings_check(), tc_seconds(1)));
-		any_exited = true; /* for those that we cannot see */
+	if (!tc_before(real, tc_min(self->next_sweep, server->warnings.next_check))) {
+		tc_server_check_files(server);
+		tc_waiters_sweep(&self->watch.waiters);
+		if (server->mover.queued == 0 && self->store->state.motion.mode == TC_MODE_FROZEN)
+			tc_waiters_notify(&self->watch.waiters, TC_WAKE_OVERDUE);
+		tc_warnings_check(&server->warnings);
+		self->next_sweep = tc_add(real, tc_seconds(1));
+		self->any_exited = true; /* for those that we cannot see */
 	}
-	return tc_until(real, next_sweep);
+	return tc_until(real, tc_min(self->next_sweep, server->warnings.next_check));
 }
 
 /* Once its command has ended, a private clock runs at normal speed for the descendants. An
  * advance that ended the command is finished first. */
-static void wind_down(void)
+static void wind_down(struct daemon *self)
 {
-	static bool let_go;
+	struct tc_watch *watch = &self->watch;
+	struct tc_mover *mover = &self->server.mover;
 
-	if (!tc_store.state.settings.is_private || command_runs || tc_jobs_pending())
+	if (!self->store->state.settings.is_private || self->command_runs || mover->queued > 0)
 		return;
-	if (any_exited) {
-		any_exited = false;
-		tc_waiters_take_changes();
-		if (tc_process_count == 0 && !tc_members_any_unseen())
-			tc_daemon_delete(NULL);
+	if (self->any_exited) {
+		self->any_exited = false;
+		tc_waiters_take_changes(&watch->waiters);
+		if (watch->processes.count == 0 && !tc_members_any_unseen(&watch->members))
+			tc_server_delete(&self->server, NULL);
 	}
-	if (!let_go)
-		tc_jobs_change_mode((struct tc_motion){ TC_MODE_RUNNING, 1, TC_NEVER });
-	let_go = true;
+	if (!self->released)
+		tc_mover_change_mode(mover, (struct tc_motion){ TC_MODE_RUNNING, 1, TC_NEVER });
+	self->released = true;
 }
+
+static const struct tc_store *mapped; /* for the signal handler */
 
 /* Anyone on the clock can cut the table short. If it is not that, the file system is full. */
 static void on_bus_error(int number, siginfo_t *info, void *context)
@@ -99,49 +73,52 @@ static void on_bus_error(int number, siginfo_t *info, void *context)
 	uintptr_t page_size = (uintptr_t)getpagesize(), address = (uintptr_t)info->si_addr;
 
 	(void)context;
-	if (tc_store_restore_sizes())
+	if (tc_store_restore_sizes(mapped))
 		return;
-	if (address - (uintptr_t)tc_store.table >= sizeof(struct tc_table) ||
+	if (address - (uintptr_t)mapped->table >= sizeof(struct tc_table) ||
 	    mmap((void *)(address & -page_size), page_size, PROT_READ | PROT_WRITE,
 		 MAP_FIXED | MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) == MAP_FAILED)
 		signal(number, SIG_DFL);
 }
 
-static void start(void)
+static void start(struct daemon *self)
 {
-	long descriptors = tc_detach(&tc_store);
+	struct tc_store *store = self->store;
+	long descriptors = tc_detach(store);
 	long connections =
 		descriptors / 8 < TC_CONNECTIONS_MAX ? descriptors / 8 : TC_CONNECTIONS_MAX;
 
 	/* Our parent does this too, unless it is killed first. */
-	flock(tc_store.dir, LOCK_UN);
+	flock(store->dir, LOCK_UN);
+	mapped = store;
 	sigaction(SIGBUS,
 		  &(struct sigaction){ .sa_sigaction = on_bus_error, .sa_flags = SA_SIGINFO },
 		  NULL);
-	if (tc_events_start() < 0)
+	self->epoll_fd = epoll_create1(EPOLL_CLOEXEC);
+	if (self->epoll_fd < 0)
 		_exit(EXIT_FAILURE);
 	/* A client may pass one descriptor. */
 	tc_proc_set_budget(descriptors - 2 * connections - 32);
-	tc_connections_start(tc_store.listener, (size_t)connections, tc_dispatch);
-	tc_processes_start(on_exit_of);
-	command_runs = tc_process_watch(tc_store.state.command, tc_store.state.command_since);
 
-	tc_page_writer_start();
-	tc_members_start();
-	tc_waiters_start();
+	tc_page_writer_start(&self->page, store);
+	tc_watch_start(&self->watch, &self->page, self->epoll_fd);
+	tc_server_start(&self->server, &self->page, &self->watch, (size_t)connections);
+	self->command_runs = tc_process_watch(&self->watch.processes, store->state.command,
+					      store->state.command_since);
 }
 
-void tc_daemon_run(const struct tc_store *store)
+void tc_daemon_run(struct tc_store *store)
 {
-	tc_store = *store;
-	start();
-	for (;;) {
-		tc_time pause = sweep_if_due();
+	struct daemon *self = tc_allocated(calloc(1, sizeof(*self)));
 
-		wind_down();
-		pause = tc_min(pause, tc_jobs_step());
-		pause = tc_min(pause, tc_subscribers_step());
-		/* A request that was held back behind another may have brought new work. */
-		tc_events_run(tc_connections_update() ? TC_ZERO : pause);
+	self->store = store;
+	self->watch.on_exit = on_exit_of;
+	self->watch.context = self;
+	start(self);
+	for (;;) {
+		tc_time pause = sweep_if_due(self);
+
+		wind_down(self);
+		tc_events_run(self->epoll_fd, tc_min(pause, tc_server_step(&self->server)));
 	}
 }

@@ -103,7 +103,8 @@ static uint32_t take_lowest(uint32_t *bits)
 	return lowest;
 }
 
-bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(uint32_t index))
+bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(void *context, uint32_t index),
+			  void *context)
 {
 	struct tc_changes *changes = &pool->changes;
 	uint32_t groups = (tc_pool_end(pool) + 1023) / 1024;
@@ -118,7 +119,7 @@ bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(uint32_t index))
 
 			for (uint32_t bits = atomic_exchange(&changes->bits[word], 0); bits;
 			     any = true)
-				visit(word * 32 + take_lowest(&bits));
+				visit(context, word * 32 + take_lowest(&bits));
 		}
 	}
 	return any;

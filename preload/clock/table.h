@@ -158,7 +158,8 @@ void tc_table_touch_member(struct tc_table *table, const struct tc_member *membe
 void tc_table_touch_slot(struct tc_table *table, const struct tc_slot *slot);
 
 /* Calls visit for each changed entry, and forgets the change. Returns whether there was any. */
-bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(uint32_t index));
+bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(void *context, uint32_t index),
+			  void *context);
 
 void tc_bell_ring(_Atomic uint32_t *bell);
 

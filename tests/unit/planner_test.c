@@ -81,8 +81,8 @@ static tc_time from_millis(int64_t ms)
 	return tc_add(tc_seconds(ms / 1000), tc_millis(ms % 1000));
 }
 
-static struct tc_schedule *queue[THREADS], schedules[THREADS];
-static struct tc_planner planner = { .queue = queue };
+static struct tc_schedule schedules[THREADS];
+static struct tc_planner planner;
 
 static void add_to_both(int i, int64_t due)
 {

@@ -1,17 +1,8 @@
 #include "daemon/base/events.h"
 
-#include <errno.h>
 #include <poll.h>
 
-static int epoll_fd;
-
-int tc_events_start(void)
-{
-	epoll_fd = epoll_create1(EPOLL_CLOEXEC);
-	return epoll_fd < 0 ? -errno : 0;
-}
-
-bool tc_events_watch(int fd, uint32_t events, struct tc_source *source)
+bool tc_events_watch(int epoll_fd, int fd, uint32_t events, struct tc_source *source)
 {
 	struct epoll_event event = { .events = events, .data.ptr = source };
 
@@ -19,7 +10,7 @@ bool tc_events_watch(int fd, uint32_t events, struct tc_source *source)
 	       epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &event) == 0;
 }
 
-void tc_events_run(tc_time patience)
+void tc_events_run(int epoll_fd, tc_time patience)
 {
 	enum { MOST_AT_ONCE = 64 };
 	struct pollfd any = { .fd = epoll_fd, .events = POLLIN };

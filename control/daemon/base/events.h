@@ -1,4 +1,4 @@
-/* events.h - the descriptors that the daemon waits on. */
+/* events.h - the descriptors that the daemon waits on, with epoll. */
 #ifndef TC_EVENTS_H
 #define TC_EVENTS_H
 
@@ -11,12 +11,10 @@ struct tc_source {
 	void (*ready)(struct tc_source *source, uint32_t events);
 };
 
-int tc_events_start(void);
-
 /* Starts or changes what is waited for. Closing the descriptor ends it. */
-bool tc_events_watch(int fd, uint32_t events, struct tc_source *source);
+bool tc_events_watch(int epoll_fd, int fd, uint32_t events, struct tc_source *source);
 
 /* Waits up to a real span for something to be ready, and handles what is. */
-void tc_events_run(tc_time patience);
+void tc_events_run(int epoll_fd, tc_time patience);
 
 #endif

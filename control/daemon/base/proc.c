@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "clock/hash.h"
+#include "clock/proc_field.h"
 #include "clock/table.h"
 
 static long budget;
@@ -140,12 +141,11 @@ uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
 
 uint64_t tc_proc_writes(pid_t pid, int *fd)
 {
-	static const char field[] = "syscw:";
 	char text[256];
-	const char *calls =
-		read_of_thread(pid, 0, "io", fd, text, sizeof(text)) ? strstr(text, field) : NULL;
 
-	return calls ? strtoull(calls + strlen(field), NULL, 10) + 1 : 0;
+	if (!read_of_thread(pid, 0, "io", fd, text, sizeof(text)))
+		return 0;
+	return tc_proc_field(text, "syscw", 10, UINT64_MAX) + 1;
 }
 
 bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd)
@@ -165,18 +165,11 @@ bool tc_proc_may_inspect(pid_t pid, pid_t tid)
 
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base)
 {
-	char status[8192], key[32];
+	char status[8192];
 
-	snprintf(key, sizeof(key), "\n%s:", field);
-	char *line = read_of_thread(pid, tid, "status", NULL, status, sizeof(status))
-			     ? strstr(status, key)
-			     : NULL;
-	if (!line)
+	if (!read_of_thread(pid, tid, "status", NULL, status, sizeof(status)))
 		return 0;
-	*strchrnul(line + 1, '\n') = '\0';
-
-	const char *last = strrchr(line, '\t');
-	return last ? strtoull(last, NULL, base) : 0;
+	return tc_proc_field(status, field, base, 0);
 }
 
 void tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context)

@@ -9,7 +9,8 @@
 /* Our PID namespace; zero if /proc is missing or shows another, so that nobody can be watched. */
 uint64_t tc_proc_namespace(void);
 
-/* How many descriptors may be kept open for speed. Past that, files are opened for each read. */
+/* How many descriptors this process may keep open for speed. Past that, files are opened for each
+ * read. tc_proc_keep_fd() counts one if there is room, and tc_proc_close() closes a counted one. */
 void tc_proc_set_budget(long descriptors);
 bool tc_proc_keep_fd(void);
 void tc_proc_close(int *fd);

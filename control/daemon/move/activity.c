@@ -1,23 +1,5 @@
 #include "daemon/move/activity.h"
 
-#include "daemon/store/store.h"
-#include "daemon/watch/idle.h"
-
-static struct tc_waiter *woken[TC_SLOTS];
-static size_t woken_count;
-static uint64_t reviews;
-
-void tc_activity_follow(struct tc_waiter *waiter)
-{
-	if (woken_count < TC_LENGTH(woken))
-		woken[woken_count++] = waiter;
-}
-
-void tc_activity_forget(void)
-{
-	woken_count = 0;
-}
-
 /* libc writes for stdio without our seeing it, so the kernel is asked too. Where it will not say,
  * only a profile can vouch for the program. */
 static bool may_have_written(const struct tc_waiter *waiter, struct tc_process *process)
@@ -30,13 +12,14 @@ static bool may_have_written(const struct tc_waiter *waiter, struct tc_process *
 }
 
 /* What its process has done since that was last reviewed: enum tc_activity. */
-static uint32_t activity_of(const struct tc_waiter *waiter, struct tc_process *process)
+static uint32_t activity_of(const struct tc_waiter *waiter, struct tc_process *process,
+			    uint64_t review)
 {
-	if (process->reviewed == reviews)
+	if (process->reviewed == review)
 		return process->activity;
-	process->reviewed = reviews;
+	process->reviewed = review;
 	process->activity =
-		atomic_exchange(&tc_store.table->members[waiter->owner % TC_MEMBERS].activity, 0);
+		atomic_exchange(&tc_member_entry(waiter->set->members, waiter->owner)->activity, 0);
 	/* Most of a crowd wakes only once, and need not be asked about. */
 	if (waiter->schedule.wakeups < 2 || may_have_written(waiter, process))
 		process->activity |= TC_ACTED;
@@ -46,47 +29,43 @@ static uint32_t activity_of(const struct tc_waiter *waiter, struct tc_process *p
 	return process->activity;
 }
 
-static struct tc_process *process_of(const struct tc_waiter *waiter)
+static bool has_acted(const struct tc_waiter *waiter, uint64_t review)
 {
-	const struct tc_known_member *member = tc_member_known(waiter->owner);
+	struct tc_process *process = tc_waiter_process(waiter);
 
-	return member ? member->process : NULL;
+	return !process || !waiter->notice.revision ||
+	       activity_of(waiter, process, review) & TC_ACTED;
 }
 
-static bool has_acted(const struct tc_waiter *waiter)
-{
-	struct tc_process *process = process_of(waiter);
-
-	return !process || !waiter->notice.revision || activity_of(waiter, process) & TC_ACTED;
-}
-
-static bool has_read_the_date(const struct tc_waiter *waiter)
+static bool has_read_the_date(const struct tc_waiter *waiter, uint64_t review)
 {
 	return !waiter->notice.traits.ignore_date_reads &&
-	       activity_of(waiter, process_of(waiter)) & TC_READ_THE_DATE;
+	       activity_of(waiter, tc_waiter_process(waiter), review) & TC_READ_THE_DATE;
 }
 
-bool tc_activity_review(void (*on_active)(struct tc_waiter *waiter))
+bool tc_activity_review(struct tc_activity_tracker *tracker, struct tc_planner *planner,
+			struct tc_idle *idle)
 {
-	bool woken_by_other = tc_idle_take_unexplained_wake(), acted = woken_count == 0,
-	     housekeeping = false;
+	const uint64_t review = ++tracker->reviews;
+	bool woken_by_other = idle->unexplained_wake;
+	bool acted = tracker->woken.count == 0, housekeeping = false;
 
-	reviews++;
-	for (size_t i = 0; i < woken_count; i++) {
-		acted |= has_acted(woken[i]);
-		housekeeping |= woken[i]->notice.traits.housekeeping;
+	for (size_t i = 0; i < tracker->woken.count; i++) {
+		acted |= has_acted(tracker->woken.at[i], review);
+		housekeeping |= tracker->woken.at[i]->notice.traits.housekeeping;
 	}
 
 	/* Another process can also be woken through shared memory. If nobody is known to have done
 	 * it, anyone may have. */
 	bool unexplained = woken_by_other && !acted && !housekeeping;
-	for (size_t i = 0; i < woken_count; i++) {
-		struct tc_waiter *waiter = woken[i];
+	for (size_t i = 0; i < tracker->woken.count; i++) {
+		struct tc_waiter *waiter = tracker->woken.at[i];
 
 		if (!waiter->notice.traits.housekeeping &&
-		    (unexplained || has_acted(waiter) || has_read_the_date(waiter)))
-			on_active(waiter);
+		    (unexplained || has_acted(waiter, review) || has_read_the_date(waiter, review)))
+			tc_planner_note_activity(planner, &waiter->schedule);
 	}
-	woken_count = 0;
+	tracker->woken.count = 0;
+	idle->unexplained_wake = false;
 	return acted || woken_by_other;
 }

@@ -3,16 +3,17 @@
 #ifndef TC_ACTIVITY_H
 #define TC_ACTIVITY_H
 
-#include "daemon/watch/waiters.h"
+#include "daemon/watch/quiet.h"
 
-/* Just before a waiter is woken. */
-void tc_activity_follow(struct tc_waiter *waiter);
+struct tc_activity_tracker {
+	TC_ARRAY(struct tc_waiter *) woken; /* add each just before it is woken */
+	uint64_t reviews;
+};
 
-/* Once all is quiet again: calls `on_active` for each of those that cannot be shown to have done
+/* Once all is quiet again: tells the planner of each of those that cannot be shown to have done
  * nothing, and forgets them all. Returns false if there were some, and nobody on the clock has done
  * more than read the date. */
-bool tc_activity_review(void (*on_active)(struct tc_waiter *waiter));
-
-void tc_activity_forget(void);
+bool tc_activity_review(struct tc_activity_tracker *tracker, struct tc_planner *planner,
+			struct tc_idle *idle);
 
 #endif

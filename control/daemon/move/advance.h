@@ -2,8 +2,7 @@
 #ifndef TC_ADVANCE_H
 #define TC_ADVANCE_H
 
-#include "daemon/serve/connection.h"
-#include "text/coalescing.h"
+#include "daemon/move/forecast.h"
 
 struct tc_advance_options {
 	bool jump, trace, progress, no_wait;
@@ -13,10 +12,25 @@ struct tc_advance_options {
 	tc_time timeout; /* real time without progress, or zero */
 };
 
-/* Begins on a paused clock, and will answer *client unless that has become NULL. A target of
+/* Gets the `wake` and `progress` events that the options ask for, and takes the reference. */
+typedef void tc_advance_event_fn(void *context, const char *name, json_t *event);
+
+struct tc_advance {
+	struct tc_stepper *stepper;
+	struct tc_advance_options options;
+	tc_advance_event_fn *on_event; /* or NULL */
+	void *context;
+	struct tc_forecast forecast;
+	tc_time from, target, ended_at;
+	bool jumped;
+	tc_time mono_left, jump_pause;
+	int64_t stops_before, wakeups_before;
+	tc_time began, first_stop, last_progress, next_report, next_stall_check; /* real */
+};
+
+/* Begins on a paused clock, in an advance that is zeroed but for the first four fields. A target of
  * TC_NEVER is the next deadline. */
-void tc_advance_begin(struct tc_connection **client, tc_time target,
-		      struct tc_advance_options options);
+void tc_advance_begin(struct tc_advance *advance, tc_time target);
 
 enum tc_advance_result {
 	TC_ADVANCE_GOES_ON,
@@ -27,15 +41,18 @@ enum tc_advance_result {
 };
 
 /* Does what can be done now. If it goes on, *pause is how long to leave it. */
-enum tc_advance_result tc_advance_step(tc_time *pause);
+enum tc_advance_result tc_advance_step(struct tc_advance *advance, tc_time *pause);
 
-/* Ends it where it stands, lets the clock go on as its mode says, and answers the client. */
-void tc_advance_end(enum tc_advance_result result);
+/* Ends it where it stands, and lets the clock go on as its mode says. */
+void tc_advance_end(struct tc_advance *advance, enum tc_advance_result result);
 
-tc_time tc_advance_target(void);
-tc_time tc_advance_last_progress(void); /* real */
+/* After the end. If it arrived: the fields that a move has beyond the clock's. Otherwise: why not.
+ */
+json_t *tc_advance_report(const struct tc_advance *advance);
+void tc_advance_explain(const struct tc_advance *advance, enum tc_advance_result result,
+			struct tc_problem *problem);
 
-/* The reply for a move that woke nobody. */
+/* Those fields for a move that woke nobody. */
 json_t *tc_advance_report_none(tc_time from);
 
 #endif

@@ -1,11 +1,6 @@
 #include "daemon/move/forecast.h"
 
-#include "daemon/move/stepper.h"
-#include "daemon/serve/report.h"
-
-/* Of the threads and timers that were not waiting at the start. */
-static int64_t newcomers_wakeups;
-static json_t *newcomer;
+#include "daemon/base/json_time.h"
 
 /* A step at which the ticker would be woken much less often, or NULL if it would stay exact. */
 static json_t *faster_resolution(const struct tc_planner *planner,
@@ -22,50 +17,46 @@ static json_t *faster_resolution(const struct tc_planner *planner,
 		return json_string("auto");
 	for (size_t i = 0; i < TC_LENGTH(steps); i++)
 		if (tc_before(worthwhile, tc_seconds(steps[i])))
-			return tc_report_span(tc_seconds(steps[i]));
+			return tc_json_span(tc_seconds(steps[i]));
 	return NULL;
 }
 
 static json_t *describe(const struct tc_planner *planner, const struct tc_waiter *waiter)
 {
 	tc_time period = tc_planner_period(&waiter->schedule);
-	json_t *ticker = tc_report_waiter(waiter);
+	json_t *ticker = tc_waiter_describe(waiter);
 
 	json_object_set_new(ticker, "period",
-			    tc_report_span(tc_max(period, waiter->schedule.planned_step)));
+			    tc_json_span(tc_max(period, waiter->schedule.planned_step)));
 	return json_pack("{s:o,s:o*}", "ticker", ticker, "resolution",
 			 faster_resolution(planner, &waiter->schedule, period));
 }
 
-void tc_forecast_note_wakeup(const struct tc_waiter *waiter)
+void tc_forecast_note_wakeup(struct tc_forecast *forecast, const struct tc_waiter *waiter)
 {
 	if (waiter->schedule.from_the_start)
 		return;
 	/* One is as good as another, and describing each would slow the advance. */
-	if (newcomers_wakeups++ % 64 == 0) {
-		json_decref(newcomer);
-		newcomer = tc_report_waiter(waiter);
+	if (forecast->new_wakeups++ % 64 == 0) {
+		json_decref(forecast->new_waiter);
+		forecast->new_waiter = tc_waiter_describe(waiter);
 	}
 }
 
-void tc_forecast_begin(void)
+json_t *tc_forecast_report(const struct tc_forecast *forecast, const struct tc_stepper *stepper,
+			   int64_t wakeups, tc_time took)
 {
-	newcomers_wakeups = 0;
-}
-
-json_t *tc_forecast(int64_t wakeups, tc_time took)
-{
-	const struct tc_planner *planner = tc_stepper_planner();
+	const struct tc_planner *planner = &stepper->planner;
 	const struct tc_waiter *busiest = NULL;
-	double most = 0, to_come = 0, of_others = (double)newcomers_wakeups;
+	double most = 0, to_come = 0, of_others = (double)forecast->new_wakeups;
 	double gone = tc_to_double(tc_sub(planner->now, planner->plan.start));
 
 	if (wakeups < 2 || gone <= 0)
 		return NULL;
-	TC_EACH_WAITER(waiter) {
+	TC_EACH_WAITER(waiter, &stepper->watch->waiters) {
 		const struct tc_schedule *schedule = &waiter->schedule;
 
-		if (!tc_member_known(waiter->owner))
+		if (!tc_waiter_member(waiter))
 			continue;
 
 		double own = tc_planner_forecast(planner, schedule);
@@ -81,12 +72,12 @@ json_t *tc_forecast(int64_t wakeups, tc_time took)
 	/* Those that have ended are taken to be followed by more, as in `while sleep 1`. */
 	double of_successors =
 		of_others * tc_to_double(tc_sub(planner->plan.target, planner->now)) / gone;
-	json_t *forecast =
-		busiest && most >= of_successors
-			? describe(planner, busiest)
-			: json_pack("{s:O*}", "ticker", of_successors > to_come ? newcomer : NULL);
+	json_t *json = busiest && most >= of_successors
+			       ? describe(planner, busiest)
+			       : json_pack("{s:O*}", "ticker",
+					   of_successors > to_come ? forecast->new_waiter : NULL);
 	json_object_set_new(
-		forecast, "seconds",
+		json, "seconds",
 		json_real((to_come + of_successors) * tc_to_double(took) / (double)(wakeups - 1)));
-	return forecast;
+	return json;
 }

@@ -1,9 +1,5 @@
 #include "daemon/move/pace.h"
 
-#include "daemon/move/stepper.h"
-#include "daemon/store/page_writer.h"
-#include "daemon/store/store.h"
-
 /* Work that is shorter than this takes no time on the clock. */
 #define HEAD_START tc_millis(50)
 #define FLOW_STEP tc_millis(1)
@@ -20,103 +16,97 @@ enum { MANY_READS = 10000, SEVERAL_SAMPLES = 8 };
  * the second, time flows through them. */
 #define NOTABLE tc_millis(10)
 #define MOST_DEBT tc_seconds(3)
-static tc_time debt;
 
-/* The present stretch of being busy. */
-static struct {
-	tc_time began, next_sample, flowed_until; /* real */
-	tc_time began_wall;
-	int samples_with_reads;
-	bool is_notable, sampling, has_moved, flows;
-} busy;
-
-void tc_pace_reset(void)
+void tc_pace_reset(struct tc_pace *pace)
 {
-	struct tc_timeline now = tc_page_writer_now();
+	struct tc_timeline now = tc_page_writer_now(pace->stepper->page);
 
-	tc_time took = tc_sub(now.anchor, busy.began);
-	if (busy.is_notable)
-		debt = tc_add(debt, tc_min(took, HEAD_START));
-	debt = tc_until(tc_until(busy.began_wall, now.at[TC_WALL]), debt);
-	if (busy.sampling)
-		tc_store.table->reads_to_count = 0;
-	busy = (__typeof__(busy)){ .began = now.anchor,
-				   .next_sample = tc_add(now.anchor, SAMPLE),
-				   .began_wall = now.at[TC_WALL] };
+	tc_time took = tc_sub(now.anchor, pace->busy.began);
+	if (pace->busy.is_notable)
+		pace->debt = tc_add(pace->debt, tc_min(took, HEAD_START));
+	pace->debt = tc_until(tc_until(pace->busy.began_wall, now.at[TC_WALL]), pace->debt);
+	if (pace->busy.sampling)
+		pace->stepper->store->table->reads_to_count = 0;
+	pace->busy = (struct tc_busy_stretch){ .began = now.anchor,
+					       .next_sample = tc_add(now.anchor, SAMPLE),
+					       .began_wall = now.at[TC_WALL] };
 }
 
-static bool is_polled(tc_time real)
+static bool is_polled(struct tc_pace *pace, tc_time real)
 {
-	uint32_t left = atomic_exchange(&tc_store.table->reads_to_count, MANY_READS);
-	bool has_sample = busy.sampling;
+	uint32_t left = atomic_exchange(&pace->stepper->store->table->reads_to_count, MANY_READS);
+	bool has_sample = pace->busy.sampling;
 
-	busy.sampling = true;
-	busy.samples_with_reads += has_sample && left < MANY_READS;
-	return has_sample && (left == 0 || (busy.samples_with_reads >= SEVERAL_SAMPLES &&
-					    tc_before(tc_add(busy.began, LONG_BUSY), real)));
+	pace->busy.sampling = true;
+	pace->busy.samples_with_reads += has_sample && left < MANY_READS;
+	return has_sample && (left == 0 || (pace->busy.samples_with_reads >= SEVERAL_SAMPLES &&
+					    tc_before(tc_add(pace->busy.began, LONG_BUSY), real)));
 }
 
 /* When a wait has lasted as long in real time as it had left when it, or the stretch, began. */
-static tc_time real_deadline(const struct tc_waiter *waiter)
+static tc_time real_deadline(struct tc_pace *pace, const struct tc_waiter *waiter)
 {
-	tc_time end = tc_before(waiter->seen_real, busy.began)
-			      ? tc_add(busy.began, tc_until(busy.began_wall, waiter->schedule.due))
+	tc_time end = tc_before(waiter->seen_real, pace->busy.began)
+			      ? tc_add(pace->busy.began,
+				       tc_until(pace->busy.began_wall, waiter->schedule.due))
 			      : tc_add(waiter->seen_real, waiter->seen_left);
 
-	return busy.has_moved ? end : tc_add(end, HEAD_START);
+	return pace->busy.has_moved ? end : tc_add(end, HEAD_START);
 }
 
 /* Waits that keep ending early and beginning again never last, and hold back every later one. */
-static bool any_is_held_back(tc_time real)
+static bool any_is_held_back(struct tc_pace *pace, tc_time real)
 {
-	TC_EACH_WAITER(waiter)
+	TC_EACH_WAITER(waiter, &pace->stepper->watch->waiters)
 		if (waiter->schedule.place &&
-		    tc_before(tc_add(real_deadline(waiter), HEAD_START), real))
+		    tc_before(tc_add(real_deadline(pace, waiter), HEAD_START), real))
 			return true;
 	return false;
 }
 
 /* In whole milliseconds, so that a program which counts in those never finds a wait short. */
-static tc_time flow(tc_time real, tc_time stop)
+static tc_time flow(struct tc_pace *pace, tc_time real, tc_time stop)
 {
 	tc_time gone =
-		tc_multiply(FLOW_STEP, tc_divide(tc_sub(real, busy.flowed_until), FLOW_STEP));
+		tc_multiply(FLOW_STEP, tc_divide(tc_sub(real, pace->busy.flowed_until), FLOW_STEP));
 
 	if (!tc_positive(gone))
 		return TC_NEVER;
-	busy.flowed_until = tc_add(busy.flowed_until, gone);
-	busy.has_moved = true;
-	return tc_min(tc_add(tc_page_writer_now().at[TC_WALL], gone), stop);
+	pace->busy.flowed_until = tc_add(pace->busy.flowed_until, gone);
+	pace->busy.has_moved = true;
+	return tc_min(tc_add(tc_stepper_wall(pace->stepper), gone), stop);
 }
 
-tc_time tc_pace_next(tc_time *pause)
+tc_time tc_pace_next(struct tc_pace *pace, tc_time *pause)
 {
 	tc_time real = tc_real_now();
 
-	busy.is_notable = !tc_before(real, tc_add(busy.began, NOTABLE));
-	if (busy.is_notable && !busy.flows && tc_before(MOST_DEBT, debt)) {
-		busy.flows = true;
-		busy.flowed_until = busy.began;
+	pace->busy.is_notable = !tc_before(real, tc_add(pace->busy.began, NOTABLE));
+	if (pace->busy.is_notable && !pace->busy.flows && tc_before(MOST_DEBT, pace->debt)) {
+		pace->busy.flows = true;
+		pace->busy.flowed_until = pace->busy.began;
 	}
 
-	bool has_had_head_start = busy.flows || !tc_before(real, tc_add(busy.began, HEAD_START));
-	const struct tc_waiter *first = has_had_head_start ? tc_stepper_first_due() : NULL;
-	if (first && !tc_before(real, real_deadline(first))) {
-		busy.has_moved = true;
-		busy.flowed_until = real;
+	bool has_had_head_start =
+		pace->busy.flows || !tc_before(real, tc_add(pace->busy.began, HEAD_START));
+	const struct tc_waiter *first =
+		has_had_head_start ? tc_stepper_first_due(pace->stepper) : NULL;
+	if (first && !tc_before(real, real_deadline(pace, first))) {
+		pace->busy.has_moved = true;
+		pace->busy.flowed_until = real;
 		return first->schedule.stop;
 	}
 	if (first)
-		*pause = tc_min(*pause, tc_sub(real_deadline(first), real));
+		*pause = tc_min(*pause, tc_sub(real_deadline(pace, first), real));
 
 	/* Time that flows at real speed cuts no wait short. */
-	if (!busy.flows && !tc_before(real, busy.next_sample)) {
-		busy.flows = is_polled(real) || (first && any_is_held_back(real));
-		busy.flowed_until = real;
-		busy.next_sample = tc_add(real, SAMPLE);
+	if (!pace->busy.flows && !tc_before(real, pace->busy.next_sample)) {
+		pace->busy.flows = is_polled(pace, real) || (first && any_is_held_back(pace, real));
+		pace->busy.flowed_until = real;
+		pace->busy.next_sample = tc_add(real, SAMPLE);
 	}
-	if (!busy.flows)
+	if (!pace->busy.flows)
 		return TC_NEVER;
 	*pause = tc_min(*pause, FLOW_STEP);
-	return flow(real, first ? first->schedule.stop : TC_NEVER);
+	return flow(pace, real, first ? first->schedule.stop : TC_NEVER);
 }

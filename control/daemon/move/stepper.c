@@ -1,173 +1,168 @@
 #include "daemon/move/stepper.h"
 
-#include "daemon/move/activity.h"
-#include "daemon/serve/report.h"
-#include "daemon/store/page_writer.h"
-#include "daemon/store/store.h"
-#include "daemon/watch/quiet.h"
+#include "daemon/base/json_time.h"
 
 #define MOST_REPORTED 1000
 
-static struct tc_schedule *queue[TC_SLOTS];
-static struct tc_planner planner = { .queue = queue };
-static struct tc_timeline lines; /* only for how far apart they are */
-static tc_wake_fn *wake_hook;
-static json_t *coalesced;
-static bool nothing_was_done; /* where the clock stands, as of the last look */
-
-static void note_activity(struct tc_waiter *waiter)
+static void on_change(void *context, struct tc_waiter *waiter)
 {
-	tc_planner_note_activity(&planner, &waiter->schedule);
-}
-
-static void on_change(struct tc_waiter *waiter)
-{
+	struct tc_stepper *stepper = context;
 	struct tc_schedule *schedule = &waiter->schedule;
 
-	tc_planner_remove(&planner, schedule);
+	tc_planner_remove(&stepper->planner, schedule);
 	if (!tc_waiter_pending(waiter))
 		return;
 	schedule->housekeeping = waiter->notice.traits.housekeeping;
 	schedule->min_step = tc_nanos(waiter->notice.traits.min_step);
 	/* A tick begins where the last one timed out. Any other wait is for someone else's sake. */
-	if (waiter->notice.revision &&
-	    (waiter->notice.prelude == TC_AFTER_EVENT || !tc_equal(schedule->left_at, planner.now)))
-		note_activity(waiter);
-	tc_planner_add(&planner, schedule, tc_waiter_due(waiter, &lines));
+	if (waiter->notice.revision && (waiter->notice.prelude == TC_AFTER_EVENT ||
+					!tc_equal(schedule->left_at, stepper->planner.now)))
+		tc_planner_note_activity(&stepper->planner, &waiter->schedule);
+	tc_planner_add(&stepper->planner, schedule, tc_waiter_due(waiter, &stepper->lines));
 }
 
-static void note_if_coalesced(struct tc_waiter *waiter)
+static void note_if_coalesced(void *context, struct tc_waiter *waiter)
 {
+	const struct tc_stepper *stepper = context;
 	const struct tc_schedule *schedule = &waiter->schedule;
 
-	if (!tc_positive(schedule->step) || json_array_size(coalesced) == MOST_REPORTED)
+	if (!tc_positive(schedule->step) || json_array_size(stepper->coalesced) == MOST_REPORTED)
 		return;
 
-	json_t *ticker = tc_report_waiter(waiter);
-	json_object_update_new(ticker, json_pack("{s:o,s:I,s:o}", "period",
-						 tc_report_span(schedule->period), "wakeups",
-						 (json_int_t)schedule->wakeups, "step",
-						 tc_report_span(schedule->step)));
-	json_array_append_new(coalesced, ticker);
+	json_t *ticker = tc_waiter_describe(waiter);
+	json_object_update_new(ticker,
+			       json_pack("{s:o,s:I,s:o}", "period", tc_json_span(schedule->period),
+					 "wakeups", (json_int_t)schedule->wakeups, "step",
+					 tc_json_span(schedule->step)));
+	json_array_append_new(stepper->coalesced, ticker);
 }
 
-static void queue_all(struct tc_plan plan)
+static void queue_all(struct tc_stepper *stepper, struct tc_plan plan)
 {
-	lines = tc_page_writer_now();
-	plan.start = lines.at[TC_WALL];
-	tc_planner_begin(&planner, plan);
-	tc_activity_forget();
-	TC_EACH_WAITER(waiter) {
+	stepper->lines = tc_page_writer_now(stepper->page);
+	plan.start = stepper->lines.at[TC_WALL];
+	tc_planner_begin(&stepper->planner, plan);
+	stepper->activity.woken.count = 0;
+	TC_EACH_WAITER(waiter, &stepper->watch->waiters) {
 		waiter->schedule =
 			(struct tc_schedule){ .from_the_start = tc_waiter_pending(waiter) };
-		on_change(waiter);
+		on_change(stepper, waiter);
 	}
 }
 
-void tc_stepper_begin(struct tc_plan plan, tc_wake_fn *on_wake)
+void tc_stepper_begin(struct tc_stepper *stepper, struct tc_plan plan, tc_wake_fn *on_wake,
+		      void *context)
 {
-	wake_hook = on_wake;
-	coalesced = json_array();
-	queue_all(plan);
-	tc_waiters_follow(on_change, note_if_coalesced);
+	stepper->on_wake = on_wake;
+	stepper->context = context;
+	json_decref(stepper->coalesced);
+	stepper->coalesced = json_array();
+	queue_all(stepper, plan);
+	stepper->watch->waiters.hooks =
+		(struct tc_waiter_hooks){ on_change, note_if_coalesced, stepper };
 }
 
-json_t *tc_stepper_end(void)
+void tc_stepper_end(struct tc_stepper *stepper)
 {
-	tc_waiters_follow(NULL, NULL);
-	TC_EACH_WAITER(waiter)
-		note_if_coalesced(waiter);
-	return coalesced;
+	stepper->watch->waiters.hooks = (struct tc_waiter_hooks){ 0 };
+	TC_EACH_WAITER(waiter, &stepper->watch->waiters)
+		note_if_coalesced(stepper, waiter);
 }
 
-const struct tc_planner *tc_stepper_planner(void)
+void tc_stepper_resume(struct tc_stepper *stepper)
 {
-	return &planner;
+	bool rate_changed = tc_page_writer_resume(stepper->page);
+
+	tc_waiters_notify(&stepper->watch->waiters,
+			  rate_changed ? TC_WAKE_ALL : TC_WAKE_GRACED_TOO);
 }
 
-tc_time tc_stepper_next_stop(void)
+tc_time tc_stepper_next_stop(struct tc_stepper *stepper)
 {
 	/* The waits of a process that has died are only cleared out by the next sweep. */
-	while (planner.count > 0 && !tc_waiter_pending((struct tc_waiter *)queue[0]))
-		tc_planner_remove(&planner, queue[0]);
+	while (stepper->planner.queue.count > 0 &&
+	       !tc_waiter_pending((struct tc_waiter *)stepper->planner.queue.at[0]))
+		tc_planner_remove(&stepper->planner, stepper->planner.queue.at[0]);
 
-	tc_time stop = tc_planner_next_stop(&planner);
+	tc_time stop = tc_planner_next_stop(&stepper->planner);
 	return tc_in_calendar(stop) ? stop : TC_NEVER;
 }
 
-static struct tc_waiter *next_to_wake(void)
+static struct tc_waiter *next_to_wake(struct tc_stepper *stepper)
 {
-	return tc_in_calendar(tc_stepper_next_stop()) ? (struct tc_waiter *)queue[0] : NULL;
+	return tc_in_calendar(tc_stepper_next_stop(stepper))
+		       ? (struct tc_waiter *)stepper->planner.queue.at[0]
+		       : NULL;
 }
 
-const struct tc_waiter *tc_stepper_first_due(void)
+const struct tc_waiter *tc_stepper_first_due(struct tc_stepper *stepper)
 {
-	tc_planner_suspend(&planner, true);
-	return next_to_wake();
+	tc_planner_suspend(&stepper->planner, true);
+	return next_to_wake(stepper);
 }
 
-bool tc_stepper_ready(void)
+bool tc_stepper_ready(struct tc_stepper *stepper)
 {
-	nothing_was_done = false;
-	if (!tc_quiet_settled())
+	stepper->nothing_was_done = false;
+	if (!tc_quiet_settled(&stepper->watch->quiet))
 		return false;
-	nothing_was_done = !tc_activity_review(note_activity);
-	tc_planner_suspend(&planner, false);
+	stepper->nothing_was_done =
+		!tc_activity_review(&stepper->activity, &stepper->planner, &stepper->watch->idle);
+	tc_planner_suspend(&stepper->planner, false);
 	return true;
 }
 
-bool tc_stepper_end_repeat(void)
+bool tc_stepper_end_repeat(struct tc_stepper *stepper)
 {
-	struct tc_waiter *first = next_to_wake();
+	struct tc_waiter *first = next_to_wake(stepper);
 
 	if (!first || first->notice.prelude != TC_REPEATS || first->notice.line != TC_MONO ||
 	    !tc_waiter_graced(first))
 		return false;
-	tc_planner_remove(&planner, &first->schedule);
-	tc_quiet_wake(first);
+	tc_planner_remove(&stepper->planner, &first->schedule);
+	tc_quiet_wake(&stepper->watch->quiet, first);
 	return true;
 }
 
-static void wake_those_due(tc_time wall)
+static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
 {
 	bool any = false;
 
 	/* A wait that began as the clock moved either is here by now, or has seen the new time. */
-	tc_waiters_take_changes();
-	for (struct tc_schedule *schedule; (schedule = tc_planner_take(&planner, wall));) {
+	tc_waiters_take_changes(&stepper->watch->waiters);
+	for (struct tc_schedule *schedule; (schedule = tc_planner_take(&stepper->planner, wall));) {
 		struct tc_waiter *waiter = (struct tc_waiter *)schedule;
 
 		if (!tc_waiter_pending(waiter))
 			continue;
-		if (wake_hook)
-			wake_hook(waiter, schedule->due);
-		if (planner.suspended)
-			note_activity(waiter);
-		else if (planner.plan.coalescing.whom == TC_COALESCE_IDLE)
-			tc_activity_follow(waiter);
-		tc_quiet_wake(waiter);
-		tc_store.state.wakeups++;
+		stepper->on_wake(stepper->context, waiter);
+		if (stepper->planner.suspended)
+			tc_planner_note_activity(&stepper->planner, &waiter->schedule);
+		else if (stepper->planner.plan.coalescing.whom == TC_COALESCE_IDLE)
+			TC_ARRAY_APPEND(stepper->activity.woken, waiter);
+		tc_quiet_wake(&stepper->watch->quiet, waiter);
+		stepper->store->state.wakeups++;
 		any = true;
 	}
-	tc_store.state.stops += any;
+	stepper->store->state.stops += any;
 }
 
-void tc_stepper_stop_at(tc_time wall)
+void tc_stepper_stop_at(struct tc_stepper *stepper, tc_time wall)
 {
-	tc_time by = tc_sub(wall, tc_page_writer_now().at[TC_WALL]);
+	tc_time by = tc_sub(wall, tc_stepper_wall(stepper));
 
-	tc_page_writer_move(by, by, !nothing_was_done);
-	nothing_was_done = false;
-	wake_those_due(wall);
+	tc_page_writer_move(stepper->page, by, by, !stepper->nothing_was_done);
+	stepper->nothing_was_done = false;
+	wake_those_due(stepper, wall);
 }
 
 /* How far monotonic time may go before someone would wake to find more than that gone. */
-static tc_time longest_jump(bool all_idle)
+static tc_time longest_jump(struct tc_stepper *stepper, bool all_idle)
 {
-	struct tc_timeline now = tc_page_writer_now();
+	struct tc_timeline now = tc_page_writer_now(stepper->page);
 	tc_time most = all_idle ? TC_NEVER : TC_LONGEST_STEP;
 
-	TC_EACH_WAITER(waiter) {
+	TC_EACH_WAITER(waiter, &stepper->watch->waiters) {
 		if (!tc_waiter_pending(waiter))
 			continue;
 
@@ -179,14 +174,14 @@ static tc_time longest_jump(bool all_idle)
 	return most;
 }
 
-tc_time tc_stepper_jump(tc_time wall_by, tc_time mono_by, bool all_idle)
+tc_time tc_stepper_jump(struct tc_stepper *stepper, tc_time wall_by, tc_time mono_by, bool all_idle)
 {
-	tc_waiters_take_changes();
-	tc_time step = tc_min(mono_by, longest_jump(all_idle));
+	tc_waiters_take_changes(&stepper->watch->waiters);
+	tc_time step = tc_min(mono_by, longest_jump(stepper, all_idle));
 
-	tc_page_writer_move(wall_by, step, true);
-	queue_all(
-		(struct tc_plan){ .coalescing.whom = TC_COALESCE_NONE, .target = TC_END_OF_TIME });
-	wake_those_due(lines.at[TC_WALL]);
+	tc_page_writer_move(stepper->page, wall_by, step, true);
+	queue_all(stepper, (struct tc_plan){ .coalescing.whom = TC_COALESCE_NONE,
+					     .target = TC_END_OF_TIME });
+	wake_those_due(stepper, stepper->lines.at[TC_WALL]);
 	return tc_sub(mono_by, step);
 }

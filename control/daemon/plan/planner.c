@@ -4,7 +4,7 @@ void tc_planner_begin(struct tc_planner *planner, struct tc_plan plan)
 {
 	planner->plan = plan;
 	planner->now = plan.start;
-	planner->count = 0;
+	planner->queue.count = 0;
 	planner->suspended = false;
 }
 
@@ -145,19 +145,19 @@ static bool goes_first(const struct tc_schedule *a, const struct tc_schedule *b)
 
 static void put(struct tc_planner *planner, size_t index, struct tc_schedule *schedule)
 {
-	planner->queue[index] = schedule;
+	planner->queue.at[index] = schedule;
 	schedule->place = index + 1;
 }
 
 /* Moves a hole up or down the heap to where the schedule belongs, and fills it. */
-static void settle(struct tc_planner *planner, size_t hole, struct tc_schedule *schedule)
+static void sift(struct tc_planner *planner, size_t hole, struct tc_schedule *schedule)
 {
-	struct tc_schedule **queue = planner->queue;
+	struct tc_schedule **queue = planner->queue.at;
 
 	for (; hole > 0 && goes_first(schedule, queue[(hole - 1) / 2]); hole = (hole - 1) / 2)
 		put(planner, hole, queue[(hole - 1) / 2]);
-	for (size_t child; (child = 2 * hole + 1) < planner->count; hole = child) {
-		if (child + 1 < planner->count && goes_first(queue[child + 1], queue[child]))
+	for (size_t child; (child = 2 * hole + 1) < planner->queue.count; hole = child) {
+		if (child + 1 < planner->queue.count && goes_first(queue[child + 1], queue[child]))
 			child++;
 		if (!goes_first(queue[child], schedule))
 			break;
@@ -171,9 +171,9 @@ void tc_planner_remove(struct tc_planner *planner, struct tc_schedule *schedule)
 	if (!schedule->place)
 		return;
 
-	struct tc_schedule *last = planner->queue[--planner->count];
+	struct tc_schedule *last = planner->queue.at[--planner->queue.count];
 	if (last != schedule)
-		settle(planner, schedule->place - 1, last);
+		sift(planner, schedule->place - 1, last);
 	schedule->place = 0;
 	schedule->left_at = planner->now;
 }
@@ -183,7 +183,8 @@ void tc_planner_add(struct tc_planner *planner, struct tc_schedule *schedule, tc
 	tc_planner_remove(planner, schedule);
 	schedule->due = due;
 	schedule->stop = stop_for(planner, schedule);
-	settle(planner, planner->count++, schedule);
+	TC_ARRAY_APPEND(planner->queue, schedule);
+	sift(planner, planner->queue.count - 1, schedule);
 }
 
 void tc_planner_note_activity(struct tc_planner *planner, struct tc_schedule *schedule)
@@ -203,9 +204,9 @@ void tc_planner_suspend(struct tc_planner *planner, bool suspended)
 	planner->suspended = suspended;
 
 	/* The heap is built again in place, an entry at a time. */
-	size_t count = planner->count;
-	for (planner->count = 0; planner->count < count;) {
-		struct tc_schedule *schedule = planner->queue[planner->count];
+	size_t count = planner->queue.count;
+	for (planner->queue.count = 0; planner->queue.count < count;) {
+		struct tc_schedule *schedule = planner->queue.at[planner->queue.count];
 
 		schedule->place = 0;
 		tc_planner_add(planner, schedule, schedule->due);
@@ -214,7 +215,7 @@ void tc_planner_suspend(struct tc_planner *planner, bool suspended)
 
 tc_time tc_planner_next_stop(const struct tc_planner *planner)
 {
-	return planner->count ? planner->queue[0]->stop : TC_NEVER;
+	return planner->queue.count ? planner->queue.at[0]->stop : TC_NEVER;
 }
 
 struct tc_schedule *tc_planner_take(struct tc_planner *planner, tc_time now)
@@ -223,7 +224,7 @@ struct tc_schedule *tc_planner_take(struct tc_planner *planner, tc_time now)
 	if (tc_before(now, tc_planner_next_stop(planner)))
 		return NULL;
 
-	struct tc_schedule *schedule = planner->queue[0];
+	struct tc_schedule *schedule = planner->queue.at[0];
 	tc_planner_remove(planner, schedule);
 	if (schedule->wakeups++ == 0)
 		schedule->first_wake = schedule->last_active = schedule->exact_until = now;

@@ -3,8 +3,7 @@
 #ifndef TC_PLANNER_H
 #define TC_PLANNER_H
 
-#include <stddef.h>
-
+#include "daemon/base/array.h"
 #include "text/coalescing.h"
 
 /* A thread's first wake-ups are exact, and all of them if it needs no more than the second. */
@@ -43,12 +42,12 @@ struct tc_plan {
 struct tc_planner {
 	struct tc_plan plan;
 	tc_time now;
-	struct tc_schedule **queue; /* a heap; the caller gives it room for every schedule */
-	size_t count;
-	bool suspended; /* for now nobody is coalesced */
+	TC_ARRAY(struct tc_schedule *) queue; /* a heap */
+	bool suspended;			      /* for now nobody is coalesced */
 };
 
-/* Starts with an empty queue. Zero the schedules before using them again. */
+/* Starts with an empty queue, in a planner that is zeroed or used. Zero the schedules before using
+ * them again. */
 void tc_planner_begin(struct tc_planner *planner, struct tc_plan plan);
 
 /* The longest step at present, housekeeping aside; or zero if nobody is coalesced. */

@@ -10,12 +10,6 @@
 #include "clock/sys.h"
 #include "text/problem.h"
 
-static TAILQ_HEAD(, tc_connection) connections = TAILQ_HEAD_INITIALIZER(connections);
-static size_t connection_count, most_connections;
-static bool any_to_update;
-static int listener_fd;
-static tc_line_fn *line_hook;
-
 static size_t length_of(const struct tc_bytes *bytes)
 {
 	return bytes->end - bytes->start;
@@ -60,7 +54,7 @@ static void flush(struct tc_connection *connection)
 		consume(out, (size_t)sent);
 	else if (errno != EAGAIN)
 		connection->broken = true;
-	any_to_update = true;
+	connection->set->any_to_update = true;
 }
 
 static int put(const char *text, size_t size, void *context)
@@ -107,7 +101,7 @@ static void begin_reply(struct tc_connection *connection, bool ok, json_t *body)
 		   body);
 	connection->id = NULL;
 	connection->cancel = NULL;
-	any_to_update = true;
+	connection->set->any_to_update = true;
 }
 
 void tc_connection_event(struct tc_connection *connection, const char *name, json_t *event)
@@ -159,8 +153,8 @@ static void drop(struct tc_connection *connection)
 	connection->broken = true;
 	if (connection->cancel)
 		connection->cancel(connection);
-	TAILQ_REMOVE(&connections, connection, in_all);
-	connection_count--;
+	TAILQ_REMOVE(&connection->set->all, connection, in_all);
+	connection->set->count--;
 	close(connection->fd);
 	if (connection->passed_fd >= 0)
 		close(connection->passed_fd);
@@ -211,7 +205,7 @@ static void handle_lines(struct tc_connection *connection)
 			connection->broken = true;
 		}
 		if (connection->broken || (!end && !connection->at_end) ||
-		    !line_hook(connection, line, length))
+		    !connection->set->on_line(connection->set->context, connection, line, length))
 			return;
 		consume(in, length + (end != NULL));
 	}
@@ -230,7 +224,8 @@ static void update(struct tc_connection *connection)
 	uint32_t interest = (wants_input(connection) ? EPOLLIN : 0) | (unsent ? EPOLLOUT : 0);
 	if (connection->broken || (connection->at_end && !unsent && !connection->cancel) ||
 	    (interest != connection->interest &&
-	     !tc_events_watch(connection->fd, interest, &connection->source)))
+	     !tc_events_watch(connection->set->epoll_fd, connection->fd, interest,
+			      &connection->source)))
 		drop(connection);
 	else
 		connection->interest = interest;
@@ -240,8 +235,8 @@ static void on_ready(struct tc_source *source, uint32_t events)
 {
 	struct tc_connection *connection = (struct tc_connection *)source;
 
-	TAILQ_REMOVE(&connections, connection, in_all);
-	TAILQ_INSERT_TAIL(&connections, connection, in_all);
+	TAILQ_REMOVE(&connection->set->all, connection, in_all);
+	TAILQ_INSERT_TAIL(&connection->set->all, connection, in_all);
 	if (events & EPOLLOUT)
 		flush(connection);
 	while (wants_input(connection) && receive(connection))
@@ -253,25 +248,24 @@ static void on_ready(struct tc_source *source, uint32_t events)
 	update(connection);
 }
 
-bool tc_connections_update(void)
+bool tc_connections_update(struct tc_connections *connections)
 {
-	if (!any_to_update)
+	if (!connections->any_to_update)
 		return false;
-	any_to_update = false;
-	for (struct tc_connection *one = TAILQ_FIRST(&connections), *next; one; one = next) {
+	connections->any_to_update = false;
+	for (struct tc_connection *one = TAILQ_FIRST(&connections->all), *next; one; one = next) {
 		next = TAILQ_NEXT(one, in_all);
 		update(one);
 	}
 	return true;
 }
 
-/* Other users' go first, then the one that has been silent longest. A stranger displaces no owner.
- */
+/* Other users' go first, then the one that has been silent longest. They displace no owner. */
 static struct tc_connection *least_needed(struct tc_connection *newest)
 {
 	struct tc_connection *one, *found = newest;
 
-	TAILQ_FOREACH(one, &connections, in_all) {
+	TAILQ_FOREACH(one, &newest->set->all, in_all) {
 		if (!one->is_owner)
 			return one;
 		if (found == newest && !one->cancel && newest->is_owner)
@@ -282,11 +276,11 @@ static struct tc_connection *least_needed(struct tc_connection *newest)
 
 static void on_listener(struct tc_source *source, uint32_t events)
 {
+	struct tc_connections *connections = (struct tc_connections *)source;
 	socklen_t size = sizeof(struct ucred);
 
-	(void)source;
 	(void)events;
-	int fd = accept4(listener_fd, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+	int fd = accept4(connections->listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
 	if (fd < 0)
 		return;
 
@@ -297,17 +291,18 @@ static void on_listener(struct tc_source *source, uint32_t events)
 		return;
 	}
 	connection->source.ready = on_ready;
+	connection->set = connections;
 	connection->fd = fd;
 	connection->passed_fd = -1;
 	connection->accepted = tc_real_time(CLOCK_BOOTTIME);
 	connection->is_owner = connection->peer.uid == geteuid() || connection->peer.uid == 0;
-	TAILQ_INSERT_TAIL(&connections, connection, in_all);
+	TAILQ_INSERT_TAIL(&connections->all, connection, in_all);
 
-	if (++connection_count > most_connections) {
+	if (++connections->count > connections->most) {
 		struct tc_connection *spare = least_needed(connection);
 		tc_connection_refuse(spare, "failed",
 				     "a clock takes at most %zu connections at once",
-				     most_connections);
+				     connections->most);
 		drop(spare);
 		if (spare == connection)
 			return;
@@ -315,22 +310,20 @@ static void on_listener(struct tc_source *source, uint32_t events)
 	on_ready(&connection->source, EPOLLIN);
 }
 
-void tc_connections_start(int listener, size_t most, tc_line_fn *on_line)
+void tc_connections_start(struct tc_connections *connections)
 {
-	static struct tc_source source = { on_listener };
-
-	listener_fd = listener;
-	most_connections = most;
-	line_hook = on_line;
-	tc_events_watch(listener, EPOLLIN, &source);
+	connections->source.ready = on_listener;
+	TAILQ_INIT(&connections->all);
+	tc_events_watch(connections->epoll_fd, connections->listener, EPOLLIN,
+			&connections->source);
 }
 
-void tc_connections_drain(void)
+void tc_connections_drain(struct tc_connections *connections)
 {
 	tc_time limit = tc_add(tc_real_now(), tc_seconds(1));
 	struct tc_connection *one;
 
-	TAILQ_FOREACH(one, &connections, in_all) {
+	TAILQ_FOREACH(one, &connections->all, in_all) {
 		while (length_of(&one->out) && !one->broken && tc_before(tc_real_now(), limit)) {
 			poll(&(struct pollfd){ .fd = one->fd, .events = POLLOUT }, 1, 100);
 			flush(one);

@@ -18,6 +18,7 @@ struct tc_bytes {
 
 struct tc_connection {
 	struct tc_source source;
+	struct tc_connections *set;
 	TAILQ_ENTRY(tc_connection) in_all; /* the longest silent first */
 	int fd, passed_fd;
 	struct ucred peer;
@@ -29,19 +30,32 @@ struct tc_connection {
 	/* Set while a request awaits its reply, and called if the client cancels it or goes away.
 	 */
 	void (*cancel)(struct tc_connection *connection);
+	void *pending; /* for that function */
 };
 
-/* Returns false to be given the same line again once the pending request has been answered. */
-typedef bool tc_line_fn(struct tc_connection *connection, const char *line, size_t length);
+struct tc_connections {
+	struct tc_source source;
+	int epoll_fd, listener;
+	size_t most;
+	/* Returns false to be given the same line again once the pending request has been answered.
+	 */
+	bool (*on_line)(void *context, struct tc_connection *connection, const char *line,
+			size_t length);
+	void *context;
+	TAILQ_HEAD(, tc_connection) all;
+	size_t count;
+	bool any_to_update;
+};
 
-void tc_connections_start(int listener, size_t most, tc_line_fn *on_line);
+/* The caller has set the fields from `epoll_fd` to `context`. */
+void tc_connections_start(struct tc_connections *connections);
 
 /* Does what sending has left to do: later requests, and the closing of finished connections.
  * Returns whether there was any. */
-bool tc_connections_update(void);
+bool tc_connections_update(struct tc_connections *connections);
 
 /* Gives clients a moment to take what they have been sent. */
-void tc_connections_drain(void);
+void tc_connections_drain(struct tc_connections *connections);
 
 /* Each takes the reference. A reply, or a refusal, ends the pending request. */
 void tc_connection_event(struct tc_connection *connection, const char *name, json_t *event);

@@ -2,91 +2,91 @@
 
 #include <stdlib.h>
 
-#include "daemon/move/automatic.h"
-#include "daemon/serve/report.h"
-#include "daemon/serve/subscribers.h"
-#include "daemon/store/page_writer.h"
-#include "daemon/store/store.h"
 #include "text/moment.h"
 
-struct queued {
-	TAILQ_ENTRY(queued) in_queue;
+struct tc_queued_job {
+	TAILQ_ENTRY(tc_queued_job) in_queue;
 	struct tc_connection *client; /* NULL once it has been answered */
 	struct tc_job job;
 };
 
-static TAILQ_HEAD(, queued) queue = TAILQ_HEAD_INITIALIZER(queue);
-static size_t queue_length;
-static struct queued *advancing;
-
-bool tc_jobs_pending(void)
+/* It leaves the queue before it is answered, so that the reply shows the clock as ready. Returns
+ * its client. */
+static struct tc_connection *finish(struct tc_jobs *jobs, struct tc_queued_job *one)
 {
-	return queue_length > 0;
+	struct tc_connection *client = one->client;
+
+	TAILQ_REMOVE(&jobs->queue, one, in_queue);
+	jobs->mover->queued--;
+	free(one);
+	return client;
 }
 
-tc_time tc_jobs_target(void)
+/* With the clock, and the fields of `more`, which may be NULL. */
+static void reply(const struct tc_jobs *jobs, struct tc_connection *client, json_t *more)
 {
-	return advancing ? tc_advance_target() : TC_NEVER;
+	json_t *clock = tc_report_clock(jobs->mover);
+
+	json_object_update_new(clock, more);
+	tc_connection_reply(client, clock);
 }
 
-tc_time tc_jobs_busy_since(void)
+static void end_advance(struct tc_jobs *jobs, enum tc_advance_result result)
 {
-	return advancing ? tc_advance_last_progress() : TC_NEVER;
+	static const char *const codes[] = { [TC_ADVANCE_TIMED_OUT] = "timeout",
+					     [TC_ADVANCE_FOUND_NO_DEADLINE] = "failed",
+					     [TC_ADVANCE_INTERRUPTED] = "interrupted" };
+	struct tc_advance *advance = &jobs->mover->advance;
+	struct tc_connection *client = finish(jobs, TAILQ_FIRST(&jobs->queue));
+	struct tc_problem problem;
+
+	jobs->mover->advancing = false;
+	tc_advance_end(advance, result);
+	if (client && result == TC_ADVANCE_ARRIVED) {
+		reply(jobs, client, tc_advance_report(advance));
+	} else if (client) {
+		tc_advance_explain(advance, result, &problem);
+		tc_connection_refuse(client, codes[result], "%s", problem.text);
+	}
+	tc_subscribers_notify(jobs->subscribers);
 }
 
-/* It leaves the queue before it is answered, so that the reply shows the clock as ready. */
-static void unqueue(struct queued *one)
+static void interrupt(struct tc_jobs *jobs, struct tc_queued_job *one)
 {
-	TAILQ_REMOVE(&queue, one, in_queue);
-	queue_length--;
-}
-
-static void end_advance(enum tc_advance_result result)
-{
-	struct queued *ended = advancing;
-
-	advancing = NULL;
-	unqueue(ended);
-	tc_advance_end(result);
-	free(ended);
-	tc_subscribers_tell();
-}
-
-static void interrupt(struct queued *one)
-{
-	if (one == advancing) {
-		end_advance(TC_ADVANCE_INTERRUPTED);
+	if (jobs->mover->advancing && one == TAILQ_FIRST(&jobs->queue)) {
+		end_advance(jobs, TC_ADVANCE_INTERRUPTED);
 		return;
 	}
-	unqueue(one);
-	if (one->client)
+
+	struct tc_connection *client = finish(jobs, one);
+	if (client)
 		tc_connection_refuse(
-			one->client, "interrupted",
+			client, "interrupted",
 			"interrupted while it waited for an earlier advance; it changed nothing");
-	free(one);
 }
 
 static void cancel(struct tc_connection *client)
 {
-	struct queued *one = TAILQ_FIRST(&queue);
+	struct tc_jobs *jobs = client->pending;
+	struct tc_queued_job *one = TAILQ_FIRST(&jobs->queue);
 
 	while (one->client != client)
 		one = TAILQ_NEXT(one, in_queue);
-	interrupt(one);
+	interrupt(jobs, one);
 }
 
-void tc_jobs_interrupt_all(void)
+void tc_jobs_interrupt_all(struct tc_jobs *jobs)
 {
-	for (struct queued *one = TAILQ_FIRST(&queue), *next; one; one = next) {
+	for (struct tc_queued_job *one = TAILQ_FIRST(&jobs->queue), *next; one; one = next) {
 		next = TAILQ_NEXT(one, in_queue);
-		interrupt(one);
+		interrupt(jobs, one);
 	}
-	tc_automatic_suspend();
+	tc_automatic_suspend(&jobs->mover->automatic);
 }
 
 /* Where the job would take wall time from `now`: TC_NEVER if that is not for it to say. */
-static int target_of(const struct tc_job *job, tc_time now, tc_time *target,
-		     struct tc_problem *problem)
+static int target_of(const struct tc_settings *settings, const struct tc_job *job, tc_time now,
+		     tc_time *target, struct tc_problem *problem)
 {
 	*target = TC_NEVER;
 	if (job->kind == TC_JOB_ADVANCE_BY)
@@ -97,7 +97,7 @@ static int target_of(const struct tc_job *job, tc_time now, tc_time *target,
 		return -1;
 	if (!tc_before(*target, now))
 		return 0;
-	if (tc_store.state.settings.leader)
+	if (settings->leader)
 		return tc_problem_set(
 			problem, TC_BAD_INPUT,
 			"'%s' is before the clock's %s, and Stripe's clocks cannot go back",
@@ -111,120 +111,106 @@ static int target_of(const struct tc_job *job, tc_time now, tc_time *target,
 	return 0;
 }
 
-void tc_jobs_add(struct tc_connection *client, const struct tc_job *job)
+void tc_jobs_add(struct tc_jobs *jobs, struct tc_connection *client, const struct tc_job *job)
 {
-	tc_time now = tc_page_writer_now().at[TC_WALL], target;
+	struct tc_mover *mover = jobs->mover;
+	tc_time now = tc_stepper_wall(&mover->stepper), target;
 	struct tc_problem problem;
 
 	/* Behind another job it may be right by the time its turn comes. */
-	bool checkable = !tc_jobs_pending() || job->options.no_wait;
-	if (checkable && target_of(job, now, &target, &problem) < 0) {
+	bool checkable = mover->queued == 0 || job->options.no_wait;
+	if (checkable &&
+	    target_of(&mover->stepper.store->state.settings, job, now, &target, &problem) < 0) {
 		tc_connection_refuse(client, "bad_request", "%s", problem.text);
 		return;
 	}
 
-	struct queued *one = queue_length < TC_JOBS_MAX ? malloc(sizeof(*one)) : NULL;
+	struct tc_queued_job *one = mover->queued < TC_JOBS_MAX ? malloc(sizeof(*one)) : NULL;
 	if (!one) {
 		tc_connection_refuse(client, "failed", "a clock queues at most %d advances",
 				     TC_JOBS_MAX);
 		return;
 	}
-	*one = (struct queued){ .client = client, .job = *job };
-	TAILQ_INSERT_TAIL(&queue, one, in_queue);
-	queue_length++;
+	*one = (struct tc_queued_job){ .client = client, .job = *job };
+	TAILQ_INSERT_TAIL(&jobs->queue, one, in_queue);
+	mover->queued++;
 	client->cancel = cancel;
+	client->pending = jobs;
 	if (job->options.no_wait && !job->options.jump) {
 		one->client = NULL;
-		tc_connection_reply(client, tc_advance_report_none(now));
+		reply(jobs, client, tc_advance_report_none(now));
 	}
 }
 
-void tc_jobs_change_mode(struct tc_motion motion)
+static void send_event(void *client, const char *name, json_t *event)
 {
-	tc_automatic_suspend();
-	tc_store.state.motion = motion;
-	tc_store_save();
-	tc_waiters_notify(tc_page_writer_resume() ? TC_WAKE_ALL : TC_WAKE_GRACED_TOO);
+	tc_connection_event(client, name, event);
 }
 
-static void set_wall(tc_time wall)
+/* A job that takes no time. */
+static void do_at_once(struct tc_mover *mover, const struct tc_job *job, tc_time target)
 {
-	tc_page_writer_set_wall(wall);
-	tc_waiters_notify(TC_WAKE_ALL);
-}
-
-static void reset(void)
-{
-	struct tc_state *state = &tc_store.state;
-
-	state->advances = state->stops = state->wakeups = 0;
-	tc_page_writer_pause();
-	tc_page_writer_set_wall(state->settings.at);
-	tc_jobs_change_mode(tc_state_first_motion(state));
-	tc_waiters_notify(TC_WAKE_ALL);
-}
-
-/* Does a job that takes no time, and returns its reply. */
-static json_t *do_at_once(const struct tc_job *job, tc_time now, tc_time target)
-{
-	if (job->kind == TC_JOB_SET) {
-		set_wall(target);
-		return tc_advance_report_none(now);
-	}
-	if (job->kind == TC_JOB_RESET)
-		reset();
+	if (job->kind == TC_JOB_SET)
+		tc_mover_set_wall(mover, target);
+	else if (job->kind == TC_JOB_RESET)
+		tc_mover_reset(mover);
 	else
-		tc_jobs_change_mode(job->motion);
-	return tc_report_clock();
+		tc_mover_change_mode(mover, job->motion);
 }
 
-static void begin(struct queued *one)
+static void begin(struct tc_jobs *jobs, struct tc_queued_job *one)
 {
+	struct tc_mover *mover = jobs->mover;
+	struct tc_stepper *stepper = &mover->stepper;
 	const struct tc_job *job = &one->job;
 	bool may_advance = job->kind != TC_JOB_RESET && job->kind != TC_JOB_CHANGE_MODE;
 	struct tc_problem problem;
 	tc_time target;
 
-	tc_automatic_suspend();
-	tc_waiters_sweep();
-	bool was_running = may_advance && tc_page_writer_pause();
-	tc_time now = tc_page_writer_now().at[TC_WALL];
-	bool valid = target_of(job, now, &target, &problem) == 0;
+	tc_automatic_suspend(&mover->automatic);
+	tc_waiters_sweep(&stepper->watch->waiters);
+	bool was_running = may_advance && tc_page_writer_pause(stepper->page);
+	tc_time now = tc_stepper_wall(stepper);
+	bool valid = target_of(&stepper->store->state.settings, job, now, &target, &problem) == 0;
 
 	if (valid && may_advance && !tc_before(target, now)) {
-		advancing = one;
+		mover->advancing = true;
+		mover->advance = (struct tc_advance){ .stepper = stepper,
+						      .options = job->options,
+						      .on_event = one->client ? send_event : NULL,
+						      .context = one->client };
 		if (was_running)
-			tc_waiters_notify(TC_WAKE_ALL);
-		tc_advance_begin(&one->client, target, job->options);
+			tc_waiters_notify(&stepper->watch->waiters, TC_WAKE_ALL);
+		tc_advance_begin(&mover->advance, target);
 		return;
 	}
 
 	if (may_advance)
-		tc_waiters_notify(tc_page_writer_resume() ? TC_WAKE_ALL : TC_WAKE_GRACED_TOO);
-	unqueue(one);
-	json_t *reply = valid ? do_at_once(job, now, target) : NULL;
-	if (one->client && reply)
-		tc_connection_reply(one->client, json_incref(reply));
-	else if (one->client)
-		tc_connection_refuse(one->client, "bad_request", "%s", problem.text);
-	json_decref(reply);
-	free(one);
+		tc_stepper_resume(stepper);
+	if (valid)
+		do_at_once(mover, job, target);
+
+	struct tc_connection *client = finish(jobs, one);
+	if (client && valid)
+		reply(jobs, client, may_advance ? tc_advance_report_none(now) : NULL);
+	else if (client)
+		tc_connection_refuse(client, "bad_request", "%s", problem.text);
 }
 
-tc_time tc_jobs_step(void)
+tc_time tc_jobs_step(struct tc_jobs *jobs)
 {
 	tc_time pause = TC_ZERO;
 
-	if (!tc_jobs_pending())
-		return tc_automatic_step();
-	if (!advancing) {
-		begin(TAILQ_FIRST(&queue));
-		tc_subscribers_tell();
+	if (TAILQ_EMPTY(&jobs->queue))
+		return tc_automatic_step(&jobs->mover->automatic);
+	if (!jobs->mover->advancing) {
+		begin(jobs, TAILQ_FIRST(&jobs->queue));
+		tc_subscribers_notify(jobs->subscribers);
 		return TC_ZERO;
 	}
 
-	enum tc_advance_result result = tc_advance_step(&pause);
+	enum tc_advance_result result = tc_advance_step(&jobs->mover->advance, &pause);
 	if (result != TC_ADVANCE_GOES_ON)
-		end_advance(result);
+		end_advance(jobs, result);
 	return pause;
 }

@@ -2,7 +2,7 @@
 #ifndef TC_REQUEST_H
 #define TC_REQUEST_H
 
-#include "daemon/serve/jobs.h"
+#include "daemon/move/advance.h"
 
 #define TC_NESTING_MAX 16
 
@@ -22,6 +22,24 @@ enum tc_op {
 	TC_OP_WATCH,
 	TC_OP_DELETE,
 	TC_OP_ANNOTATE,
+};
+
+enum tc_job_kind {
+	TC_JOB_ADVANCE_BY,
+	TC_JOB_ADVANCE_TO,
+	TC_JOB_ADVANCE_NEXT,
+	TC_JOB_SET,
+	TC_JOB_RESET,
+	TC_JOB_CHANGE_MODE,
+};
+
+/* A request that moves the clock or changes its mode. */
+struct tc_job {
+	enum tc_job_kind kind;
+	struct tc_duration by;
+	char to[128]; /* as it was written, since "+1h" counts from when the job's turn comes */
+	struct tc_advance_options options;
+	struct tc_motion motion;
 };
 
 struct tc_request {

@@ -1,20 +1,24 @@
-/* subscribers.h - clients that wait for the clock to change: `watch` and `wait`. */
+/* subscribers.h - clients that have sent `watch`, and get an event whenever the clock changes. */
 #ifndef TC_SUBSCRIBERS_H
 #define TC_SUBSCRIBERS_H
 
-#include "daemon/serve/connection.h"
+#include "daemon/serve/report.h"
 
-void tc_subscribers_add_watch(struct tc_connection *client);
+struct tc_subscribers {
+	const struct tc_mover *mover;
+	TC_ARRAY(struct tc_connection *) clients;
+	json_t *last_sent;
+	tc_time next_poll; /* real */
+};
 
-/* The timeout is real time, and zero is none. */
-void tc_subscribers_add_wait(struct tc_connection *client, int64_t sleepers, tc_time timeout);
+void tc_subscribers_add(struct tc_subscribers *subscribers, struct tc_connection *client);
 
-/* Sends each watch the clock, if it has changed. */
-void tc_subscribers_tell(void);
+/* Sends each the clock, if it has changed. */
+void tc_subscribers_notify(struct tc_subscribers *subscribers);
 
-/* Does what can be done now. Returns how long to leave it. */
-tc_time tc_subscribers_step(void);
+/* Polls for changes that come unannounced. Returns how long to leave it. */
+tc_time tc_subscribers_step(struct tc_subscribers *subscribers);
 
-void tc_subscribers_on_delete(void);
+void tc_subscribers_on_delete(struct tc_subscribers *subscribers);
 
 #endif

@@ -6,12 +6,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "daemon/move/automatic.h"
-#include "daemon/serve/jobs.h"
-#include "daemon/serve/report.h"
-#include "daemon/store/page_writer.h"
-#include "daemon/store/store.h"
-#include "daemon/watch/quiet.h"
 #include "text/moment.h"
 
 enum kind { UNATTENDED, BUSY, COALESCED, UNANSWERED };
@@ -27,8 +21,6 @@ struct tc_warning {
 	size_t sleepers;
 };
 
-static LIST_HEAD(, tc_warning) warnings;
-
 void tc_warnings_on_exit(struct tc_process *process)
 {
 	struct tc_warning *warning = process->warning;
@@ -41,7 +33,7 @@ void tc_warnings_on_exit(struct tc_process *process)
 	free(warning);
 }
 
-void tc_warnings_add(struct tc_process *process, int fd)
+void tc_warnings_add(struct tc_warnings *warnings, struct tc_process *process, int fd)
 {
 	struct tc_warning *warning = malloc(sizeof(*warning));
 
@@ -52,9 +44,10 @@ void tc_warnings_add(struct tc_process *process, int fd)
 		return;
 	}
 	*warning = (struct tc_warning){ .pid = process->pid, .fd = fd, .waiting_since = TC_NEVER };
-	LIST_INSERT_HEAD(&warnings, warning, in_all);
+	LIST_INSERT_HEAD(&warnings->all, warning, in_all);
 	process->warning = warning;
 	process->joined_as = process->pid;
+	warnings->next_check = TC_ZERO;
 }
 
 static struct tc_warning *warning_for(struct tc_process *process)
@@ -62,7 +55,7 @@ static struct tc_warning *warning_for(struct tc_process *process)
 	struct tc_proc_facts facts;
 
 	for (pid_t pid = process->pid; !process->joined_as; pid = facts.parent) {
-		const struct tc_process *ancestor = tc_process_find(pid);
+		const struct tc_process *ancestor = tc_process_find(process->set, pid);
 
 		if (ancestor && ancestor->joined_as)
 			process->joined_as = ancestor->joined_as;
@@ -72,21 +65,21 @@ static struct tc_warning *warning_for(struct tc_process *process)
 			break;
 	}
 
-	const struct tc_process *run = tc_process_find(process->joined_as);
+	const struct tc_process *run = tc_process_find(process->set, process->joined_as);
 	return run ? run->warning : NULL;
 }
 
-static void find_sleepers(const struct tc_timeline *now)
+static void find_sleepers(const struct tc_warnings *warnings, const struct tc_timeline *now)
 {
 	struct tc_warning *warning;
 
-	LIST_FOREACH(warning, &warnings, in_all)
+	LIST_FOREACH(warning, &warnings->all, in_all)
 		warning->sleepers = 0;
-	TC_EACH_WAITER(waiter) {
+	TC_EACH_WAITER(waiter, &warnings->mover->stepper.watch->waiters) {
 		if (!tc_waiter_is_sleeper(waiter, now))
 			continue;
 
-		struct tc_process *process = tc_member_known(waiter->owner)->process;
+		struct tc_process *process = tc_waiter_process(waiter);
 		warning = process ? warning_for(process) : NULL;
 		if (warning &&
 		    (warning->sleepers++ == 0 ||
@@ -127,55 +120,70 @@ static int pid_in(json_t *who)
 }
 
 /* That of the process's own `tcctl run`, or else the newest. */
-static struct tc_warning *best_warning_for(struct tc_process *process)
+static struct tc_warning *best_warning_for(const struct tc_warnings *warnings,
+					   struct tc_process *process)
 {
 	struct tc_warning *own = process ? warning_for(process) : NULL;
 
-	return own ? own : LIST_FIRST(&warnings);
+	return own ? own : LIST_FIRST(&warnings->all);
 }
 
-void tc_warnings_coalesced(const struct tc_waiter *waiter)
+static void warn_if_coalesced(void *context, const struct tc_waiter *waiter)
 {
-	struct tc_warning *warning = best_warning_for(tc_member_known(waiter->owner)->process);
+	const struct tc_warnings *warnings = context;
+	const struct tc_coalescing *coalescing =
+		&warnings->mover->stepper.store->state.settings.coalescing;
 
+	if (!tc_positive(waiter->schedule.planned_step) || tc_positive(coalescing->step) ||
+	    tc_traits_listed(&waiter->notice.traits))
+		return;
+
+	struct tc_warning *warning = best_warning_for(warnings, tc_waiter_process(waiter));
 	if (!is_due(warning, COALESCED))
 		return;
 
-	json_t *who = tc_report_waiter(waiter);
+	json_t *who = tc_waiter_describe(waiter);
 	give(warning, COALESCED,
 	     "%s (pid %d) wakes in %s every %s%s, so auto mode now wakes it less often; --exact "
 	     "turns that off",
 	     text_in(who, "program"), pid_in(who), text_in(who, "call"),
 	     tc_span_format(waiter->schedule.period).text,
-	     tc_store.state.settings.coalescing.whom == TC_COALESCE_IDLE
-		     ? " and seems to do nothing"
-		     : "");
+	     coalescing->whom == TC_COALESCE_IDLE ? " and seems to do nothing" : "");
 	json_decref(who);
 }
 
-void tc_warnings_unanswered(json_t *unanswered)
+static void warn_of_unanswered(void *context, json_t *unanswered)
 {
+	const struct tc_warnings *warnings = context;
+	const struct tc_stepper *stepper = &warnings->mover->stepper;
 	json_t *who;
 	size_t i;
 
 	json_array_foreach(unanswered, i, who) {
-		struct tc_warning *warning = best_warning_for(tc_process_find(pid_in(who)));
+		struct tc_warning *warning = best_warning_for(
+			warnings, tc_process_find(&stepper->watch->processes, pid_in(who)));
 
 		if (is_due(warning, UNANSWERED))
 			give(warning, UNANSWERED,
 			     "%s (pid %d) has had no reply from %s, and time goes on without one; "
 			     "--reply-wait, now %s, says how long to wait",
 			     text_in(who, "program"), pid_in(who), text_in(who, "peer"),
-			     tc_span_format(tc_store.state.settings.reply_wait).text);
+			     tc_span_format(stepper->store->state.settings.reply_wait).text);
 	}
 	json_decref(unanswered);
 }
 
-static void warn_of_sleepers(struct tc_warning *warning, const struct tc_timeline *now)
+struct tc_automatic_hooks tc_warnings_hooks(struct tc_warnings *warnings)
+{
+	return (struct tc_automatic_hooks){ warn_if_coalesced, warn_of_unanswered, warnings };
+}
+
+static void warn_of_sleepers(const struct tc_store *store, struct tc_warning *warning,
+			     const struct tc_timeline *now)
 {
 	tc_time due = tc_waiter_due(warning->soonest, now);
-	struct tc_text after = tc_span_format(tc_store.state.settings.warn_after);
-	json_t *who = tc_report_waiter(warning->soonest);
+	struct tc_text after = tc_span_format(store->state.settings.warn_after);
+	json_t *who = tc_waiter_describe(warning->soonest);
 	char others[48] = "";
 
 	if (warning->sleepers > 1)
@@ -183,53 +191,57 @@ static void warn_of_sleepers(struct tc_warning *warning, const struct tc_timelin
 	give(warning, UNATTENDED,
 	     "nobody has advanced clock '%s' for %s, and %s (pid %d) waits in %s until %s%s; "
 	     "to release it: tcctl advance -c %s %s",
-	     tc_store.name, after.text, text_in(who, "program"), pid_in(who), text_in(who, "call"),
-	     tc_moment_format(due).text, others, tc_store.name,
+	     store->name, after.text, text_in(who, "program"), pid_in(who), text_in(who, "call"),
+	     tc_moment_format(due).text, others, store->name,
 	     tc_span_format(tc_round_up(tc_until(now->at[TC_WALL], due), tc_seconds(1))).text);
 	json_decref(who);
 }
 
 /* With any grace, auto mode keeps pace with a program that stays busy. */
-static void check_for_busy(tc_time real)
+static void check_for_busy(const struct tc_warnings *warnings, tc_time real)
 {
-	tc_time after = tc_store.state.settings.warn_after;
+	const struct tc_mover *mover = warnings->mover;
+	const struct tc_store *store = mover->stepper.store;
+	tc_time after = store->state.settings.warn_after;
 	struct tc_warning *warning;
 
-	if (tc_positive(tc_store.state.settings.grace) ||
-	    tc_before(real, tc_add(tc_automatic_busy_since(), after)))
+	if (tc_positive(store->state.settings.grace) ||
+	    tc_before(real, tc_add(tc_automatic_busy_since(&mover->automatic), after)))
 		return;
-	LIST_FOREACH(warning, &warnings, in_all)
+	LIST_FOREACH(warning, &warnings->all, in_all)
 		if (is_due(warning, BUSY))
 			give(warning, BUSY,
 			     "%s has stayed busy for %s, and with --grace 0 clock '%s' does not "
-			     "move "
-			     "meanwhile; with any other grace it keeps pace with real time",
-			     tc_quiet_name_busy(), tc_span_format(after).text, tc_store.name);
+			     "move meanwhile; with any other grace it keeps pace with real time",
+			     tc_quiet_name_busy(&mover->stepper.watch->quiet),
+			     tc_span_format(after).text, store->name);
 }
 
-tc_time tc_warnings_check(void)
+void tc_warnings_check(struct tc_warnings *warnings)
 {
-	static tc_time stood_at;
-	tc_time after = tc_store.state.settings.warn_after, real = tc_real_now();
-	struct tc_timeline now = tc_page_writer_now();
+	const struct tc_mover *mover = warnings->mover;
+	const struct tc_store *store = mover->stepper.store;
+	tc_time after = store->state.settings.warn_after, real = tc_real_now();
+	struct tc_timeline now = tc_page_writer_now(mover->stepper.page);
 	struct tc_warning *warning;
 
-	if (LIST_EMPTY(&warnings) || !tc_positive(after) ||
-	    tc_equal(tc_store.state.settings.grace, TC_NEVER))
-		return TC_NEVER;
+	warnings->next_check = TC_NEVER;
+	if (LIST_EMPTY(&warnings->all) || !tc_positive(after) ||
+	    tc_equal(store->state.settings.grace, TC_NEVER))
+		return;
 
-	bool moving = now.rate[TC_WALL] != 0 || !tc_equal(now.at[TC_WALL], stood_at) ||
-		      tc_jobs_pending() || tc_automatic_moves();
-	stood_at = now.at[TC_WALL];
-	find_sleepers(&now);
-	LIST_FOREACH(warning, &warnings, in_all) {
+	bool moving = now.rate[TC_WALL] != 0 || !tc_equal(now.at[TC_WALL], warnings->stood_at) ||
+		      mover->queued > 0 || tc_automatic_moves(&mover->automatic);
+	warnings->stood_at = now.at[TC_WALL];
+	find_sleepers(warnings, &now);
+	LIST_FOREACH(warning, &warnings->all, in_all) {
 		warning->waiting_since = !warning->sleepers ? TC_NEVER
 					 : moving	    ? real
 							    : tc_min(warning->waiting_since, real);
 		if (is_due(warning, UNATTENDED) &&
 		    !tc_before(real, tc_add(warning->waiting_since, after)))
-			warn_of_sleepers(warning, &now);
+			warn_of_sleepers(store, warning, &now);
 	}
-	check_for_busy(real);
-	return tc_max(tc_scale(after, 0.1), tc_millis(10));
+	check_for_busy(warnings, real);
+	warnings->next_check = tc_add(real, tc_max(tc_scale(after, 0.1), tc_millis(10)));
 }

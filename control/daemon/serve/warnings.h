@@ -3,22 +3,25 @@
 #ifndef TC_WARNINGS_H
 #define TC_WARNINGS_H
 
-#include <jansson.h>
+#include "daemon/move/mover.h"
 
-#include "daemon/watch/waiters.h"
+struct tc_warnings {
+	const struct tc_mover *mover;
+	LIST_HEAD(, tc_warning) all; /* the newest first */
+	tc_time stood_at;	     /* wall time, at the last check */
+	tc_time next_check;	     /* real */
+};
 
 /* Takes the descriptor, which is the process's standard error. */
-void tc_warnings_add(struct tc_process *process, int fd);
+void tc_warnings_add(struct tc_warnings *warnings, struct tc_process *process, int fd);
 
 void tc_warnings_on_exit(struct tc_process *process);
 
-/* For auto mode, which has no report of its own. The second takes a list from replies.h, or NULL.
- */
-void tc_warnings_coalesced(const struct tc_waiter *waiter);
-void tc_warnings_unanswered(json_t *unanswered);
+/* For auto mode, which has no report of its own. */
+struct tc_automatic_hooks tc_warnings_hooks(struct tc_warnings *warnings);
 
-/* Warns of a clock that stands still while programs wait. Call after a sweep. Returns how soon to
- * do so again. */
-tc_time tc_warnings_check(void);
+/* Warns of a clock that stands still while programs wait. Call after each sweep, and sweep again by
+ * `next_check`. */
+void tc_warnings_check(struct tc_warnings *warnings);
 
 #endif

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "clock/place.h"
 #include "daemon/store/thinning.h"
 
 #define LONGEST_TICK tc_millis(50)
@@ -13,24 +14,19 @@
 #define ALLOWANCE tc_seconds(2)
 enum { SHARE_OF_WAITING = 10, FIRST_SIZE = 4096 };
 
-static int history_fd = -1;
-static struct tc_history *history;
-static size_t reserved; /* bytes of the file that can be written without a SIGBUS */
-static int64_t next_from;
-
 static int64_t real_wall(void)
 {
 	return tc_to_nanos(tc_real_time(CLOCK_REALTIME));
 }
 
-/* Touches a file. On failure its stamp is one that nobody need wait to pass. */
+/* Touches a file. On failure its stamp is one that nobody need wait to pass, and it is not short.
+ */
 static struct stat touch(int fd)
 {
 	struct stat file;
 
 	if (futimens(fd, NULL) < 0 || fstat(fd, &file) < 0)
-		return (struct stat){ .st_ctim.tv_sec = time(NULL) + 1,
-				      .st_size = (off_t)reserved };
+		return (struct stat){ .st_ctim.tv_sec = time(NULL) + 1, .st_size = INT32_MAX };
 	return file;
 }
 
@@ -69,41 +65,34 @@ static struct tc_era era_of(const struct tc_timeline *timeline, int64_t from)
 }
 
 /* The file is a hole up to `start`. Returns the descriptor or -errno. */
-static int create_file(const struct tc_store *store, const char *name, mode_t shared, off_t start,
-		       off_t end)
+static int create_file(int dir, const char *name, mode_t mode, off_t start, off_t end)
 {
-	int fd = openat(store->dir, name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+	int fd = openat(dir, name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
 	if (fd < 0)
 		return -errno;
 
-	int error = store->state.settings.share && fchmod(fd, shared) < 0
-			    ? errno
-			    : posix_fallocate(fd, start, end - start);
+	int error = fchmod(fd, mode) < 0 ? errno : posix_fallocate(fd, start, end - start);
 	if (error)
 		close(fd);
 	return error ? -error : fd;
 }
 
-int tc_history_writer_create(const struct tc_store *store)
+int tc_history_writer_create(int dir, bool share, const struct tc_timeline *timeline)
 {
 	const struct tc_history header = { TC_HISTORY_MAGIC, TC_HISTORY_VERSION, 1,
 					   TC_HISTORY_REVISION, 0 };
 	struct stat file;
 
-	if (!store->page->file_times)
-		return 0;
-
-	int fd = create_file(store, TC_SET_TIMES_FILE, 0666, offsetof(struct tc_set_times, in_use),
-			     sizeof(struct tc_set_times));
+	int fd = create_file(dir, TC_SET_TIMES_FILE, share ? 0666 : 0600,
+			     offsetof(struct tc_set_times, in_use), sizeof(struct tc_set_times));
 	if (fd < 0)
 		return fd;
 	close(fd);
-	fd = create_file(store, TC_HISTORY_FILE, 0644, 0, FIRST_SIZE);
+	fd = create_file(dir, TC_HISTORY_FILE, share ? 0644 : 0600, 0, FIRST_SIZE);
 	if (fd < 0)
 		return fd;
 
-	struct tc_era first =
-		era_of(tc_page_copy(store->page, 0), separate_stamps(fd, true, &file));
+	struct tc_era first = era_of(timeline, separate_stamps(fd, true, &file));
 	bool written = write(fd, &header, sizeof(header)) == sizeof(header) &&
 		       write(fd, &first, sizeof(first)) == sizeof(first);
 	close(fd);
@@ -111,100 +100,101 @@ int tc_history_writer_create(const struct tc_store *store)
 }
 
 /* Whether the file has that many bytes, or can be given them. */
-static bool reserve(size_t size)
+static bool reserve(struct tc_history_writer *writer, size_t size)
 {
 	const size_t most = tc_history_room(TC_HISTORY_MAX);
 	size_t ample = size + size / 4 > FIRST_SIZE ? size + size / 4 : FIRST_SIZE;
 
-	if (size <= reserved)
+	if (size <= writer->reserved)
 		return true;
 	if (ample > most)
 		ample = size > most ? size : most;
-	if (posix_fallocate(history_fd, (off_t)reserved, (off_t)(ample - reserved)) != 0)
+	if (posix_fallocate(writer->fd, (off_t)writer->reserved,
+			    (off_t)(ample - writer->reserved)) != 0)
 		return false;
-	reserved = ample;
+	writer->reserved = ample;
 	return true;
 }
 
-/* A history that is damaged or of another version is left alone, and programs warn of it. */
-static bool open_history(void)
+void tc_history_writer_start(struct tc_history_writer *writer, int dir)
 {
-	if (history || history_fd >= 0 || !tc_store.state.settings.file_times)
-		return history != NULL;
-	history_fd = openat(tc_store.dir, TC_HISTORY_FILE, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+	int fd = dir < 0 ? -1 : openat(dir, TC_HISTORY_FILE, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+	void *mapped = mmap(NULL, tc_history_extent(fd), PROT_READ | PROT_WRITE, MAP_SHARED, fd, 0);
 
-	size_t size = tc_history_extent(history_fd);
-	void *mapped = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, history_fd, 0);
+	*writer = (struct tc_history_writer){ .fd = fd };
 	if (mapped == MAP_FAILED)
-		return false;
-	history = mapped;
-	tc_thinning_finish(history);
-	reserved = tc_history_size(history->count);
-	return true;
+		return;
+	writer->history = mapped;
+	tc_thinning_finish(writer->history);
+	writer->reserved = tc_history_size(writer->history->count);
 }
 
-static bool is_damaged(const struct stat *file)
+static bool is_damaged(const struct tc_history_writer *writer, const struct stat *file)
 {
-	return file->st_size < (off_t)reserved || history->count == 0 ||
-	       history->count > (reserved - sizeof(*history)) / sizeof(struct tc_era);
+	return file->st_size < (off_t)writer->reserved || writer->history->count == 0 ||
+	       writer->history->count >
+		       (writer->reserved - sizeof(*writer->history)) / sizeof(struct tc_era);
 }
 
 /* For one more era, and to thin them all afterwards, so that a full disk only costs detail. */
-static void make_room(void)
+static void make_room(struct tc_history_writer *writer)
 {
 	const size_t most = tc_history_room(TC_HISTORY_MAX);
-	const uint32_t count = history->count;
+	const uint32_t count = writer->history->count;
 
-	if (count < TC_HISTORY_MAX && reserve(tc_history_room(count + 1)))
+	if (count < TC_HISTORY_MAX && reserve(writer, tc_history_room(count + 1)))
 		return;
-	if (count < 16 || !reserve(tc_history_room(count)))
+	if (count < 16 || !reserve(writer, tc_history_room(count)))
 		return;
-	tc_thinning_run(history);
+	tc_thinning_run(writer->history);
 	/* Revision 0 could be longer. Its readers may be anywhere in it, so it keeps its length. */
-	if (reserved > most) {
-		fallocate(history_fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)most,
-			  (off_t)(reserved - most));
-		reserved = most;
+	if (writer->reserved > most) {
+		fallocate(writer->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)most,
+			  (off_t)(writer->reserved - most));
+		writer->reserved = most;
 	}
 }
 
-void tc_history_writer_prepare(enum tc_patience patience)
+void tc_history_writer_prepare(struct tc_history_writer *writer, enum tc_tick_wait tick_wait)
 {
-	static tc_time paid_off_at; /* real: when the waiting so far is down to its share */
 	struct stat file;
 
-	if (!open_history())
+	if (!writer->history)
 		return;
 
 	tc_time began = tc_real_now();
-	bool affordable =
-		patience == TC_IF_AFFORDABLE &&
-		tc_before(tc_until(began, paid_off_at), tc_multiply(ALLOWANCE, SHARE_OF_WAITING));
-	next_from = separate_stamps(history_fd, patience == TC_PATIENT || affordable, &file);
+	bool affordable = tick_wait == TC_WAIT_IF_AFFORDABLE &&
+			  tc_before(tc_until(began, writer->paid_off_at),
+				    tc_multiply(ALLOWANCE, SHARE_OF_WAITING));
+	writer->next_from =
+		separate_stamps(writer->fd, tick_wait == TC_ALWAYS_WAIT || affordable, &file);
 	if (affordable)
-		paid_off_at = tc_add(tc_max(paid_off_at, began),
-				     tc_multiply(tc_sub(tc_real_now(), began), SHARE_OF_WAITING));
-	if (is_damaged(&file))
-		history = NULL;
+		writer->paid_off_at =
+			tc_add(tc_max(writer->paid_off_at, began),
+			       tc_multiply(tc_sub(tc_real_now(), began), SHARE_OF_WAITING));
+	if (is_damaged(writer, &file))
+		writer->history = NULL;
 	else
-		make_room();
+		make_room(writer);
 }
 
-void tc_history_writer_append(const struct tc_timeline *next)
+void tc_history_writer_append(struct tc_history_writer *writer, const struct tc_timeline *next)
 {
-	if (!history)
+	if (!writer->history)
 		return;
 
-	const uint32_t count = history->count;
-	const struct tc_era *last = &history->eras[count - 1];
+	const uint32_t count = writer->history->count;
+	const struct tc_era *last = &writer->history->eras[count - 1];
 	if (last->rate == 0 && next->rate[TC_WALL] == 0 && tc_equal(last->at, next->at[TC_WALL]))
 		return;
-	if (count == tc_history_limit(history) || !reserve(tc_history_size(count + 1)))
+	if (count == tc_history_limit(writer->history) ||
+	    !reserve(writer, tc_history_size(count + 1)))
 		return;
 
 	/* Readers search by halves, so keep the order even if the machine's clock is set back. */
-	struct tc_era era = era_of(next, next_from > last->from ? next_from : last->from);
+	struct tc_era era =
+		era_of(next, writer->next_from > last->from ? writer->next_from : last->from);
 	tc_era_follow(&era, last);
-	history->eras[count] = era;
-	history->count = count + 1;
+	writer->history->eras[count] = era;
+	writer->history->count = count + 1;
 }

@@ -3,30 +3,23 @@
 #include <string.h>
 
 #include "daemon/base/proc.h"
-#include "daemon/store/history_writer.h"
-#include "daemon/store/store.h"
 
-/* Short, so that programs do not miss their grace for long if the daemon dies. */
-#define HOLD tc_seconds(1)
-
-/* What the page should hold, whatever has been done to the file. */
-static struct tc_page truth;
-
-static const struct tc_timeline *current(void)
+static const struct tc_timeline *current(const struct tc_page_writer *writer)
 {
-	return tc_page_copy(&truth, truth.sequence);
+	return tc_page_copy(&writer->copy, writer->copy.sequence);
 }
 
-struct tc_timeline tc_page_writer_now(void)
+struct tc_timeline tc_page_writer_now(const struct tc_page_writer *writer)
 {
-	return tc_timeline_at(current(), tc_real_now());
+	return tc_timeline_at(current(writer), tc_real_now());
 }
 
-void tc_page_writer_repair(void)
+void tc_page_writer_repair(struct tc_page_writer *writer)
 {
 	/* As bytes: any difference at all is someone else's doing. */
-	if (memcmp((const char *)tc_store.page, (const char *)&truth, sizeof(truth)) != 0)
-		memcpy(tc_store.page, &truth, sizeof(truth));
+	if (memcmp((const char *)writer->store->page, (const char *)&writer->copy,
+		   sizeof(writer->copy)) != 0)
+		memcpy(writer->store->page, &writer->copy, sizeof(writer->copy));
 }
 
 static void move(struct tc_timeline *next, const void *argument)
@@ -37,78 +30,68 @@ static void move(struct tc_timeline *next, const void *argument)
 		next->at[line] = tc_add(next->at[line], by[line]);
 		next->rate[line] = 0;
 	}
-	next->hold_until = tc_add(next->anchor, HOLD);
+	next->hold_until = tc_add(next->anchor, TC_GRACE_HOLD);
 }
 
 /* Returns whether a rate changed. */
-static bool publish(void (*edit)(struct tc_timeline *next, const void *argument),
-		    const void *argument, enum tc_patience patience)
+static bool publish(struct tc_page_writer *writer,
+		    void (*edit)(struct tc_timeline *next, const void *argument),
+		    const void *argument, enum tc_tick_wait tick_wait)
 {
-	const struct tc_timeline before = *current();
+	const struct tc_timeline before = *current(writer);
 	struct tc_timeline next;
 
-	tc_page_writer_repair();
-	tc_history_writer_prepare(patience);
+	tc_page_writer_repair(writer);
+	tc_history_writer_prepare(&writer->history, tick_wait);
 	do {
-		next = tc_timeline_at(&before, tc_page_begin(tc_store.page));
+		next = tc_timeline_at(&before, tc_page_begin(writer->store->page));
 		edit(&next, argument);
-		tc_history_writer_append(&next);
-	} while (!tc_page_commit(tc_store.page, &next));
+		tc_history_writer_append(&writer->history, &next);
+	} while (!tc_page_commit(writer->store->page, &next));
 
-	truth.change_began = tc_store.page->change_began;
-	truth.sequence = (truth.sequence | 1) + 1;
-	truth.copies[truth.sequence >> 1 & 1] = next;
+	writer->copy.change_began = writer->store->page->change_began;
+	writer->copy.sequence = (writer->copy.sequence | 1) + 1;
+	writer->copy.copies[writer->copy.sequence >> 1 & 1] = next;
 	return next.rate[TC_WALL] != before.rate[TC_WALL] ||
 	       next.rate[TC_MONO] != before.rate[TC_MONO];
 }
 
-void tc_page_writer_apply(const struct tc_state *state, struct tc_timeline *timeline)
+static void resume(struct tc_timeline *next, const void *state)
 {
-	const struct tc_motion *motion = &state->motion;
-	bool only_wall_frozen =
-		motion->mode == TC_MODE_FROZEN && tc_equal(state->settings.grace, TC_NEVER);
-
-	timeline->rate[TC_WALL] = motion->mode == TC_MODE_RUNNING ? motion->rate : 0;
-	timeline->rate[TC_MONO] = only_wall_frozen ? 1 : timeline->rate[TC_WALL];
-	timeline->grace = state->settings.grace;
-	timeline->hold_until =
-		motion->mode == TC_MODE_AUTO ? tc_add(timeline->anchor, HOLD) : TC_ZERO;
-	timeline->released = false;
+	tc_state_apply(state, next);
 }
 
-static void resume(struct tc_timeline *next, const void *unused)
+bool tc_page_writer_resume(struct tc_page_writer *writer)
 {
-	(void)unused;
-	tc_page_writer_apply(&tc_store.state, next);
+	return publish(writer, resume, &writer->store->state, TC_ALWAYS_WAIT);
 }
 
-bool tc_page_writer_resume(void)
+void tc_page_writer_keep_pace(struct tc_page_writer *writer, bool keeps_pace)
 {
-	return publish(resume, NULL, TC_PATIENT);
+	writer->copy.keeps_pace = writer->store->page->keeps_pace = keeps_pace;
 }
 
-void tc_page_writer_keep_pace(bool keeps_pace)
+void tc_page_writer_start(struct tc_page_writer *writer, struct tc_store *store)
 {
-	truth.keeps_pace = tc_store.page->keeps_pace = keeps_pace;
+	writer->store = store;
+	tc_history_writer_start(&writer->history,
+				store->state.settings.file_times ? store->dir : -1);
+	memcpy(&writer->copy, writer->store->page, sizeof(writer->copy));
+	tc_page_writer_keep_pace(writer, false);
+	writer->copy.pid_namespace = writer->store->page->pid_namespace = tc_proc_namespace();
+	tc_page_writer_resume(writer);
 }
 
-void tc_page_writer_start(void)
+bool tc_page_writer_pause(struct tc_page_writer *writer)
 {
-	memcpy(&truth, tc_store.page, sizeof(truth));
-	tc_page_writer_keep_pace(false);
-	truth.pid_namespace = tc_store.page->pid_namespace = tc_proc_namespace();
-	tc_page_writer_resume();
+	return publish(writer, move, (tc_time[2]){ TC_ZERO, TC_ZERO }, TC_WAIT_IF_AFFORDABLE);
 }
 
-bool tc_page_writer_pause(void)
+void tc_page_writer_move(struct tc_page_writer *writer, tc_time wall_by, tc_time mono_by,
+			 bool after_work)
 {
-	return publish(move, (tc_time[2]){ TC_ZERO, TC_ZERO }, TC_IF_AFFORDABLE);
-}
-
-void tc_page_writer_move(tc_time wall_by, tc_time mono_by, bool after_work)
-{
-	publish(move, (tc_time[2]){ [TC_WALL] = wall_by, [TC_MONO] = mono_by },
-		after_work ? TC_IF_AFFORDABLE : TC_NO_NEED);
+	publish(writer, move, (tc_time[2]){ [TC_WALL] = wall_by, [TC_MONO] = mono_by },
+		after_work ? TC_WAIT_IF_AFFORDABLE : TC_NEVER_WAIT);
 }
 
 static void stop_holding(struct tc_timeline *next, const void *unused)
@@ -117,17 +100,18 @@ static void stop_holding(struct tc_timeline *next, const void *unused)
 	next->hold_until = TC_ZERO;
 }
 
-bool tc_page_writer_holding(void)
+bool tc_page_writer_holding(const struct tc_page_writer *writer)
 {
-	return tc_positive(current()->hold_until);
+	return tc_positive(current(writer)->hold_until);
 }
 
-void tc_page_writer_hold_grace(bool hold)
+void tc_page_writer_hold_grace(struct tc_page_writer *writer, bool hold)
 {
-	if (hold && tc_before(current()->hold_until, tc_add(tc_real_now(), tc_scale(HOLD, 0.5))))
-		tc_page_writer_pause();
-	else if (!hold && tc_page_writer_holding())
-		publish(stop_holding, NULL, TC_PATIENT);
+	if (hold && tc_before(current(writer)->hold_until,
+			      tc_add(tc_real_now(), tc_scale(TC_GRACE_HOLD, 0.5))))
+		tc_page_writer_pause(writer);
+	else if (!hold && tc_page_writer_holding(writer))
+		publish(writer, stop_holding, NULL, TC_ALWAYS_WAIT);
 }
 
 static void set_wall(struct tc_timeline *next, const void *wall)
@@ -136,9 +120,9 @@ static void set_wall(struct tc_timeline *next, const void *wall)
 	next->wall_sets++;
 }
 
-void tc_page_writer_set_wall(tc_time wall)
+void tc_page_writer_set_wall(struct tc_page_writer *writer, tc_time wall)
 {
-	publish(set_wall, &wall, TC_PATIENT);
+	publish(writer, set_wall, &wall, TC_ALWAYS_WAIT);
 }
 
 static void release(struct tc_timeline *next, const void *unused)
@@ -149,7 +133,7 @@ static void release(struct tc_timeline *next, const void *unused)
 	next->released = true;
 }
 
-void tc_page_writer_release(void)
+void tc_page_writer_release(struct tc_page_writer *writer)
 {
-	publish(release, NULL, TC_PATIENT);
+	publish(writer, release, NULL, TC_ALWAYS_WAIT);
 }

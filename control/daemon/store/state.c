@@ -24,6 +24,20 @@ struct tc_motion tc_state_first_motion(const struct tc_state *state)
 				   state->settings.until };
 }
 
+void tc_state_apply(const struct tc_state *state, struct tc_timeline *timeline)
+{
+	const struct tc_motion *motion = &state->motion;
+	bool only_wall_frozen =
+		motion->mode == TC_MODE_FROZEN && tc_equal(state->settings.grace, TC_NEVER);
+
+	timeline->rate[TC_WALL] = motion->mode == TC_MODE_RUNNING ? motion->rate : 0;
+	timeline->rate[TC_MONO] = only_wall_frozen ? 1 : timeline->rate[TC_WALL];
+	timeline->grace = state->settings.grace;
+	timeline->hold_until =
+		motion->mode == TC_MODE_AUTO ? tc_add(timeline->anchor, TC_GRACE_HOLD) : TC_ZERO;
+	timeline->released = false;
+}
+
 enum type { TIME, NUMBER, PID, RATE, FLAG, MODE, COALESCING, TEXT };
 
 #define FIELD(key, type, member)                               \

@@ -4,11 +4,16 @@
 
 #include <sys/types.h>
 
+#include "clock/page.h"
 #include "protocol/settings.h"
 #include "text/problem.h"
 
 #define TC_STATE_FILE "state.json"
 #define TC_STATE_VERSION 1
+
+/* How long grace is held back at a time. It is short, so that programs do not miss their grace for
+ * long if the daemon dies. */
+#define TC_GRACE_HOLD tc_seconds(1)
 
 /* How time moves between advances. */
 struct tc_motion {
@@ -31,6 +36,9 @@ struct tc_state {
 const char *tc_mode_name(enum tc_mode mode);
 
 struct tc_motion tc_state_first_motion(const struct tc_state *state);
+
+/* Gives a timeline the rates and the grace of a clock in this state, between advances. */
+void tc_state_apply(const struct tc_state *state, struct tc_timeline *timeline);
 
 /* Replaces the file whole. Returns 0 or -errno. */
 int tc_state_save(int dir, const struct tc_state *state);

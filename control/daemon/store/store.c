@@ -11,11 +11,8 @@
 
 #include "daemon/base/proc.h"
 #include "daemon/store/history_writer.h"
-#include "daemon/store/page_writer.h"
 
 #define PAGE_DRAFT TC_PAGE_FILE ".new"
-
-struct tc_store tc_store;
 
 static int map(int fd, size_t size, void *address)
 {
@@ -106,7 +103,7 @@ static int create_page(struct tc_store *store)
 	if (rc < 0)
 		return rc;
 
-	tc_page_writer_apply(&store->state, &first);
+	tc_state_apply(&store->state, &first);
 	tc_page_init(store->page, &first);
 	store->page->file_times = settings->file_times;
 	store->page->live_tls = settings->live_tls;
@@ -149,8 +146,9 @@ int tc_store_create(struct tc_store *store)
 		rc = create_page(store);
 	if (rc == 0)
 		rc = write_profiles(store);
-	if (rc == 0)
-		rc = tc_history_writer_create(store);
+	if (rc == 0 && store->page->file_times)
+		rc = tc_history_writer_create(store->dir, store->state.settings.share,
+					      tc_page_copy(store->page, 0));
 	if (rc == 0)
 		rc = tc_state_save(store->dir, &store->state);
 	if (rc == 0)
@@ -274,11 +272,11 @@ static bool restore_size(int fd, size_t size)
 	       ftruncate(fd, (off_t)size) == 0;
 }
 
-bool tc_store_restore_sizes(void)
+bool tc_store_restore_sizes(const struct tc_store *store)
 {
-	bool page = restore_size(tc_store.page_fd, sizeof(struct tc_page));
+	bool page = restore_size(store->page_fd, sizeof(struct tc_page));
 
-	return restore_size(tc_store.table_fd, sizeof(struct tc_table)) || page;
+	return restore_size(store->table_fd, sizeof(struct tc_table)) || page;
 }
 
 static bool is_unlinked(int fd)
@@ -288,13 +286,13 @@ static bool is_unlinked(int fd)
 	return fstat(fd, &file) == 0 && file.st_nlink == 0;
 }
 
-bool tc_store_is_removed(void)
+bool tc_store_is_removed(const struct tc_store *store)
 {
-	return is_unlinked(tc_store.page_fd) || is_unlinked(tc_store.table_fd);
+	return is_unlinked(store->page_fd) || is_unlinked(store->table_fd);
 }
 
 /* On a full disk the clock carries on; only a restart would find the older mode and counters. */
-void tc_store_save(void)
+void tc_store_save(const struct tc_store *store)
 {
-	tc_state_save(tc_store.dir, &tc_store.state);
+	tc_state_save(store->dir, &store->state);
 }

@@ -31,9 +31,6 @@ struct tc_store {
 			    .table_fd = -1, \
 			    .contacts_fd = -1 })
 
-/* The one that this process is the daemon of. */
-extern struct tc_store tc_store;
-
 /* Each needs the name, the directories and the lock. Creating also needs the state. */
 int tc_store_create(struct tc_store *store);
 int tc_store_open(struct tc_store *store); /* fails as tc_state_load() does, for any file */
@@ -45,11 +42,11 @@ void tc_store_close(struct tc_store *store);
 
 /* Gives the mapped files their size back if someone has cut them short, and says whether it had
  * to. Safe in a signal handler. */
-bool tc_store_restore_sizes(void);
+bool tc_store_restore_sizes(const struct tc_store *store);
 
 /* Whether someone has removed the files from under the daemon. */
-bool tc_store_is_removed(void);
+bool tc_store_is_removed(const struct tc_store *store);
 
-void tc_store_save(void);
+void tc_store_save(const struct tc_store *store);
 
 #endif

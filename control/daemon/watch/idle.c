@@ -5,34 +5,12 @@
 
 #include "clock/sys.h"
 
-static pid_t busy_pid, busy_tid;
-static bool anyone_ran, unexplained_wake;
-static long newest_id_when_idle = -1;
-
-bool tc_idle_anyone_ran(void)
-{
-	return anyone_ran;
-}
-
-bool tc_idle_take_unexplained_wake(void)
-{
-	bool woken_by_other = unexplained_wake;
-
-	unexplained_wake = false;
-	return woken_by_other;
-}
-
-pid_t tc_idle_busy_pid(void)
-{
-	return busy_pid;
-}
-
 void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task)
 {
-	/* To the front, so that a look which is going to fail does so early. */
+	/* To the front, so that a probe which is going to fail does so early. */
 	if (!process->changed) {
 		LIST_REMOVE(process, in_all);
-		LIST_INSERT_HEAD(&tc_processes, process, in_all);
+		LIST_INSERT_HEAD(&process->set->all, process, in_all);
 	}
 	process->changed = true;
 	process->read_main_only = false;
@@ -40,12 +18,12 @@ void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task)
 		task->likely_ran = true;
 }
 
-static bool found_busy(struct tc_process *process, struct tc_task *task)
+static bool found_busy(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
 {
 	tc_idle_mark_changed(process, task);
 	task->ran = true;
-	busy_pid = process->pid;
-	busy_tid = task->tid;
+	idle->busy_pid = process->pid;
+	idle->busy_tid = task->tid;
 	return false;
 }
 
@@ -75,17 +53,17 @@ static bool has_not_run(struct tc_process *process, struct tc_task *task)
 	return false;
 }
 
-static bool is_blocked(struct tc_process *process, struct tc_task *task)
+static bool is_blocked(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
 {
 	/* A kernel that counts nothing must not leave a thread at work for ever. */
-	const unsigned most_doubts = 1000;
+	const unsigned most_retries = 1000;
 	char state = tc_proc_state(process->pid, task->tid, &task->state_fd);
 
 	task->state = state;
 	if (state == 'R' || state == 'D' || state == 'X') {
 		task->activity_when_running = state == 'R' ? task->activity : 0;
-		task->seen_running += task->seen_running < most_doubts / 2;
-		return found_busy(process, task);
+		task->seen_running += task->seen_running < most_retries / 2;
+		return found_busy(idle, process, task);
 	}
 	/* X is a thread that has yet to tell anyone of its end. A main thread stays a zombie for as
 	 * long as other threads live. */
@@ -95,9 +73,9 @@ static bool is_blocked(struct tc_process *process, struct tc_task *task)
 		return found_gone(process, task);
 
 	/* Leaving the processor moves its counter, unless its turn was too short to be counted. */
-	if (task->activity == task->activity_when_running && task->seen_running++ < most_doubts &&
+	if (task->activity == task->activity_when_running && task->seen_running++ < most_retries &&
 	    !tc_proc_has_wait_channel(process->pid, task->tid, &task->channel_fd))
-		return found_busy(process, task);
+		return found_busy(idle, process, task);
 	return true;
 }
 
@@ -106,131 +84,134 @@ static bool is_blocked(struct tc_process *process, struct tc_task *task)
  * all, and a crowd of sleepers costs no more than one. */
 static bool only_sleeps(const struct tc_process *process)
 {
-	return process->task_count > 1 && process->sleepers == (long)process->task_count - 1;
+	return process->tasks.count > 1 && process->sleepers == (long)process->tasks.count - 1;
 }
 
 static bool main_thread_is_enough(struct tc_process *process)
 {
 	const size_t worth_asking = 4;
 
-	return process->task_count > worth_asking && only_sleeps(process) &&
-	       tc_proc_state(process->pid, process->pid, &process->tasks[0].state_fd) == 'S' &&
+	return process->tasks.count > worth_asking && only_sleeps(process) &&
+	       tc_proc_state(process->pid, process->pid, &process->tasks.at[0].state_fd) == 'S' &&
 	       tc_proc_status(process->pid, process->pid, "SigBlk", 16) == 0;
 }
 
 static size_t tasks_to_read(const struct tc_process *process)
 {
-	return process->read_main_only ? 1 : process->task_count;
+	return process->read_main_only ? 1 : process->tasks.count;
 }
 
-/* Any earlier reading of a counter will do to compare with, but a stale one costs another look. */
-static bool take_counters(struct tc_process *process)
+/* Any earlier reading of a counter will do to compare with, but a stale one costs another probe. */
+static bool take_counters(struct tc_idle *idle, struct tc_process *process)
 {
 	/* One that is new to us may have had children for a long time. */
 	if (process->is_new) {
 		tc_process_list_tasks(process);
 		process->is_new = false;
-		newest_id_when_idle = -1;
+		idle->newest_id = 0;
 	}
 	for (size_t i = 0; i < tasks_to_read(process); i++)
-		if (process->tasks[i].likely_ran)
-			has_not_run(process, &process->tasks[i]);
+		if (process->tasks.at[i].likely_ran)
+			has_not_run(process, &process->tasks.at[i]);
 	return true;
 }
 
-static bool all_blocked(struct tc_process *process)
+static bool all_blocked(struct tc_idle *idle, struct tc_process *process)
 {
-	size_t count = process->task_count;
+	size_t count = process->tasks.count;
 
-	if (!is_blocked(process, &process->tasks[0]))
+	if (!is_blocked(idle, process, &process->tasks.at[0]))
 		return false;
-	/* From the end, so that all threads that have ended are dropped in one look. */
+	/* From the end, so that all threads that have ended are dropped in one probe. */
 	for (size_t i = tasks_to_read(process); i-- > 1;) {
-		size_t before = process->task_count;
+		size_t before = process->tasks.count;
 
-		if (!is_blocked(process, &process->tasks[i]) && process->task_count == before)
+		if (!is_blocked(idle, process, &process->tasks.at[i]) &&
+		    process->tasks.count == before)
 			return false;
 	}
-	return process->task_count == count;
+	return process->tasks.count == count;
 }
 
-static void watch_child(pid_t child, void *found)
+static void watch_child(pid_t child, void *processes)
 {
-	if (!tc_process_find(child) && tc_process_watch(child, TC_NEVER))
-		*(bool *)found = true;
+	if (!tc_process_find(processes, child))
+		tc_process_watch(processes, child, TC_NEVER);
 }
 
 /* The children of a thread that has ended pass to another. */
-static bool has_no_new_tasks(struct tc_process *process)
+static bool has_no_new_tasks(struct tc_idle *idle, struct tc_process *process)
 {
 	if (!process->changed)
 		return true;
 
+	size_t known = idle->processes->count;
 	bool found = tc_process_list_tasks(process);
-	for (size_t i = 0; i < process->task_count; i++)
-		if (process->tasks[i].ran || process->lost_task)
-			tc_proc_each_child(process->pid, process->tasks[i].tid, watch_child,
-					   &found);
-	return !found;
+	for (size_t i = 0; i < process->tasks.count; i++)
+		if (process->tasks.at[i].ran || process->lost_task)
+			tc_proc_each_child(process->pid, process->tasks.at[i].tid, watch_child,
+					   idle->processes);
+	return !found && idle->processes->count == known;
 }
 
 /* A thread can be marked asleep and still have work to do: wait4 stays so while it reaps a child,
  * and may be preempted meanwhile. Only its wait channel shows that it has left the run queue. */
-static bool has_left_run_queue(struct tc_process *process, struct tc_task *task)
+static bool has_left_run_queue(struct tc_idle *idle, struct tc_process *process,
+			       struct tc_task *task)
 {
-	static bool ever_shown;
 	/* The scheduler may keep a sleeping thread queued for a while, but not for this long. */
-	tc_time patience = tc_millis(ever_shown ? 500 : 20);
+	tc_time patience = tc_millis(idle->shows_channels ? 500 : 20);
 
 	if (tc_proc_has_wait_channel(process->pid, task->tid, &task->channel_fd))
-		return ever_shown = true;
+		return idle->shows_channels = true;
 	if (!tc_positive(task->suspect_since))
 		task->suspect_since = tc_real_now();
 	if (tc_before(tc_real_now(), tc_add(task->suspect_since, patience)) &&
 	    tc_proc_may_inspect(process->pid, task->tid))
 		return false;
-	process->hides_channels = !ever_shown || !tc_proc_may_inspect(process->pid, task->tid);
+	process->hides_channels =
+		!idle->shows_channels || !tc_proc_may_inspect(process->pid, task->tid);
 	return true;
 }
 
 /* Where there is no wait channel, it is read again, and more often the longer it was at work. */
-static bool stays_blocked(struct tc_process *process, struct tc_task *task)
+static bool stays_blocked(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
 {
 	unsigned again = task->seen_running < 56 ? 2 + task->seen_running / 4 : 16;
 
 	if (!task->ran || task->in_wait || task->state != 'S')
 		return true;
-	if (!process->hides_channels && !has_left_run_queue(process, task))
-		return found_busy(process, task);
+	if (!process->hides_channels && !has_left_run_queue(idle, process, task))
+		return found_busy(idle, process, task);
 	while (process->hides_channels && again-- > 0)
-		if (!is_blocked(process, task))
+		if (!is_blocked(idle, process, task))
 			return false;
 	return true;
 }
 
-static bool none_has_run(struct tc_process *process)
+static bool none_has_run(struct tc_idle *idle, struct tc_process *process)
 {
 	for (size_t i = 0; i < tasks_to_read(process); i++) {
-		struct tc_task *task = &process->tasks[i];
+		struct tc_task *task = &process->tasks.at[i];
 
-		if (!stays_blocked(process, task))
+		if (!stays_blocked(idle, process, task))
 			return false;
 		if (!has_not_run(process, task))
-			return found_busy(process, task);
+			return found_busy(idle, process, task);
 	}
 	return true;
 }
 
-static bool rest(struct tc_process *process)
+static bool mark_idle(struct tc_idle *idle, struct tc_process *process)
 {
-	if (!process->changed && !process->tasks[0].likely_ran)
+	if (!process->changed && !process->tasks.at[0].likely_ran)
 		return true;
-	for (size_t i = 0; i < process->task_count; i++) {
-		struct tc_task *task = &process->tasks[i];
+	for (size_t i = 0; i < process->tasks.count; i++) {
+		struct tc_task *task = &process->tasks.at[i];
 
-		anyone_ran |= task->ran;
+		idle->anyone_ran |= task->ran;
 		if (task->ran && !task->woken && !process->timer_fired)
-			unexplained_wake = process->woken_by_other = true;
+			idle->unexplained_wake = process->woken_by_other = true;
 		task->woken = false;
 		task->likely_ran = task->ran;
 		task->ran = false;
@@ -243,43 +224,46 @@ static bool rest(struct tc_process *process)
 	return true;
 }
 
-static bool for_all(bool (*holds)(struct tc_process *process))
+static bool for_all(struct tc_idle *idle,
+		    bool (*holds)(struct tc_idle *idle, struct tc_process *process))
 {
-	for (struct tc_process *process = LIST_FIRST(&tc_processes); process;
+	for (struct tc_process *process = LIST_FIRST(&idle->processes->all); process;
 	     process = LIST_NEXT(process, in_all))
-		if (!holds(process))
+		if (!holds(idle, process))
 			return false;
 	return true;
 }
 
-/* Most looks fail where the last one did, so that is tried first. */
-static bool last_busy_is_blocked(void)
+/* Most probes fail where the last one did, so that is tried first. */
+static bool last_busy_is_blocked(struct tc_idle *idle)
 {
-	struct tc_process *process = busy_tid ? tc_process_find(busy_pid) : NULL;
-	struct tc_task *task = process ? tc_process_task(process, busy_tid, false) : NULL;
+	struct tc_process *process =
+		idle->busy_tid ? tc_process_find(idle->processes, idle->busy_pid) : NULL;
+	struct tc_task *task = process ? tc_process_task(process, idle->busy_tid, false) : NULL;
 
-	busy_tid = 0;
+	idle->busy_tid = 0;
 	if (!task)
 		return true;
 	has_not_run(process, task);
-	return is_blocked(process, task);
+	return is_blocked(idle, process, task);
 }
 
-bool tc_idle_probe(void)
+bool tc_idle_probe(struct tc_idle *idle)
 {
-	if (!last_busy_is_blocked() || !for_all(take_counters) || !for_all(all_blocked))
+	if (!last_busy_is_blocked(idle) || !for_all(idle, take_counters) ||
+	    !for_all(idle, all_blocked))
 		return false;
 
 	long newest_id = tc_proc_newest_id();
-	bool any_born = newest_id < 0 || newest_id != newest_id_when_idle;
+	bool any_born = newest_id <= 0 || newest_id != idle->newest_id;
 	/* One that came and went unseen may have woken a thread after that was read. */
-	if (any_born && !(for_all(has_no_new_tasks) && for_all(all_blocked)))
+	if (any_born && !(for_all(idle, has_no_new_tasks) && for_all(idle, all_blocked)))
 		return false;
-	if (!for_all(none_has_run))
+	if (!for_all(idle, none_has_run))
 		return false;
 
-	newest_id_when_idle = newest_id;
-	busy_pid = 0;
-	anyone_ran = false;
-	return for_all(rest);
+	idle->newest_id = newest_id;
+	idle->busy_pid = 0;
+	idle->anyone_ran = false;
+	return for_all(idle, mark_idle);
 }

@@ -4,19 +4,19 @@
 
 #include "daemon/watch/processes.h"
 
-/* One look. It also finds new threads and descendants, and forgets what has ended. */
-bool tc_idle_probe(void);
+struct tc_idle {
+	struct tc_processes *processes;
+	pid_t busy_pid, busy_tid; /* what the last failed probe found at work, or zero */
+	bool anyone_ran;	  /* between the last two probes that found all idle */
+	bool unexplained_wake;	  /* a thread has run that nobody here woke; its reader clears it */
+	bool shows_channels;	  /* the kernel has shown a wait channel at least once */
+	long newest_id;		  /* when all was last idle, or zero */
+};
+
+/* Reads every thread. It also finds new threads and descendants, and forgets what has ended. */
+bool tc_idle_probe(struct tc_idle *idle);
 
 /* Says that a process, and maybe which thread of it, has been woken or has begun a wait. */
 void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task);
-
-/* Whether any thread ran between the last two looks that found all idle. */
-bool tc_idle_anyone_ran(void);
-
-/* Whether a thread has run that nobody here woke, since this was last asked. */
-bool tc_idle_take_unexplained_wake(void);
-
-/* The process that the last failed look found at work, or zero. */
-pid_t tc_idle_busy_pid(void);
 
 #endif

@@ -1,8 +1,9 @@
 #include "daemon/watch/members.h"
 
+#include <string.h>
 #include <unistd.h>
 
-#include "daemon/store/store.h"
+#include "text/printable.h"
 
 /* A process that we cannot see shows itself at least every two seconds while it waits. */
 #define SILENCE (3 * TC_NSEC)
@@ -15,10 +16,6 @@ struct contact {
 	tc_time started;
 };
 
-static struct tc_known_member known[TC_MEMBERS];
-static uint32_t known_end;
-static uint64_t own_namespace;
-
 bool tc_stays_suspect(int32_t *since)
 {
 	int32_t now = (int32_t)tc_real_now().sec + 1;
@@ -28,50 +25,65 @@ bool tc_stays_suspect(int32_t *since)
 	return now - *since > 2;
 }
 
-const struct tc_known_member *tc_member_known(uint32_t id)
+const struct tc_known_member *tc_member_known(const struct tc_members *members, uint32_t id)
 {
-	const struct tc_known_member *member = &known[id % TC_MEMBERS];
+	uint32_t index = id % TC_MEMBERS;
 
-	return id >= TC_MEMBERS && member->id == id ? member : NULL;
+	return id >= TC_MEMBERS && index < members->known.count && members->known.at[index].id == id
+		       ? &members->known.at[index]
+		       : NULL;
 }
 
-static void untie(struct tc_known_member *member)
+json_t *tc_member_describe(const struct tc_members *members, uint32_t id)
+{
+	const struct tc_member *entry = tc_member_entry(members, id);
+	const struct tc_known_member *member = tc_member_known(members, id);
+	char program[sizeof(entry->program)] = { 0 }, safe[4 * sizeof(program)];
+
+	memcpy(program, entry->program, sizeof(program) - 1);
+	return json_pack("{s:i,s:s}", "pid",
+			 member && member->process ? member->process->pid : entry->pid, "program",
+			 tc_printable(program, safe, sizeof(safe)));
+}
+
+static void unlink_process(struct tc_members *members, struct tc_known_member *member)
 {
 	if (!member->process)
 		return;
 
 	uint32_t *link = &member->process->first_member;
-	while (&known[*link - 1] != member)
-		link = &known[*link - 1].next;
+	while (&members->known.at[*link - 1] != member)
+		link = &members->known.at[*link - 1].next;
 	*link = member->next;
 	member->process = NULL;
 }
 
-static void tie(struct tc_known_member *member, struct tc_process *process)
+static void link_process(struct tc_members *members, struct tc_known_member *member,
+			 struct tc_process *process)
 {
-	untie(member);
+	unlink_process(members, member);
 	member->process = process;
 	member->next = process->first_member;
-	process->first_member = (uint32_t)(member - known) + 1;
+	process->first_member = (uint32_t)(member - members->known.at) + 1;
 }
 
-static void forget(struct tc_known_member *member)
+static void forget(struct tc_members *members, struct tc_known_member *member)
 {
-	untie(member);
+	unlink_process(members, member);
 	*member = (struct tc_known_member){ 0 };
 }
 
-static void free_entry(uint32_t index, uint32_t id)
+static void free_entry(struct tc_members *members, uint32_t index, uint32_t id)
 {
-	forget(&known[index]);
-	tc_table_free_member(tc_store.table, &tc_store.table->members[index], id);
+	forget(members, &members->known.at[index]);
+	tc_table_free_member(members->store->table, &members->store->table->members[index], id);
 }
 
-void tc_members_on_exit(struct tc_process *process)
+void tc_members_on_exit(struct tc_members *members, struct tc_process *process)
 {
 	while (process->first_member) {
 		uint32_t index = process->first_member - 1;
-		free_entry(index, known[index].id);
+		free_entry(members, index, members->known.at[index].id);
 	}
 }
 
@@ -83,138 +95,143 @@ static bool is_silent(const struct tc_member *entry)
 }
 
 /* A number from the table is good enough to watch a process by, and for nothing else. */
-static void get_to_know(uint32_t index, uint32_t id)
+static void add_known(struct tc_members *members, uint32_t index, uint32_t id)
 {
-	const struct tc_member *entry = &tc_store.table->members[index];
-	bool foreign = !own_namespace || entry->pid_namespace != own_namespace;
-	struct tc_process *process = foreign ? NULL : tc_process_watch(entry->pid, entry->since);
+	const struct tc_member *entry = &members->store->table->members[index];
+	bool foreign = !members->own_namespace || entry->pid_namespace != members->own_namespace;
+	struct tc_process *process =
+		foreign ? NULL : tc_process_watch(members->processes, entry->pid, entry->since);
 
 	if (!foreign && !process) {
-		free_entry(index, id);
+		free_entry(members, index, id);
 		return;
 	}
-	known[index] = (struct tc_known_member){ .id = id, .foreign = foreign };
+	members->known.at[index] = (struct tc_known_member){ .id = id, .foreign = foreign };
 	if (process)
-		tie(&known[index], process);
+		link_process(members, &members->known.at[index], process);
 }
 
-static void read_entry(uint32_t index)
+static void read_entry(void *context, uint32_t index)
 {
-	const struct tc_member *entry = &tc_store.table->members[index];
-	struct tc_known_member *member = &known[index];
+	struct tc_members *members = context;
+	const struct tc_member *entry = &members->store->table->members[index];
 	uint32_t id = entry->id, state = entry->state;
 
-	if (index >= known_end)
-		known_end = index + 1;
+	TC_ARRAY_EXTEND(members->known, index + 1);
+
+	struct tc_known_member *member = &members->known.at[index];
 	if (member->id && member->id != id)
-		forget(member);
+		forget(members, member);
 
 	if (id == 0) {
 		member->suspect_since = 0;
 	} else if (member->id) {
 		if (!member->process && is_silent(entry))
-			free_entry(index, id);
+			free_entry(members, index, id);
 	} else if (id >= TC_MEMBERS && id % TC_MEMBERS != index) {
-		free_entry(index, id);
+		free_entry(members, index, id);
 	} else if (id < TC_MEMBERS || state == TC_MEMBER_UNFINISHED || state > TC_MEMBER_LEAVING) {
 		if (tc_stays_suspect(&member->suspect_since))
-			free_entry(index, id);
+			free_entry(members, index, id);
 	} else {
-		get_to_know(index, id);
+		add_known(members, index, id);
 	}
 }
 
-bool tc_members_take_changes(void)
+bool tc_members_take_changes(struct tc_members *members)
 {
-	return tc_pool_take_changes(&tc_store.table->member_pool, read_entry);
+	return tc_pool_take_changes(&members->store->table->member_pool, read_entry, members);
 }
 
-void tc_members_sweep(void)
+void tc_members_sweep(struct tc_members *members)
 {
-	uint32_t end = tc_pool_end(&tc_store.table->member_pool);
+	uint32_t end = tc_pool_end(&members->store->table->member_pool);
 
-	for (uint32_t i = 0; i < end || i < known_end; i++)
-		read_entry(i);
+	for (uint32_t i = 0; i < end || i < members->known.count; i++)
+		read_entry(members, i);
 }
 
-/* Ties a known entry to the process that has proved to be behind it. */
-static void make_contact(uint32_t index, struct tc_process *process)
+/* Links a known entry to the process that has proved to be behind it. */
+static void set_contact(struct tc_members *members, uint32_t index, struct tc_process *process)
 {
-	struct tc_known_member *member = &known[index];
+	struct tc_known_member *member = &members->known.at[index];
 
 	member->contact = TC_CONTACT_BLIND;
 	if (process) {
-		tie(member, process);
+		link_process(members, member, process);
 		member->contact =
 			tc_process_can_signal(process) ? TC_CONTACT_SIGNAL : TC_CONTACT_WATCH;
 	}
 }
 
-/* The process stops looking out for itself once it is answered, so a later daemon must know it. */
-static bool record(uint32_t index)
+/* The process stops re-checking the clock by itself once it is answered, so a later daemon must
+ * know it. */
+static bool save_contact(struct tc_members *members, uint32_t index)
 {
-	const struct tc_known_member *member = &known[index];
+	const struct tc_known_member *member = &members->known.at[index];
 	struct contact contact = { .id = member->id,
 				   .contact = member->contact,
-				   .pid_namespace = own_namespace };
+				   .pid_namespace = members->own_namespace };
 
 	if (member->process) {
 		contact.pid = member->process->pid;
 		contact.started = member->process->started;
 	}
-	return pwrite(tc_store.contacts_fd, &contact, sizeof(contact),
+	return pwrite(members->store->contacts_fd, &contact, sizeof(contact),
 		      (off_t)(index * sizeof(contact))) == sizeof(contact);
 }
 
-void tc_members_attach(uint32_t id, pid_t pid, tc_time accepted)
+void tc_members_attach(struct tc_members *members, uint32_t id, pid_t pid, tc_time accepted)
 {
 	uint32_t index = id % TC_MEMBERS;
 	struct tc_process *process = NULL;
 
-	if (index >= tc_pool_end(&tc_store.table->member_pool))
+	if (index >= tc_pool_end(&members->store->table->member_pool))
 		return;
-	if (pid > 0 && own_namespace && !(process = tc_process_watch(pid, accepted)))
+	if (pid > 0 && members->own_namespace &&
+	    !(process = tc_process_watch(members->processes, pid, accepted)))
 		return;
-	read_entry(index);
+	read_entry(members, index);
 
-	const struct tc_known_member *member = tc_member_known(id);
+	const struct tc_known_member *member = tc_member_known(members, id);
 	if (!member || (member->process && member->process != process))
 		return;
-	make_contact(index, process);
-	if (!record(index) && member->contact == TC_CONTACT_SIGNAL)
-		tc_store.table->members[index].contact = TC_CONTACT_WATCH;
+	set_contact(members, index, process);
+	if (!save_contact(members, index) && member->contact == TC_CONTACT_SIGNAL)
+		members->store->table->members[index].contact = TC_CONTACT_WATCH;
 	else
-		tc_store.table->members[index].contact = member->contact;
+		members->store->table->members[index].contact = member->contact;
 }
 
-void tc_members_start(void)
+void tc_members_start(struct tc_members *members)
 {
 	struct contact contact;
 
-	own_namespace = tc_proc_namespace();
-	for (uint32_t i = 0; i < tc_pool_end(&tc_store.table->member_pool); i++) {
-		struct tc_member *entry = &tc_store.table->members[i];
+	members->own_namespace = tc_proc_namespace();
+	for (uint32_t i = 0; i < tc_pool_end(&members->store->table->member_pool); i++) {
+		struct tc_member *entry = &members->store->table->members[i];
 		struct tc_process *process = NULL;
 
 		if (entry->id &&
-		    pread(tc_store.contacts_fd, &contact, sizeof(contact),
+		    pread(members->store->contacts_fd, &contact, sizeof(contact),
 			  (off_t)(i * sizeof(contact))) == sizeof(contact) &&
-		    contact.id == entry->id && contact.pid_namespace == own_namespace)
-			process = tc_process_watch(contact.pid, contact.started);
+		    contact.id == entry->id && contact.pid_namespace == members->own_namespace)
+			process =
+				tc_process_watch(members->processes, contact.pid, contact.started);
 		/* It may have been silent because the last daemon could see it. */
 		entry->heard = tc_to_nanos(tc_real_now());
-		read_entry(i);
-		if (known[i].id && process)
-			make_contact(i, process);
-		else if (known[i].id && entry->contact != TC_CONTACT_NONE)
+		read_entry(members, i);
+		if (members->known.at[i].id && process)
+			set_contact(members, i, process);
+		else if (members->known.at[i].id && entry->contact != TC_CONTACT_NONE)
 			entry->contact = TC_CONTACT_NONE;
 	}
 }
 
-bool tc_members_any_unseen(void)
+bool tc_members_any_unseen(const struct tc_members *members)
 {
-	for (uint32_t i = 0; i < known_end; i++)
-		if (known[i].id && !known[i].process)
+	for (uint32_t i = 0; i < members->known.count; i++)
+		if (members->known.at[i].id && !members->known.at[i].process)
 			return true;
 	return false;
 }

@@ -1,8 +1,8 @@
-/* members.h - ties the table's process entries, which are only claims, to real processes. */
+/* members.h - links the table's process entries, which are only claims, to real processes. */
 #ifndef TC_MEMBERS_H
 #define TC_MEMBERS_H
 
-#include "clock/table.h"
+#include "daemon/store/store.h"
 #include "daemon/watch/processes.h"
 
 /* What the daemon has established about an entry. */
@@ -15,24 +15,40 @@ struct tc_known_member {
 	int32_t suspect_since;	    /* real seconds; zero if it looks sound */
 };
 
+struct tc_members {
+	struct tc_store *store;
+	struct tc_processes *processes;
+	TC_ARRAY(struct tc_known_member) known; /* by the entry's index */
+	uint64_t own_namespace;
+};
+
 /* Takes up the contacts of an earlier daemon. */
-void tc_members_start(void);
+void tc_members_start(struct tc_members *members);
 
 /* Each reads entries again: those marked as changed, saying whether there were any; or all. */
-bool tc_members_take_changes(void);
-void tc_members_sweep(void);
+bool tc_members_take_changes(struct tc_members *members);
+void tc_members_sweep(struct tc_members *members);
 
-/* NULL unless that id is a living entry's. */
-const struct tc_known_member *tc_member_known(uint32_t id);
+/* NULL unless that id is a living entry's. Good until entries are next read. */
+const struct tc_known_member *tc_member_known(const struct tc_members *members, uint32_t id);
+
+/* The entry itself, whoever has it now. */
+static inline struct tc_member *tc_member_entry(const struct tc_members *members, uint32_t id)
+{
+	return &members->store->table->members[id % TC_MEMBERS];
+}
+
+/* `pid` and `program`. */
+json_t *tc_member_describe(const struct tc_members *members, uint32_t id);
 
 /* The peer of a connection that was accepted at a real CLOCK_BOOTTIME instant says that this
  * entry is its own. A pid of zero is a process that we cannot see. */
-void tc_members_attach(uint32_t id, pid_t pid, tc_time accepted);
+void tc_members_attach(struct tc_members *members, uint32_t id, pid_t pid, tc_time accepted);
 
-void tc_members_on_exit(struct tc_process *process);
+void tc_members_on_exit(struct tc_members *members, struct tc_process *process);
 
 /* Whether there is an entry for a process that we cannot watch. */
-bool tc_members_any_unseen(void);
+bool tc_members_any_unseen(const struct tc_members *members);
 
 /* Without a daemon: whether any program is still on the clock with this table. */
 bool tc_members_any_alive(const struct tc_table *table);

@@ -6,29 +6,16 @@
 
 #include "clock/table.h"
 
-struct tc_process_list tc_processes;
-size_t tc_process_count;
-
-static struct tc_process_list buckets[4096];
-static void (*exit_hook)(struct tc_process *process);
-static pid_t own_pid;
-
-void tc_processes_start(void (*on_exit)(struct tc_process *process))
+static struct tc_process_list *bucket_of(struct tc_processes *processes, pid_t pid)
 {
-	exit_hook = on_exit;
-	own_pid = getpid();
+	return &processes->buckets[(size_t)pid % TC_LENGTH(processes->buckets)];
 }
 
-static struct tc_process_list *bucket_of(pid_t pid)
-{
-	return &buckets[(size_t)pid % TC_LENGTH(buckets)];
-}
-
-struct tc_process *tc_process_find(pid_t pid)
+struct tc_process *tc_process_find(struct tc_processes *processes, pid_t pid)
 {
 	struct tc_process *process;
 
-	LIST_FOREACH(process, bucket_of(pid), in_bucket)
+	LIST_FOREACH(process, bucket_of(processes, pid), in_bucket)
 		if (process->pid == pid)
 			break;
 	return process;
@@ -39,7 +26,7 @@ void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
 	tc_proc_close(&task->state_fd);
 	tc_proc_close(&task->activity_fd);
 	tc_proc_close(&task->channel_fd);
-	*task = process->tasks[--process->task_count];
+	*task = process->tasks.at[--process->tasks.count];
 }
 
 /* A process shows as dead a moment before its parent is woken. The kernel does both under the
@@ -52,15 +39,15 @@ static void await_parents_wake(void)
 static void forget(struct tc_process *process)
 {
 	await_parents_wake();
-	exit_hook(process);
-	while (process->task_count > 0)
-		tc_process_drop_task(process, process->tasks);
+	process->set->on_exit(process->set->context, process);
+	while (process->tasks.count > 0)
+		tc_process_drop_task(process, process->tasks.at);
 	tc_proc_close(&process->pidfd);
 	tc_proc_close(&process->io_fd);
 	LIST_REMOVE(process, in_all);
 	LIST_REMOVE(process, in_bucket);
-	tc_process_count--;
-	free(process->tasks);
+	process->set->count--;
+	free(process->tasks.at);
 	free(process);
 }
 
@@ -89,9 +76,9 @@ bool tc_process_reap(struct tc_process *process)
 	return true;
 }
 
-void tc_processes_sweep(void)
+void tc_processes_sweep(struct tc_processes *processes)
 {
-	for (struct tc_process *process = LIST_FIRST(&tc_processes), *next; process;
+	for (struct tc_process *process = LIST_FIRST(&processes->all), *next; process;
 	     process = next) {
 		next = LIST_NEXT(process, in_all);
 		if (process->pidfd < 0)
@@ -99,9 +86,9 @@ void tc_processes_sweep(void)
 	}
 }
 
-struct tc_process *tc_process_watch(pid_t pid, tc_time since)
+struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, tc_time since)
 {
-	struct tc_process *process = tc_process_find(pid);
+	struct tc_process *process = tc_process_find(processes, pid);
 	struct tc_proc_facts facts;
 
 	if (process && (tc_process_can_signal(process) || !tc_process_reap(process)))
@@ -109,7 +96,7 @@ struct tc_process *tc_process_watch(pid_t pid, tc_time since)
 
 	/* Opened first, so that the facts are of the process that it pins, or of a later one. */
 	int pidfd = (int)tc_sys(SYS_pidfd_open, pid, 0);
-	if (pid == own_pid || !is_alive(pid, &facts) || tc_before(since, facts.started) ||
+	if (pid == getpid() || !is_alive(pid, &facts) || tc_before(since, facts.started) ||
 	    !(process = calloc(1, sizeof(*process)))) {
 		if (pidfd >= 0)
 			close(pidfd);
@@ -117,27 +104,29 @@ struct tc_process *tc_process_watch(pid_t pid, tc_time since)
 	}
 
 	*process = (struct tc_process){ .source.ready = on_pidfd,
+					.set = processes,
 					.pid = pid,
 					.started = facts.started,
 					.pidfd = -1,
 					.io_fd = -1,
 					.is_new = true,
 					.changed = true };
-	if (pidfd >= 0 && tc_events_watch(pidfd, EPOLLIN, &process->source) && tc_proc_keep_fd())
+	if (pidfd >= 0 && tc_events_watch(processes->epoll_fd, pidfd, EPOLLIN, &process->source) &&
+	    tc_proc_keep_fd())
 		process->pidfd = pidfd;
 	else if (pidfd >= 0)
 		close(pidfd);
-	LIST_INSERT_HEAD(&tc_processes, process, in_all);
-	LIST_INSERT_HEAD(bucket_of(pid), process, in_bucket);
-	tc_process_count++;
+	LIST_INSERT_HEAD(&processes->all, process, in_all);
+	LIST_INSERT_HEAD(bucket_of(processes, pid), process, in_bucket);
+	processes->count++;
 	return process;
 }
 
 static struct tc_task *known_task(const struct tc_process *process, pid_t tid)
 {
-	for (size_t i = 0; i < process->task_count; i++)
-		if (process->tasks[i].tid == tid)
-			return &process->tasks[i];
+	for (size_t i = 0; i < process->tasks.count; i++)
+		if (process->tasks.at[i].tid == tid)
+			return &process->tasks.at[i];
 	return NULL;
 }
 
@@ -147,30 +136,24 @@ static void add_task(pid_t tid, void *context)
 
 	if (known_task(process, tid))
 		return;
-	if (process->task_count == process->task_room) {
-		size_t room = process->task_room * 2 + 1;
-		struct tc_task *tasks = reallocarray(process->tasks, room, sizeof(*tasks));
-		if (!tasks)
-			abort(); /* a thread left unwatched would be a wrong result */
-		process->tasks = tasks;
-		process->task_room = room;
-	}
-	process->tasks[process->task_count++] = (struct tc_task){ .tid = tid,
-								  .state_fd = -1,
-								  .activity_fd = -1,
-								  .channel_fd = -1,
-								  .ran = true,
-								  .likely_ran = true };
+
+	struct tc_task task = { .tid = tid,
+				.state_fd = -1,
+				.activity_fd = -1,
+				.channel_fd = -1,
+				.ran = true,
+				.likely_ran = true };
+	TC_ARRAY_APPEND(process->tasks, task);
 	process->changed = true;
 }
 
 bool tc_process_list_tasks(struct tc_process *process)
 {
-	size_t before = process->task_count;
+	size_t before = process->tasks.count;
 
 	add_task(process->pid, process);
 	tc_proc_each_thread(process->pid, add_task, process);
-	return process->task_count > before;
+	return process->tasks.count > before;
 }
 
 struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool foreign)
@@ -179,8 +162,8 @@ struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool 
 		return known_task(process, own_tid);
 
 	do {
-		for (size_t i = 0; i < process->task_count; i++) {
-			struct tc_task *task = &process->tasks[i];
+		for (size_t i = 0; i < process->tasks.count; i++) {
+			struct tc_task *task = &process->tasks.at[i];
 			if (!task->own_tid)
 				task->own_tid =
 					(pid_t)tc_proc_status(process->pid, task->tid, "NSpid", 10);

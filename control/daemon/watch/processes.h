@@ -5,6 +5,7 @@
 
 #include <sys/queue.h>
 
+#include "daemon/base/array.h"
 #include "daemon/base/events.h"
 #include "daemon/base/proc.h"
 
@@ -26,12 +27,12 @@ struct tc_task {
 
 struct tc_process {
 	struct tc_source source;
+	struct tc_processes *set;
 	LIST_ENTRY(tc_process) in_all, in_bucket;
 	pid_t pid;
 	tc_time started;
-	int pidfd;	       /* or -1 */
-	struct tc_task *tasks; /* the main thread first; empty until listed */
-	size_t task_count, task_room;
+	int pidfd;			/* or -1 */
+	TC_ARRAY(struct tc_task) tasks; /* the main thread first; empty until listed */
 	/* For idle.c. */
 	bool is_new, changed, lost_task, read_main_only, hides_channels;
 	long sleepers;	  /* threads other than the main one that are in a plain sleep */
@@ -41,31 +42,36 @@ struct tc_process {
 	int io_fd;
 	uint64_t writes, reviewed;
 	uint32_t activity;
-	/* For waiters.c, members.c and warnings.c. */
+	/* For waiters.c and members.c. */
 	tc_time catches_until; /* real */
 	uint32_t first_member;
+	/* For the warnings. */
 	struct tc_warning *warning;
 	pid_t joined_as; /* the `tcctl run` that it descends from; -1 if none, zero if not known */
 };
 
 LIST_HEAD(tc_process_list, tc_process);
-extern struct tc_process_list tc_processes;
-extern size_t tc_process_count;
 
-/* `on_exit` is called just before a process is forgotten. */
-void tc_processes_start(void (*on_exit)(struct tc_process *process));
+struct tc_processes {
+	struct tc_process_list all, buckets[4096];
+	size_t count;
+	int epoll_fd;
+	void (*on_exit)(void *context,
+			struct tc_process *process); /* just before it is forgotten */
+	void *context;
+};
 
-struct tc_process *tc_process_find(pid_t pid);
+struct tc_process *tc_process_find(struct tc_processes *processes, pid_t pid);
 
 /* Watches the process that had this id at a real CLOCK_BOOTTIME instant; NULL if that one is gone.
  */
-struct tc_process *tc_process_watch(pid_t pid, tc_time since);
+struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, tc_time since);
 
 /* Forgets it if it has ended, and says so. */
 bool tc_process_reap(struct tc_process *process);
 
 /* Forgets those that have ended without the kernel being able to tell us. */
-void tc_processes_sweep(void);
+void tc_processes_sweep(struct tc_processes *processes);
 
 /* Adds threads that are new, and says whether there were any. */
 bool tc_process_list_tasks(struct tc_process *process);

@@ -2,9 +2,6 @@
 
 #include <stdio.h>
 
-#include "daemon/store/store.h"
-#include "daemon/watch/idle.h"
-#include "daemon/watch/replies.h"
 #include "text/printable.h"
 
 /* A thread that /proc shows blocked, yet still in the wait that we ended, is stopped or is taking
@@ -15,28 +12,15 @@
 /* One that we cannot see is taken to be at work for this long, or until it waits again. */
 #define UNSEEN_WORK tc_millis(100)
 
-static struct awaited {
-	struct tc_waiter *waiter;
-	uint32_t state;
-	bool poked, left;
-	tc_time since; /* real: when it was woken, or left */
-} awaited[TC_SLOTS];
-static size_t awaited_count, woken_together;
-
-static bool was_quiet, awaits_reply;
-static tc_time quiet_since, last_quiet;
-static pid_t busy_pid;
-
-void tc_quiet_wake(struct tc_waiter *waiter)
+void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 {
 	uint32_t state = waiter->state;
 	bool poked = tc_waiter_wake(waiter);
+	struct tc_woken one = { waiter, state, poked, false, tc_real_now() };
 
-	if (awaited_count < TC_LENGTH(awaited))
-		awaited[awaited_count++] =
-			(struct awaited){ waiter, state, poked, false, tc_real_now() };
-	woken_together = awaited_count;
-	was_quiet = false;
+	TC_ARRAY_APPEND(quiet->woken, one);
+	quiet->woken_together = quiet->woken.count;
+	quiet->settling = false;
 }
 
 static bool is_stopped(const struct tc_process *process)
@@ -46,16 +30,16 @@ static bool is_stopped(const struct tc_process *process)
 	return tc_proc_facts(process->pid, &facts) && (facts.state == 'T' || facts.state == 't');
 }
 
-static bool is_done(struct awaited *one, tc_time real)
+static bool is_done(struct tc_woken *one, tc_time real)
 {
-	const struct tc_known_member *member = tc_member_known(one->waiter->owner);
+	const struct tc_known_member *member = tc_waiter_member(one->waiter);
 
 	if (!member)
 		return true;
 	if (tc_waiter_unmoved(one->waiter, one->state)) {
 		/* It may have introduced itself since. */
 		if (!one->poked && tc_waiter_wake(one->waiter))
-			*one = (struct awaited){ one->waiter, one->state, true, false, real };
+			*one = (struct tc_woken){ one->waiter, one->state, true, false, real };
 		if (!one->poked && member->process && is_stopped(member->process))
 			return true;
 		return tc_before(tc_add(one->since, one->poked && member->process
@@ -66,90 +50,85 @@ static bool is_done(struct awaited *one, tc_time real)
 	if (member->process)
 		return true;
 	if (!one->left)
-		*one = (struct awaited){ one->waiter, one->state, one->poked, true, real };
+		*one = (struct tc_woken){ one->waiter, one->state, one->poked, true, real };
 	/* A timer waits again before the thread that it woke has done anything. */
 	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state &&
 		one->waiter->notice.poke != TC_POKE_BELL) ||
 	       tc_before(tc_add(one->since, UNSEEN_WORK), real);
 }
 
-bool tc_quiet_all_left(void)
+bool tc_quiet_all_left(struct tc_quiet *quiet)
 {
 	tc_time real = tc_real_now();
 
-	tc_waiters_take_changes();
-	while (awaited_count > 0 && is_done(&awaited[awaited_count - 1], real))
-		awaited_count--;
-	return awaited_count == 0;
+	tc_waiters_take_changes(quiet->waiters);
+	while (quiet->woken.count > 0 && is_done(&quiet->woken.at[quiet->woken.count - 1], real))
+		quiet->woken.count--;
+	return quiet->woken.count == 0;
 }
 
-bool tc_quiet_probe(void)
+bool tc_quiet_probe(struct tc_quiet *quiet)
 {
-	bool all_left = tc_quiet_all_left();
+	bool all_left = tc_quiet_all_left(quiet);
 
-	tc_replies_drop_answered();
-	bool idle = all_left && tc_idle_probe() && !tc_waiters_take_changes();
-	if (tc_idle_busy_pid())
-		busy_pid = tc_idle_busy_pid();
-	awaits_reply = idle && tc_replies_awaited();
-	return idle && !awaits_reply;
+	tc_replies_drop_answered(quiet->replies);
+	bool idle =
+		all_left && tc_idle_probe(quiet->idle) && !tc_waiters_take_changes(quiet->waiters);
+	if (quiet->idle->busy_pid)
+		quiet->busy_pid = quiet->idle->busy_pid;
+	quiet->awaits_reply = idle && tc_replies_awaited(quiet->replies);
+	return idle && !quiet->awaits_reply;
 }
 
-bool tc_quiet_settled(void)
+bool tc_quiet_settled(struct tc_quiet *quiet)
 {
-	tc_time settle = tc_store.state.settings.settle;
+	tc_time settle = quiet->waiters->store->state.settings.settle;
 
 	if (!tc_positive(settle))
-		return tc_quiet_probe();
+		return tc_quiet_probe(quiet);
 
-	/* Looks that are far apart belong to different advances. */
-	bool unbroken = was_quiet && !tc_waiters_take_changes() &&
-			tc_before(tc_real_now(), tc_add(last_quiet, tc_millis(100)));
-	was_quiet = tc_quiet_probe();
-	last_quiet = tc_real_now();
-	if (!unbroken || tc_idle_anyone_ran())
-		quiet_since = last_quiet;
-	return was_quiet && !tc_before(last_quiet, tc_add(quiet_since, settle));
+	/* Probes that are far apart belong to different advances. */
+	bool unbroken = quiet->settling && !tc_waiters_take_changes(quiet->waiters) &&
+			tc_before(tc_real_now(), tc_add(quiet->last_probe, tc_millis(100)));
+	quiet->settling = tc_quiet_probe(quiet);
+	quiet->last_probe = tc_real_now();
+	if (!unbroken || quiet->idle->anyone_ran)
+		quiet->since = quiet->last_probe;
+	return quiet->settling && !tc_before(quiet->last_probe, tc_add(quiet->since, settle));
 }
 
-bool tc_quiet_is_settling(void)
-{
-	return was_quiet;
-}
-
-tc_time tc_quiet_pause(tc_time since)
+tc_time tc_quiet_pause(struct tc_quiet *quiet, tc_time since)
 {
 	/* One thread is asleep again sooner than we could be; several are better off with our core.
 	 */
-	tc_time spin = tc_nanos(woken_together > 1 ? 20000 : 100000);
+	tc_time spin = tc_nanos(quiet->woken_together > 1 ? 20000 : 100000);
 	tc_time waited = tc_sub(tc_real_now(), since);
 
 	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));
 }
 
-json_t *tc_quiet_describe_busy(void)
+json_t *tc_quiet_describe_busy(struct tc_quiet *quiet)
 {
-	json_t *who = awaits_reply ? tc_replies_describe_awaited() : NULL;
+	json_t *who = quiet->awaits_reply ? tc_replies_describe_awaited(quiet->replies) : NULL;
 	struct tc_proc_facts facts;
 	char name[4 * sizeof(facts.name)];
 
-	if (who || !tc_proc_facts(busy_pid, &facts))
+	if (who || !tc_proc_facts(quiet->busy_pid, &facts))
 		return who;
-	return json_pack("{s:i,s:s}", "pid", busy_pid, "program",
+	return json_pack("{s:i,s:s}", "pid", quiet->busy_pid, "program",
 			 tc_printable(facts.name, name, sizeof(name)));
 }
 
-const char *tc_quiet_name_busy(void)
+const char *tc_quiet_name_busy(struct tc_quiet *quiet)
 {
-	static char text[512];
-	json_t *who = tc_quiet_describe_busy();
+	json_t *who = tc_quiet_describe_busy(quiet);
 	const char *program, *peer = NULL;
 	int pid;
 
 	if (json_unpack(who, "{s:i,s:s,s?s}", "pid", &pid, "program", &program, "peer", &peer) < 0)
 		return "one short-lived process after another";
-	snprintf(text, sizeof(text), "%s (pid %d%s%s)", program, pid,
+	snprintf(quiet->busy_name, sizeof(quiet->busy_name), "%s (pid %d%s%s)", program, pid,
 		 peer ? ", awaiting a reply from " : "", peer ? peer : "");
 	json_decref(who);
-	return text;
+	return quiet->busy_name;
 }

@@ -2,33 +2,51 @@
 #ifndef TC_QUIET_H
 #define TC_QUIET_H
 
-#include <jansson.h>
-
+#include "daemon/watch/idle.h"
 #include "daemon/watch/waiters.h"
 
+/* One that has been woken, and has yet to be seen to leave its wait. */
+struct tc_woken {
+	struct tc_waiter *waiter;
+	uint32_t state;
+	bool poked, left;
+	tc_time since; /* real: when it was woken, or left */
+};
+
+struct tc_quiet {
+	struct tc_waiters *waiters;
+	struct tc_idle *idle;
+	struct tc_replies *replies;
+	TC_ARRAY(struct tc_woken) woken;
+	size_t woken_together;
+	bool settling; /* the last probe was quiet, and only the settle time is lacking */
+	bool awaits_reply;
+	tc_time since, last_probe; /* real */
+	pid_t busy_pid;
+	char busy_name[512];
+};
+
 /* Wakes one whose deadline has come. It is not quiet until that one has been seen to leave. */
-void tc_quiet_wake(struct tc_waiter *waiter);
+void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter);
 
 /* Whether everyone woken has left their wait, whatever they are doing now. */
-bool tc_quiet_all_left(void);
+bool tc_quiet_all_left(struct tc_quiet *quiet);
 
-/* One look: everyone woken has left, all is idle, no reply is awaited, and the table has not
+/* One probe: everyone woken has left, all is idle, no reply is awaited, and the table has not
  * changed meanwhile. */
-bool tc_quiet_probe(void);
+bool tc_quiet_probe(struct tc_quiet *quiet);
 
-/* The same, when every look has said so for the clock's settle time. */
-bool tc_quiet_settled(void);
+/* The same, when every probe has said so for the clock's settle time. */
+bool tc_quiet_settled(struct tc_quiet *quiet);
 
-/* Whether the last of those was quiet, and only the settle time is lacking. */
-bool tc_quiet_is_settling(void);
+/* How long to leave the programs alone before the next probe, having waited since a real instant.
+ */
+tc_time tc_quiet_pause(struct tc_quiet *quiet, tc_time since);
 
-/* How long to leave the programs alone before the next look, having waited since a real instant. */
-tc_time tc_quiet_pause(tc_time since);
-
-/* "sleep (pid 12)", for what has kept the last looks from being quiet. */
-const char *tc_quiet_name_busy(void);
+/* "sleep (pid 12)", for what has kept the last probes from being quiet. */
+const char *tc_quiet_name_busy(struct tc_quiet *quiet);
 
 /* The same as `pid`, `program` and maybe `peer`; or NULL if that process has ended. */
-json_t *tc_quiet_describe_busy(void);
+json_t *tc_quiet_describe_busy(struct tc_quiet *quiet);
 
 #endif

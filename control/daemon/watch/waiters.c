@@ -1,49 +1,80 @@
 #include "daemon/watch/waiters.h"
 
-#include "clock/stream.h"
-#include "daemon/store/page_writer.h"
-#include "daemon/store/store.h"
+#include <stdlib.h>
+
 #include "daemon/watch/idle.h"
-#include "daemon/watch/replies.h"
+#include "text/printable.h"
 
-static struct tc_waiter waiters[TC_SLOTS];
-static uint32_t waiters_end;
-static void (*change_hook)(struct tc_waiter *), (*retire_hook)(struct tc_waiter *);
-
-void tc_waiters_follow(void (*on_change)(struct tc_waiter *), void (*on_retire)(struct tc_waiter *))
+struct tc_waiter *tc_waiter_next(const struct tc_waiters *waiters, const struct tc_waiter *waiter)
 {
-	change_hook = on_change;
-	retire_hook = on_retire;
+	size_t next = waiter ? (size_t)(waiter->slot - waiters->store->table->slots) + 1 : 0;
+
+	return next < waiters->by_slot.count ? waiters->by_slot.at[next] : NULL;
 }
 
-struct tc_waiter *tc_waiter_next(struct tc_waiter *waiter)
+static struct tc_waiter *waiter_at(struct tc_waiters *waiters, uint32_t index)
 {
-	waiter = waiter ? waiter + 1 : waiters;
-	return waiter < waiters + waiters_end ? waiter : NULL;
-}
+	while (waiters->by_slot.count <= index) {
+		struct tc_waiter *added = tc_allocated(calloc(1, sizeof(*added)));
 
-static struct tc_slot *slot_of(const struct tc_waiter *waiter)
-{
-	return &tc_store.table->slots[waiter - waiters];
+		added->set = waiters;
+		added->slot = &waiters->store->table->slots[waiters->by_slot.count];
+		TC_ARRAY_APPEND(waiters->by_slot, added);
+	}
+	return waiters->by_slot.at[index];
 }
 
 static struct tc_member *entry_of(const struct tc_waiter *waiter)
 {
-	return &tc_store.table->members[waiter->owner % TC_MEMBERS];
+	return tc_member_entry(waiter->set->members, waiter->owner);
+}
+
+static const struct tc_settings *settings_of(const struct tc_waiter *waiter)
+{
+	return &waiter->set->store->state.settings;
+}
+
+const struct tc_known_member *tc_waiter_member(const struct tc_waiter *waiter)
+{
+	return tc_member_known(waiter->set->members, waiter->owner);
+}
+
+struct tc_process *tc_waiter_process(const struct tc_waiter *waiter)
+{
+	const struct tc_known_member *member = tc_waiter_member(waiter);
+
+	return member ? member->process : NULL;
+}
+
+json_t *tc_waiter_describe(const struct tc_waiter *waiter)
+{
+	struct tc_process *process = tc_waiter_process(waiter);
+	const struct tc_task *task = process && tc_waiter_member(waiter)->foreign
+					     ? tc_process_task(process, waiter->notice.tid, true)
+					     : NULL;
+	json_t *who = tc_member_describe(waiter->set->members, waiter->owner);
+	char call[4 * sizeof(waiter->notice.call)];
+	json_t *json = json_pack("{s:O,s:i,s:O,s:s}", "pid", json_object_get(who, "pid"), "tid",
+				 task ? task->tid : waiter->notice.tid, "program",
+				 json_object_get(who, "program"), "call",
+				 tc_printable(waiter->notice.call, call, sizeof(call)));
+
+	json_decref(who);
+	return json;
 }
 
 bool tc_waiter_pending(const struct tc_waiter *waiter)
 {
 	return (waiter->state & TC_PHASE_MASK) != TC_PHASE_IDLE && !waiter->woken &&
-	       tc_member_known(waiter->owner);
+	       tc_waiter_member(waiter);
 }
 
 bool tc_waiter_unmoved(const struct tc_waiter *waiter, uint32_t state)
 {
-	uint32_t now = slot_of(waiter)->state;
+	uint32_t now = waiter->slot->state;
 
-	return tc_member_known(waiter->owner) && (now == tc_with_phase(state, TC_PHASE_WAITING) ||
-						  now == tc_with_phase(state, TC_PHASE_POKED));
+	return tc_waiter_member(waiter) && (now == tc_with_phase(state, TC_PHASE_WAITING) ||
+					    now == tc_with_phase(state, TC_PHASE_POKED));
 }
 
 tc_time tc_waiter_due(const struct tc_waiter *waiter, const struct tc_timeline *now)
@@ -54,14 +85,13 @@ tc_time tc_waiter_due(const struct tc_waiter *waiter, const struct tc_timeline *
 
 bool tc_waiter_graced(const struct tc_waiter *waiter)
 {
-	return !tc_before(
-		tc_grace_of(waiter->notice.traits.own_grace, tc_store.state.settings.grace),
-		waiter->notice.length);
+	return !tc_before(tc_grace_of(waiter->notice.traits.own_grace, settings_of(waiter)->grace),
+			  waiter->notice.length);
 }
 
 bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeline *now)
 {
-	tc_time grace = tc_store.state.settings.grace;
+	tc_time grace = settings_of(waiter)->grace;
 
 	if (tc_equal(grace, TC_NEVER))
 		grace = TC_DEFAULT_SETTINGS.grace;
@@ -85,8 +115,11 @@ static void mark_thread(struct tc_waiter *waiter, struct tc_process *process, bo
 
 static void tell_idle(struct tc_waiter *waiter)
 {
-	const struct tc_known_member *member = tc_member_known(waiter->owner);
-	struct tc_process *marked = waiter->marked.pid ? tc_process_find(waiter->marked.pid) : NULL;
+	const struct tc_known_member *member = tc_waiter_member(waiter);
+	struct tc_process *marked =
+		waiter->marked.pid
+			? tc_process_find(waiter->set->members->processes, waiter->marked.pid)
+			: NULL;
 
 	if (marked)
 		mark_thread(waiter, marked, false);
@@ -101,11 +134,13 @@ static void tell_idle(struct tc_waiter *waiter)
 
 static void set_state(struct tc_waiter *waiter, uint32_t state, bool woken)
 {
+	const struct tc_waiter_hooks *hooks = &waiter->set->hooks;
+
 	waiter->state = state;
 	waiter->woken = woken;
 	tell_idle(waiter);
-	if (change_hook)
-		change_hook(waiter);
+	if (hooks->on_change)
+		hooks->on_change(hooks->context, waiter);
 }
 
 static bool is_sound(struct tc_notice *notice)
@@ -119,22 +154,23 @@ static bool is_sound(struct tc_notice *notice)
 
 static void retire(struct tc_waiter *waiter)
 {
+	const struct tc_waiter_hooks *hooks = &waiter->set->hooks;
+
 	set_state(waiter, TC_PHASE_IDLE, false);
-	if (retire_hook)
-		retire_hook(waiter);
-	*waiter = (struct tc_waiter){ 0 };
+	if (hooks->on_retire)
+		hooks->on_retire(hooks->context, waiter);
+	*waiter = (struct tc_waiter){ .set = waiter->set, .slot = waiter->slot };
 }
 
-static void read_slot(uint32_t index)
+static void read_slot(void *context, uint32_t index)
 {
-	const struct tc_slot *slot = &tc_store.table->slots[index];
-	struct tc_waiter *waiter = &waiters[index];
+	struct tc_waiters *waiters = context;
+	struct tc_waiter *waiter = waiter_at(waiters, index);
+	const struct tc_slot *slot = waiter->slot;
 	uint32_t state = slot->state, owner = slot->owner, token = slot->token;
 	struct tc_notice notice = slot->notice;
 
-	if (index >= waiters_end)
-		waiters_end = index + 1;
-	tc_replies_note_slot(index);
+	tc_replies_note_slot(waiters->replies, index);
 
 	/* A slot in mid-change is marked again when its owner has finished. */
 	atomic_thread_fence(memory_order_acquire);
@@ -147,8 +183,8 @@ static void read_slot(uint32_t index)
 		waiter->token = token;
 	}
 	/* Its process's entry was made first, but may have been missed by as little. */
-	if (state != TC_PHASE_IDLE && !tc_member_known(owner))
-		tc_members_take_changes();
+	if (state != TC_PHASE_IDLE && !tc_waiter_member(waiter))
+		tc_members_take_changes(waiters->members);
 	if (state != TC_PHASE_IDLE && entry_of(waiter)->state == TC_MEMBER_LEAVING)
 		state = TC_PHASE_IDLE;
 	/* Whether it has been poked is for the slot to say, when it matters. */
@@ -158,7 +194,7 @@ static void read_slot(uint32_t index)
 		return;
 
 	if ((state & TC_PHASE_MASK) != TC_PHASE_IDLE) {
-		struct tc_timeline now = tc_page_writer_now();
+		struct tc_timeline now = tc_page_writer_now(waiters->page);
 
 		waiter->notice = notice;
 		waiter->seen_real = now.anchor;
@@ -167,11 +203,12 @@ static void read_slot(uint32_t index)
 	set_state(waiter, state, false);
 }
 
-bool tc_waiters_take_changes(void)
+bool tc_waiters_take_changes(struct tc_waiters *waiters)
 {
-	bool members = tc_members_take_changes();
+	bool members = tc_members_take_changes(waiters->members);
 
-	return tc_pool_take_changes(&tc_store.table->slot_pool, read_slot) || members;
+	return tc_pool_take_changes(&waiters->store->table->slot_pool, read_slot, waiters) ||
+	       members;
 }
 
 static bool is_abandoned(struct tc_waiter *waiter)
@@ -184,33 +221,33 @@ static bool is_abandoned(struct tc_waiter *waiter)
 	return false;
 }
 
-void tc_waiters_sweep(void)
+void tc_waiters_sweep(struct tc_waiters *waiters)
 {
-	struct tc_table *table = tc_store.table;
+	struct tc_table *table = waiters->store->table;
 	uint32_t end = tc_pool_end(&table->slot_pool);
 
-	tc_processes_sweep();
-	tc_members_sweep();
-	for (uint32_t i = 0; i < end || i < waiters_end; i++) {
-		read_slot(i);
-		waiters[i].linked = false;
+	tc_processes_sweep(waiters->members->processes);
+	tc_members_sweep(waiters->members);
+	for (uint32_t i = 0; i < end || i < waiters->by_slot.count; i++) {
+		read_slot(waiters, i);
+		waiters->by_slot.at[i]->linked = false;
 	}
-	TC_EACH_WAITER(waiter) {
-		uint32_t link = slot_of(waiter)->link;
-		if (link && link <= waiters_end && tc_member_known(waiter->owner))
-			waiters[link - 1].linked = true;
+	TC_EACH_WAITER(waiter, waiters) {
+		uint32_t link = waiter->slot->link;
+		if (link && link <= waiters->by_slot.count && tc_waiter_member(waiter))
+			waiters->by_slot.at[link - 1]->linked = true;
 	}
-	TC_EACH_WAITER(waiter) {
+	TC_EACH_WAITER(waiter, waiters) {
 		if (!is_abandoned(waiter))
 			continue;
 		/* If a sleeper is there after all, it will find itself another slot. */
-		tc_table_free_slot(table, slot_of(waiter), waiter->owner);
-		tc_sys_futex_wake(&slot_of(waiter)->state);
+		tc_table_free_slot(table, waiter->slot, waiter->owner);
+		tc_sys_futex_wake(&waiter->slot->state);
 		retire(waiter);
 	}
 }
 
-/* On a shared clock a stranger can write any slot, even one for a process that has since become
+/* On a shared clock another user can write any slot, even one for a process that has since become
  * a program which the signal would kill. */
 static bool catches_wake_signal(struct tc_process *process)
 {
@@ -228,7 +265,7 @@ static bool catches_wake_signal(struct tc_process *process)
 static bool is_safe_to_signal(const struct tc_waiter *waiter, struct tc_process *process)
 {
 	return entry_of(waiter)->state != TC_MEMBER_LEAVING &&
-	       (!tc_store.state.settings.share || catches_wake_signal(process));
+	       (!settings_of(waiter)->share || catches_wake_signal(process));
 }
 
 static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member *member)
@@ -245,7 +282,7 @@ static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member
 	if (task)
 		task->woken = true;
 	if (waiter->notice.poke == TC_POKE_FUTEX)
-		tc_sys_futex_wake(&slot_of(waiter)->state);
+		tc_sys_futex_wake(&waiter->slot->state);
 	else if (waiter->notice.poke == TC_POKE_BELL)
 		tc_bell_ring(&entry_of(waiter)->bell);
 	else
@@ -263,17 +300,17 @@ static bool can_reach(const struct tc_waiter *waiter, const struct tc_known_memb
 
 static bool poke(const struct tc_waiter *waiter)
 {
-	const struct tc_known_member *member = tc_member_known(waiter->owner);
+	const struct tc_known_member *member = tc_waiter_member(waiter);
 	uint32_t waiting = tc_with_phase(waiter->state, TC_PHASE_WAITING);
 	uint32_t poked = tc_with_phase(waiter->state, TC_PHASE_POKED), seen = waiting;
 
 	if (!can_reach(waiter, member))
 		return false;
 	/* Once it is marked, the thread stays in its wait until the signal has come. */
-	if (!atomic_compare_exchange_strong(&slot_of(waiter)->state, &seen, poked))
+	if (!atomic_compare_exchange_strong(&waiter->slot->state, &seen, poked))
 		return true;
 	if (!deliver(waiter, member)) {
-		atomic_compare_exchange_strong(&slot_of(waiter)->state, &poked, waiting);
+		atomic_compare_exchange_strong(&waiter->slot->state, &poked, waiting);
 		return false;
 	}
 	return true;
@@ -287,12 +324,12 @@ bool tc_waiter_wake(struct tc_waiter *waiter)
 	return true;
 }
 
-void tc_waiters_notify(enum tc_whom whom)
+void tc_waiters_notify(struct tc_waiters *waiters, enum tc_whom whom)
 {
-	struct tc_timeline now = tc_page_writer_now();
+	struct tc_timeline now = tc_page_writer_now(waiters->page);
 
-	tc_waiters_take_changes();
-	TC_EACH_WAITER(waiter) {
+	tc_waiters_take_changes(waiters);
+	TC_EACH_WAITER(waiter, waiters) {
 		if (!tc_waiter_pending(waiter))
 			continue;
 		if (!tc_before(now.at[TC_WALL], tc_waiter_due(waiter, &now)))
@@ -303,15 +340,15 @@ void tc_waiters_notify(enum tc_whom whom)
 	}
 }
 
-void tc_waiters_start(void)
+void tc_waiters_start(struct tc_waiters *waiters)
 {
-	tc_waiters_sweep();
-	TC_EACH_WAITER(waiter) {
-		const struct tc_known_member *member = tc_member_known(waiter->owner);
+	tc_waiters_sweep(waiters);
+	TC_EACH_WAITER(waiter, waiters) {
+		const struct tc_known_member *member = tc_waiter_member(waiter);
 
 		if (can_reach(waiter, member) && tc_waiter_pending(waiter) &&
-		    slot_of(waiter)->state == tc_with_phase(waiter->state, TC_PHASE_POKED))
+		    waiter->slot->state == tc_with_phase(waiter->state, TC_PHASE_POKED))
 			deliver(waiter, member);
 	}
-	tc_waiters_notify(TC_WAKE_ALL);
+	tc_waiters_notify(waiters, TC_WAKE_ALL);
 }

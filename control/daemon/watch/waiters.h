@@ -3,15 +3,17 @@
 #define TC_WAITERS_H
 
 #include "daemon/plan/planner.h"
-#include "daemon/watch/members.h"
+#include "daemon/store/page_writer.h"
+#include "daemon/watch/replies.h"
 
 struct tc_waiter {
 	struct tc_schedule schedule; /* first, so that a schedule leads back here */
+	struct tc_waiters *set;
+	struct tc_slot *slot;
 	struct tc_notice notice;
 	uint32_t owner, token, state;
 	struct {
-		pid_t pid, tid; /* the thread that idle.c has been told is in this wait, if pid is
-				   set */
+		pid_t pid, tid; /* if pid is set, the thread that idle.c knows is in this wait */
 		bool sleeps;
 	} marked;
 	int32_t suspect_since;
@@ -21,20 +23,41 @@ struct tc_waiter {
 	tc_time seen_left; /* how long it then had to go */
 };
 
-/* Follows the waits as they begin and end: `on_change` is told of each, and `on_retire` of a
- * waiter just before its slot passes to another. Either may be NULL. */
-void tc_waiters_follow(void (*on_change)(struct tc_waiter *),
-		       void (*on_retire)(struct tc_waiter *));
+/* Follows the waits as they begin and end. Zeroed, it is nobody. */
+struct tc_waiter_hooks {
+	void (*on_change)(void *context, struct tc_waiter *waiter);
+	/* Just before its slot passes to another. */
+	void (*on_retire)(void *context, struct tc_waiter *waiter);
+	void *context;
+};
+
+struct tc_waiters {
+	const struct tc_store *store;
+	const struct tc_page_writer *page;
+	struct tc_members *members;
+	struct tc_replies *replies;
+	TC_ARRAY(struct tc_waiter *) by_slot; /* a waiter itself never moves */
+	struct tc_waiter_hooks hooks;
+};
 
 /* Each reads the whole table's entries again: those marked as changed, saying whether there were
  * any; or all, freeing what is dead or damaged. */
-bool tc_waiters_take_changes(void);
-void tc_waiters_sweep(void);
+bool tc_waiters_take_changes(struct tc_waiters *waiters);
+void tc_waiters_sweep(struct tc_waiters *waiters);
 
 /* Every slot that has been in use. */
-struct tc_waiter *tc_waiter_next(struct tc_waiter *waiter);
-#define TC_EACH_WAITER(waiter) \
-	for (struct tc_waiter * (waiter) = NULL; ((waiter) = tc_waiter_next(waiter));)
+struct tc_waiter *tc_waiter_next(const struct tc_waiters *waiters, const struct tc_waiter *waiter);
+#define TC_EACH_WAITER(waiter, waiters) \
+	for (struct tc_waiter * (waiter) = NULL; ((waiter) = tc_waiter_next(waiters, waiter));)
+
+/* Its process's entry, or NULL if that has ended. */
+const struct tc_known_member *tc_waiter_member(const struct tc_waiter *waiter);
+
+/* Its process, or NULL if that has ended or cannot be seen. */
+struct tc_process *tc_waiter_process(const struct tc_waiter *waiter);
+
+/* `pid`, `tid`, `program` and `call`. */
+json_t *tc_waiter_describe(const struct tc_waiter *waiter);
 
 /* Whether it is in a wait that has not been ended, and its process is alive. */
 bool tc_waiter_pending(const struct tc_waiter *waiter);
@@ -57,9 +80,9 @@ bool tc_waiter_unmoved(const struct tc_waiter *waiter, uint32_t state);
 
 /* Makes waiters look at the clock again. */
 enum tc_whom { TC_WAKE_OVERDUE, TC_WAKE_GRACED_TOO, TC_WAKE_ALL };
-void tc_waiters_notify(enum tc_whom whom);
+void tc_waiters_notify(struct tc_waiters *waiters, enum tc_whom whom);
 
 /* For a new daemon: the last may have died between marking a slot and waking its thread. */
-void tc_waiters_start(void);
+void tc_waiters_start(struct tc_waiters *waiters);
 
 #endif

@@ -1,0 +1,220 @@
+#include "daemon/serve/server.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+void tc_server_delete(struct tc_server *server, struct tc_connection *client)
+{
+	tc_jobs_interrupt_all(&server->jobs);
+	tc_page_writer_release(server->page);
+	tc_waiters_sweep(&server->watch->waiters);
+	tc_waiters_notify(&server->watch->waiters, TC_WAKE_ALL);
+
+	/* Whoever is creating or reviving a clock of this name sees all of it, or none. */
+	flock(server->store->dir, LOCK_EX);
+	tc_store_empty(server->store, true);
+	flock(server->store->dir, LOCK_UN);
+
+	tc_subscribers_on_delete(&server->subscribers);
+	tc_wait_requests_on_delete(&server->waits);
+	if (client)
+		tc_connection_reply(client, json_pack("{s:s,s:b}", "name", server->store->name,
+						      "deleted", true));
+	tc_connections_drain(&server->connections);
+	_exit(EXIT_SUCCESS);
+}
+
+void tc_server_check_files(struct tc_server *server)
+{
+	tc_store_restore_sizes(server->store);
+	tc_page_writer_repair(server->page);
+	server->store->table->magic = TC_TABLE_MAGIC;
+	if (tc_store_is_removed(server->store))
+		tc_server_delete(server, NULL);
+}
+
+static void join(struct tc_server *server, struct tc_connection *client)
+{
+	struct tc_process *process = server->store->page->pid_namespace
+					     ? tc_process_watch(&server->watch->processes,
+								client->peer.pid, client->accepted)
+					     : NULL;
+
+	/* A write to another user's descriptor could be made to block. */
+	if (process && client->passed_fd >= 0 && client->is_owner) {
+		tc_warnings_add(&server->warnings, process, client->passed_fd);
+		client->passed_fd = -1;
+	}
+	tc_connection_reply(client, tc_report_clock(&server->mover));
+}
+
+static void annotate(struct tc_server *server, struct tc_connection *client,
+		     const struct tc_request *request)
+{
+	struct tc_state *state = &server->store->state;
+	json_t *merged = state->settings.leader ? json_copy(state->settings.leader) : json_object(),
+	       *value;
+	const char *key;
+
+	json_object_foreach(request->stripe, key, value) {
+		if (json_is_null(value))
+			json_object_del(merged, key);
+		else
+			json_object_set(merged, key, value);
+	}
+	if (json_dumpb(merged, NULL, 0, JSON_COMPACT) > TC_REQUEST_MAX) {
+		json_decref(merged);
+		tc_connection_refuse(client, "bad_request",
+				     "the 'stripe' object may be at most %d bytes", TC_REQUEST_MAX);
+		return;
+	}
+
+	json_decref(state->settings.leader);
+	state->settings.leader = json_object_size(merged) ? json_incref(merged) : NULL;
+	json_decref(merged);
+	if (request->status)
+		snprintf(state->stripe_status, sizeof(state->stripe_status), "%s",
+			 strcmp(request->status, "ready") != 0 ? request->status : "");
+	tc_store_save(server->store);
+	tc_subscribers_notify(&server->subscribers);
+	tc_connection_reply(client, tc_report_clock(&server->mover));
+}
+
+static void queue(struct tc_server *server, struct tc_connection *client,
+		  const struct tc_request *request)
+{
+	if (!server->store->state.settings.leader || request->from_stripe ||
+	    request->op == TC_OP_FREEZE)
+		tc_jobs_add(&server->jobs, client, &request->job);
+	else if (request->op == TC_OP_RESET)
+		tc_connection_refuse(client, "bad_request",
+				     "clock '%s' follows Stripe, whose clocks cannot go back; "
+				     "create a new one instead",
+				     server->store->name);
+	else if (request->op == TC_OP_RESUME)
+		tc_connection_refuse(client, "bad_request",
+				     "clock '%s' follows Stripe, whose clocks have no rate and "
+				     "move only when advanced; try 'tcctl advance'",
+				     server->store->name);
+	else
+		tc_connection_refuse(client, "bad_request",
+				     "clock '%s' follows Stripe, which must move first; 'tcctl "
+				     "advance' moves both",
+				     server->store->name);
+}
+
+static void carry_out(struct tc_server *server, struct tc_connection *client,
+		      const struct tc_request *request)
+{
+	switch (request->op) {
+	case TC_OP_NOW:
+		tc_connection_reply(client, tc_report_now(&server->mover));
+		break;
+	case TC_OP_STATUS:
+		tc_waiters_sweep(&server->watch->waiters);
+		tc_report_status(&server->mover, client);
+		break;
+	case TC_OP_JOIN:
+		join(server, client);
+		break;
+	case TC_OP_ATTACH:
+		tc_members_attach(&server->watch->members, request->member, client->peer.pid,
+				  client->accepted);
+		break;
+	case TC_OP_CANCEL:
+		if (client->cancel)
+			client->cancel(client);
+		break;
+	case TC_OP_WAIT:
+		tc_waiters_sweep(&server->watch->waiters);
+		tc_wait_requests_add(&server->waits, client, request->sleepers,
+				     request->job.options.timeout);
+		break;
+	case TC_OP_WATCH:
+		tc_waiters_sweep(&server->watch->waiters);
+		tc_subscribers_add(&server->subscribers, client);
+		break;
+	case TC_OP_DELETE:
+		tc_server_delete(server, client);
+	case TC_OP_ANNOTATE:
+		annotate(server, client, request);
+		break;
+	default:
+		queue(server, client, request);
+		break;
+	}
+}
+
+static bool is_blank(const char *line, size_t length)
+{
+	while (length > 0 && (line[length - 1] == ' ' || line[length - 1] == '\r'))
+		length--;
+	return length == 0;
+}
+
+static bool on_line(void *context, struct tc_connection *client, const char *line, size_t length)
+{
+	struct tc_server *server = context;
+	struct tc_request request;
+	struct tc_problem problem;
+
+	if (is_blank(line, length))
+		return true;
+
+	bool valid = tc_request_parse(line, length, tc_page_writer_now(server->page).at[TC_WALL],
+				      &request, &problem) == 0;
+	bool has_reply = !valid || (request.op != TC_OP_CANCEL && request.op != TC_OP_ATTACH);
+	bool its_turn = !client->cancel || !has_reply;
+
+	if (its_turn && has_reply) {
+		client->id = json_incref(json_object_get(request.json, "id"));
+		tc_server_check_files(server);
+	}
+	if (its_turn && !valid)
+		tc_connection_refuse(client, "bad_request", "%s", problem.text);
+	else if (its_turn && !client->is_owner &&
+		 (request.op >= TC_OP_ADVANCE || !server->store->state.settings.share))
+		tc_connection_refuse(
+			client, "denied",
+			"clock '%s' belongs to another user, and only its owner can control it",
+			server->store->name);
+	else if (its_turn)
+		carry_out(server, client, &request);
+	json_decref(request.json);
+	return its_turn;
+}
+
+void tc_server_start(struct tc_server *server, struct tc_page_writer *page, struct tc_watch *watch,
+		     size_t most_connections)
+{
+	struct tc_mover *mover = &server->mover;
+
+	*server = (struct tc_server){
+		.store = page->store,
+		.page = page,
+		.watch = watch,
+		.connections = { .epoll_fd = watch->processes.epoll_fd,
+				 .listener = page->store->listener,
+				 .most = most_connections,
+				 .on_line = on_line,
+				 .context = server },
+		.jobs = { mover, &server->subscribers, TAILQ_HEAD_INITIALIZER(server->jobs.queue) },
+		.subscribers.mover = mover,
+		.waits.mover = mover,
+		.warnings.mover = mover,
+	};
+	tc_mover_start(mover, page, watch, tc_warnings_hooks(&server->warnings));
+	tc_connections_start(&server->connections);
+}
+
+tc_time tc_server_step(struct tc_server *server)
+{
+	tc_time pause = tc_jobs_step(&server->jobs);
+
+	pause = tc_min(pause, tc_subscribers_step(&server->subscribers));
+	pause = tc_min(pause, tc_wait_requests_step(&server->waits));
+	/* A request that was held back behind another may have brought new work. */
+	return tc_connections_update(&server->connections) ? TC_ZERO : pause;
+}
