@@ -60,7 +60,7 @@ static int start_daemon(struct tc_store *store)
 	return status == 0 ? 0 : -EAGAIN;
 }
 
-/* A dead daemon's clock is only a leftover if no program is on it and Stripe has no part in it. */
+/* A dead daemon's clock is only a leftover if no program is on it and it has no leader. */
 static bool is_leftover(const struct tc_store *claimed)
 {
 	struct tc_store old = TC_CLOSED_STORE;

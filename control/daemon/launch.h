@@ -7,7 +7,7 @@
 #include "text/problem.h"
 
 /* Returns once the clock is usable. Of several callers with one name, one succeeds. What a crash
- * left under that name is replaced, unless programs are still on it or it follows Stripe. */
+ * left under that name is replaced, unless programs are still on it or it has a leader. */
 int tc_launch_create(const char *name, const struct tc_settings *settings,
 		     struct tc_problem *problem);
 

@@ -1,10 +1,13 @@
 #include "protocol/protocol.h"
 
 #include <fcntl.h>
+#include <stddef.h>
 #include <sys/file.h>
 
 const struct tc_leader_kind tc_leader_stripe = { "Stripe", "stripe", "from_stripe",
 						 "stripe_status" };
+
+const struct tc_leader_kind *const tc_leader_kinds[] = { &tc_leader_stripe, NULL };
 
 int tc_put_off_deletion(int dir, const char *path)
 {

@@ -16,6 +16,11 @@ struct tc_leader_kind {
 };
 
 extern const struct tc_leader_kind tc_leader_stripe;
+extern const struct tc_leader_kind *const tc_leader_kinds[]; /* all of them, then NULL */
+
+#define TC_EACH_LEADER_KIND(kind)                                                  \
+	for (const struct tc_leader_kind *const *next_ = tc_leader_kinds, *(kind); \
+	     ((kind) = *next_++);)
 
 /* The clock's directory is locked while the clock is made, revived or deleted. Anyone else who
  * makes a file in it holds this descriptor meanwhile, or the file could keep a deleted clock's

@@ -100,8 +100,8 @@ static int target_of(const struct tc_settings *settings, const struct tc_job *jo
 	if (settings->leader)
 		return tc_problem_set(
 			problem, TC_BAD_INPUT,
-			"'%s' is before the clock's %s, and Stripe's clocks cannot go back",
-			job->to, tc_moment_format(now).text);
+			"'%s' is before the clock's %s, and %s's clocks cannot go back", job->to,
+			tc_moment_format(now).text, settings->leader_kind->title);
 	if (job->kind == TC_JOB_ADVANCE_TO)
 		return tc_problem_set(problem, TC_BAD_INPUT,
 				      "'%s' is before the clock's %s, and an advance only goes "

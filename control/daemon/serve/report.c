@@ -7,19 +7,21 @@
 
 json_t *tc_report_now(const struct tc_mover *mover)
 {
+	const struct tc_settings *settings = &mover->stepper.store->state.settings;
 	tc_time now = tc_stepper_wall(&mover->stepper);
+	json_t *json =
+		json_pack("{s:o,s:I}", "now", tc_json_time(now), "unix", (json_int_t)now.sec);
 
-	return json_pack("{s:o,s:I,s:O*}", "now", tc_json_time(now), "unix", (json_int_t)now.sec,
-			 "stripe", mover->stepper.store->state.settings.leader);
+	if (settings->leader)
+		json_object_set(json, settings->leader_kind->key, settings->leader);
+	return json;
 }
 
 const char *tc_report_readiness(const struct tc_mover *mover)
 {
-	if (mover->queued > 0)
-		return "advancing";
-	return *mover->stepper.store->state.stripe_status
-		       ? mover->stepper.store->state.stripe_status
-		       : "ready";
+	const char *leaders = mover->stepper.store->state.leader_status;
+
+	return mover->queued > 0 ? "advancing" : *leaders ? leaders : "ready";
 }
 
 json_t *tc_report_clock(const struct tc_mover *mover)

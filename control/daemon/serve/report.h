@@ -5,7 +5,8 @@
 #include "daemon/move/mover.h"
 #include "daemon/serve/connection.h"
 
-/* `now` and `unix`; and `stripe` if it follows Stripe, so that any client can see to the mirror. */
+/* `now` and `unix`; and its leader's object, so that any client can restart a leader that has died.
+ */
 json_t *tc_report_now(const struct tc_mover *mover);
 
 /* The `status` field. */

@@ -2,9 +2,10 @@
 
 #include <string.h>
 
+#include "clock/buffer.h"
 #include "text/moment.h"
 
-#define MOVE_FIELDS " exact jump trace progress no_wait resolution length timeout from_stripe "
+#define MOVE_FIELDS " exact jump trace progress no_wait resolution length timeout "
 
 static const struct {
 	const char *name, *fields; /* each between spaces */
@@ -22,7 +23,7 @@ static const struct {
 	[TC_OP_WAIT] = { "wait", " sleepers timeout " },
 	[TC_OP_WATCH] = { "watch", "" },
 	[TC_OP_DELETE] = { "delete", "" },
-	[TC_OP_ANNOTATE] = { "annotate", " stripe status " },
+	[TC_OP_ANNOTATE] = { "annotate", " status " },
 };
 
 #define BAD(...) tc_problem_set(problem, TC_BAD_INPUT, __VA_ARGS__)
@@ -45,6 +46,21 @@ static bool nests_too_deep(const char *line, size_t length)
 	return depth > TC_NESTING_MAX;
 }
 
+/* Beside an op's own fields, a leader has one to mark its moves and one for its annotation. */
+static void list_fields(enum tc_op op, struct tc_buffer *list)
+{
+	bool moves = op == TC_OP_ADVANCE || op == TC_OP_SET;
+
+	tc_buffer_add(list, " op v id");
+	tc_buffer_add(list, *ops[op].fields ? ops[op].fields : " ");
+	if (!moves && op != TC_OP_ANNOTATE)
+		return;
+	TC_EACH_LEADER_KIND(kind) {
+		tc_buffer_add(list, moves ? kind->flag : kind->key);
+		tc_buffer_add(list, " ");
+	}
+}
+
 static int read_op(struct tc_request *request, struct tc_problem *problem)
 {
 	const char *name = json_string_value(json_object_get(request->json, "op")), *key;
@@ -64,14 +80,16 @@ static int read_op(struct tc_request *request, struct tc_problem *problem)
 			   name);
 	request->op = (enum tc_op)op;
 
+	char fields[256];
+	struct tc_buffer list = tc_buffer_in(fields, sizeof(fields));
+	list_fields(request->op, &list);
 	json_object_foreach(request->json, key, value) {
 		char spaced[32];
 
 		snprintf(spaced, sizeof(spaced), " %.20s ", key);
-		if (strchr(key, ' ') ||
-		    (!strstr(" op v id ", spaced) && !strstr(ops[op].fields, spaced)))
-			return BAD("'%.64s' is not a field of '%s', which takes: op v id%s", key,
-				   name, ops[op].fields);
+		if (strchr(key, ' ') || !strstr(fields, spaced))
+			return BAD("'%.64s' is not a field of '%s', which takes:%.*s", key, name,
+				   (int)strlen(fields) - 1, fields);
 	}
 	return 0;
 }
@@ -164,9 +182,16 @@ static int read_options(struct tc_request *request, struct tc_problem *problem)
 	    read_flag(request, "trace", &options->trace, problem) < 0 ||
 	    read_flag(request, "progress", &options->progress, problem) < 0 ||
 	    read_flag(request, "no_wait", &options->no_wait, problem) < 0 ||
-	    read_flag(request, "from_stripe", &request->from_stripe, problem) < 0 ||
 	    read_span(request, "length", &options->length, problem) < 0)
 		return -1;
+	TC_EACH_LEADER_KIND(kind) {
+		bool from_it;
+
+		if (read_flag(request, kind->flag, &from_it, problem) < 0)
+			return -1;
+		if (from_it)
+			request->leader_kind = kind;
+	}
 	return 0;
 }
 
@@ -234,10 +259,15 @@ static int read_annotation(struct tc_request *request, struct tc_problem *proble
 {
 	json_t *status = field(request, "status");
 
-	request->stripe = field(request, "stripe");
+	TC_EACH_LEADER_KIND(kind) {
+		if (!field(request, kind->key))
+			continue;
+		request->leader_kind = kind;
+		request->annotation = field(request, kind->key);
+		if (!json_is_object(request->annotation))
+			return BAD("'%s' must be an object", kind->key);
+	}
 	request->status = json_string_value(status);
-	if (request->stripe && !json_is_object(request->stripe))
-		return BAD("'stripe' must be an object");
 	if (status && (!request->status || (strcmp(request->status, "ready") != 0 &&
 					    strcmp(request->status, "advancing") != 0 &&
 					    strcmp(request->status, "internal_failure") != 0)))

@@ -46,11 +46,11 @@ struct tc_request {
 	json_t *json; /* the caller's to release, also after a failure */
 	enum tc_op op;
 	struct tc_job job; /* its timeout is also a wait's */
-	bool from_stripe;
 	int64_t sleepers;
 	uint32_t member;
-	json_t *stripe;
-	const char *status; /* or NULL */
+	const struct tc_leader_kind *leader_kind; /* whose request it is, or NULL */
+	json_t *annotation;			  /* or NULL */
+	const char *status;			  /* or NULL */
 };
 
 /* `now` is the clock's wall time. Returns 0, or -1 with a problem. */

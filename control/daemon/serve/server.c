@@ -50,32 +50,42 @@ static void join(struct tc_server *server, struct tc_connection *client)
 	tc_connection_reply(client, tc_report_clock(&server->mover));
 }
 
-static void annotate(struct tc_server *server, struct tc_connection *client,
-		     const struct tc_request *request)
+/* Returns false, and changes nothing, if the object would grow too large. */
+static bool merge_annotation(struct tc_settings *settings, const struct tc_request *request)
 {
-	struct tc_state *state = &server->store->state;
-	json_t *merged = state->settings.leader ? json_copy(state->settings.leader) : json_object(),
-	       *value;
+	json_t *merged = settings->leader ? json_copy(settings->leader) : json_object(), *value;
 	const char *key;
 
-	json_object_foreach(request->stripe, key, value) {
+	json_object_foreach(request->annotation, key, value) {
 		if (json_is_null(value))
 			json_object_del(merged, key);
 		else
 			json_object_set(merged, key, value);
 	}
-	if (json_dumpb(merged, NULL, 0, JSON_COMPACT) > TC_REQUEST_MAX) {
-		json_decref(merged);
+
+	bool fits = json_dumpb(merged, NULL, 0, JSON_COMPACT) <= TC_REQUEST_MAX;
+	if (fits) {
+		json_decref(settings->leader);
+		settings->leader = json_object_size(merged) ? json_incref(merged) : NULL;
+		settings->leader_kind = request->leader_kind;
+	}
+	json_decref(merged);
+	return fits;
+}
+
+static void annotate(struct tc_server *server, struct tc_connection *client,
+		     const struct tc_request *request)
+{
+	struct tc_state *state = &server->store->state;
+
+	if (request->annotation && !merge_annotation(&state->settings, request)) {
 		tc_connection_refuse(client, "bad_request",
-				     "the 'stripe' object may be at most %d bytes", TC_REQUEST_MAX);
+				     "the '%s' object may be at most %d bytes",
+				     request->leader_kind->key, TC_REQUEST_MAX);
 		return;
 	}
-
-	json_decref(state->settings.leader);
-	state->settings.leader = json_object_size(merged) ? json_incref(merged) : NULL;
-	json_decref(merged);
 	if (request->status)
-		snprintf(state->stripe_status, sizeof(state->stripe_status), "%s",
+		snprintf(state->leader_status, sizeof(state->leader_status), "%s",
 			 strcmp(request->status, "ready") != 0 ? request->status : "");
 	tc_store_save(server->store);
 	tc_subscribers_notify(&server->subscribers);
@@ -85,24 +95,20 @@ static void annotate(struct tc_server *server, struct tc_connection *client,
 static void queue(struct tc_server *server, struct tc_connection *client,
 		  const struct tc_request *request)
 {
-	if (!server->store->state.settings.leader || request->from_stripe ||
-	    request->op == TC_OP_FREEZE)
+	const struct tc_settings *settings = &server->store->state.settings;
+	const char *why = "which must move first; 'tcctl advance' moves both";
+
+	if (!settings->leader || request->leader_kind == settings->leader_kind ||
+	    request->op == TC_OP_FREEZE) {
 		tc_jobs_add(&server->jobs, client, &request->job);
-	else if (request->op == TC_OP_RESET)
-		tc_connection_refuse(client, "bad_request",
-				     "clock '%s' follows Stripe, whose clocks cannot go back; "
-				     "create a new one instead",
-				     server->store->name);
+		return;
+	}
+	if (request->op == TC_OP_RESET)
+		why = "whose clocks cannot go back; create a new one instead";
 	else if (request->op == TC_OP_RESUME)
-		tc_connection_refuse(client, "bad_request",
-				     "clock '%s' follows Stripe, whose clocks have no rate and "
-				     "move only when advanced; try 'tcctl advance'",
-				     server->store->name);
-	else
-		tc_connection_refuse(client, "bad_request",
-				     "clock '%s' follows Stripe, which must move first; 'tcctl "
-				     "advance' moves both",
-				     server->store->name);
+		why = "whose clocks have no rate and move only when advanced; try 'tcctl advance'";
+	tc_connection_refuse(client, "bad_request", "clock '%s' follows %s, %s",
+			     server->store->name, settings->leader_kind->title, why);
 }
 
 static void carry_out(struct tc_server *server, struct tc_connection *client,

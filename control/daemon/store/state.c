@@ -69,7 +69,6 @@ static const struct field {
 	FIELD("advances", NUMBER, advances),
 	FIELD("stops", NUMBER, stops),
 	FIELD("wakeups", NUMBER, wakeups),
-	FIELD("stripe_status", TEXT, stripe_status),
 	FIELD("boot_id", TEXT, boot_id),
 	FIELD("command", PID, command),
 	FIELD("command_since", TIME, command_since),
@@ -145,6 +144,29 @@ static bool decode(const struct field *field, json_t *json, void *value)
 	}
 }
 
+/* Every kind gets a status, since the first release requires its own kind's. */
+static void encode_leader(const struct tc_state *state, json_t *json)
+{
+	TC_EACH_LEADER_KIND(kind)
+		json_object_set_new(json, kind->status_key, json_string(state->leader_status));
+	if (state->settings.leader)
+		json_object_set(json, state->settings.leader_kind->key, state->settings.leader);
+}
+
+static void decode_leader(json_t *json, struct tc_state *state)
+{
+	TC_EACH_LEADER_KIND(kind) {
+		const char *status = json_string_value(json_object_get(json, kind->status_key));
+
+		if (status)
+			snprintf(state->leader_status, sizeof(state->leader_status), "%s", status);
+		if (!state->settings.leader && json_is_object(json_object_get(json, kind->key))) {
+			state->settings.leader_kind = kind;
+			state->settings.leader = json_incref(json_object_get(json, kind->key));
+		}
+	}
+}
+
 static int write_draft(int dir, const char *text)
 {
 	size_t size = strlen(text);
@@ -161,9 +183,9 @@ static int write_draft(int dir, const char *text)
 
 int tc_state_save(int dir, const struct tc_state *state)
 {
-	json_t *json = json_pack("{s:i,s:O*}", "version", TC_STATE_VERSION, "stripe",
-				 state->settings.leader);
+	json_t *json = json_pack("{s:i}", "version", TC_STATE_VERSION);
 
+	encode_leader(state, json);
 	for (size_t i = 0; i < TC_LENGTH(fields); i++)
 		json_object_set_new(json, fields[i].key,
 				    encode(&fields[i], (const char *)state + fields[i].offset));
@@ -198,8 +220,8 @@ int tc_state_load(int dir, struct tc_state *state)
 		if (!decode(&fields[i], json_object_get(json, fields[i].key),
 			    (char *)state + fields[i].offset))
 			rc = -EPROTO;
-	if (rc == 0 && json_is_object(json_object_get(json, "stripe")))
-		state->settings.leader = json_incref(json_object_get(json, "stripe"));
+	if (rc == 0)
+		decode_leader(json, state);
 	json_decref(json);
 	return rc;
 }

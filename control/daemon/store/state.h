@@ -23,11 +23,11 @@ struct tc_motion {
 };
 
 struct tc_state {
-	struct tc_settings settings; /* as created, but for `stripe`, which is kept up to date */
+	struct tc_settings settings; /* as created, but for the leader, which is kept up to date */
 	struct tc_motion motion;
 	int64_t created; /* real Unix seconds */
 	int64_t advances, stops, wakeups;
-	char stripe_status[24]; /* empty, or the status to show in place of "ready" */
+	char leader_status[24]; /* empty, or what the leader shows in place of "ready" */
 	char boot_id[40];	/* real monotonic time means nothing after a reboot */
 	pid_t command;		/* of a private clock */
 	tc_time command_since;	/* real CLOCK_BOOTTIME, at which it was already running */
