@@ -14,7 +14,8 @@ int tc_api_fail(int error, const char *first, ...)
 	va_list parts;
 
 	va_start(parts, first);
-	tc_buffer_add_all(&line, first, parts);
+	for (const char *part = first; part; part = va_arg(parts, const char *))
+		tc_buffer_add(&line, part);
 	va_end(parts);
 	errno = error;
 	return -1;

@@ -104,7 +104,7 @@ static int outcome_of(char *reply)
 
 static int move(const char *fields, const char *argument)
 {
-	const struct tc_clock *clock = tc_thread.bound ? tc_thread.bound : tc_clock_of_process();
+	const struct tc_clock *clock = tc_clock_assigned();
 	char request_text[LONGEST_ARGUMENT + 64], reply_text[1024];
 	struct tc_buffer request = tc_buffer_in(request_text, sizeof(request_text));
 	struct tc_buffer reply = tc_buffer_in(reply_text, sizeof(reply_text));

@@ -14,6 +14,29 @@ static inline const struct tc_clock *tc_files_clock(void)
 	return clock && clock->file_rules ? clock : NULL;
 }
 
+/* Inline, since on a 32-bit target its callers differ in what a struct timespec is. */
+static inline void tc_files_show_times(uint64_t inode, struct timespec *accessed,
+				       struct timespec *changed, struct timespec *modified)
+{
+	const struct tc_clock *clock = tc_files_clock();
+	if (!clock)
+		return;
+
+	struct tc_file file = { inode,
+				{ [TC_ACCESSED] = tc_from_timespec(*accessed),
+				  [TC_CHANGED] = tc_from_timespec(*changed),
+				  [TC_MODIFIED] = tc_from_timespec(*modified) } };
+	clock->file_rules->show(clock, &file);
+	*accessed = tc_to_timespec(file.stamps[TC_ACCESSED]);
+	*changed = tc_to_timespec(file.stamps[TC_CHANGED]);
+	*modified = tc_to_timespec(file.stamps[TC_MODIFIED]);
+}
+
+/* For a struct stat of any size. */
+#define TC_FILES_SHOW(facts)                                                       \
+	tc_files_show_times((facts)->st_ino, &(facts)->st_atim, &(facts)->st_ctim, \
+			    &(facts)->st_mtim)
+
 /* Each takes the result of a call that fills in *facts, and returns it. */
 int tc_files_show_stat(int rc, struct stat *facts);
 int tc_files_show_statx(int rc, struct tc_statx *facts);

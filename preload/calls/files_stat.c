@@ -3,18 +3,8 @@
 
 int tc_files_show_stat(int rc, struct stat *facts)
 {
-	const struct tc_clock *clock = rc == 0 ? tc_files_clock() : NULL;
-	if (!clock)
-		return rc;
-
-	struct tc_file file = { facts->st_ino,
-				{ [TC_ACCESSED] = tc_from_timespec(facts->st_atim),
-				  [TC_CHANGED] = tc_from_timespec(facts->st_ctim),
-				  [TC_MODIFIED] = tc_from_timespec(facts->st_mtim) } };
-	clock->file_rules->show(clock, &file);
-	facts->st_atim = tc_to_timespec(file.stamps[TC_ACCESSED]);
-	facts->st_ctim = tc_to_timespec(file.stamps[TC_CHANGED]);
-	facts->st_mtim = tc_to_timespec(file.stamps[TC_MODIFIED]);
+	if (rc == 0)
+		TC_FILES_SHOW(facts);
 	return rc;
 }
 

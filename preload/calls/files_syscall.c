@@ -3,11 +3,7 @@
 #include <utime.h>
 
 #include "calls/files.h"
-
-static long plain(long number, const long args[6])
-{
-	return tc_sys(number, args[0], args[1], args[2], args[3], args[4]);
-}
+#include "calls/syscall.h"
 
 #if __SIZEOF_LONG__ == 8
 /* Here the kernel's structs are libc's. */
@@ -16,24 +12,25 @@ static bool long_time_call(long number, const long args[6], long *result)
 	switch (number) {
 #ifdef SYS_stat
 	case SYS_utime:
-		*result = utime((char *)args[0], (struct utimbuf *)args[1]) < 0 ? -errno : 0;
+		*result = tc_syscall_result(utime((char *)args[0], (struct utimbuf *)args[1]));
 		return true;
 	case SYS_utimes:
-		*result = utimes((char *)args[0], (struct timeval *)args[1]) < 0 ? -errno : 0;
+		*result = tc_syscall_result(utimes((char *)args[0], (struct timeval *)args[1]));
 		return true;
 	case SYS_futimesat:
-		*result = futimesat((int)args[0], (char *)args[1], (struct timeval *)args[2]) < 0
-				  ? -errno
-				  : 0;
+		*result = tc_syscall_result(
+			futimesat((int)args[0], (char *)args[1], (struct timeval *)args[2]));
 		return true;
 	case SYS_stat:
 	case SYS_lstat:
 #endif
 	case SYS_fstat:
-		*result = tc_files_show_stat((int)plain(number, args), (struct stat *)args[1]);
+		*result =
+			tc_files_show_stat((int)tc_sys_with(number, args), (struct stat *)args[1]);
 		return true;
 	case SYS_newfstatat:
-		*result = tc_files_show_stat((int)plain(number, args), (struct stat *)args[2]);
+		*result =
+			tc_files_show_stat((int)tc_sys_with(number, args), (struct stat *)args[2]);
 		return true;
 	default:
 		return false;
@@ -48,7 +45,8 @@ bool tc_files_syscall(long number, const long args[6], long *result)
 	if (!tc_files_clock())
 		return false;
 	if (number == SYS_statx) {
-		*result = tc_files_show_statx((int)plain(number, args), (struct tc_statx *)args[4]);
+		*result = tc_files_show_statx((int)tc_sys_with(number, args),
+					      (struct tc_statx *)args[4]);
 		return true;
 	}
 	if (number == TC_SYS_TIME64(utimensat)) {

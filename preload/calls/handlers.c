@@ -5,14 +5,9 @@
 #include "engine/lock.h"
 #include "engine/signals.h"
 
-static bool on_a_clock(void)
-{
-	return tc_clock_of_process() || tc_thread.bound;
-}
-
 TC_EXPORT int sigaction(int number, const struct sigaction *action, struct sigaction *old)
 {
-	if (!on_a_clock() && !tc_signals_in_use())
+	if (!tc_clock_assigned() && !tc_signals_in_use())
 		return TC_REAL(sigaction)(number, action, old);
 	return (int)tc_errno_result(tc_signals_action(number, action, old));
 }
@@ -24,7 +19,8 @@ static sighandler_t install_with(installer_fn *install, int number, sighandler_t
 {
 	struct sigaction before, after = { .sa_handler = handler, .sa_flags = SA_RESTART };
 
-	if ((!on_a_clock() && !tc_signals_in_use()) || tc_signals_action(number, NULL, &before) < 0)
+	if ((!tc_clock_assigned() && !tc_signals_in_use()) ||
+	    tc_signals_action(number, NULL, &before) < 0)
 		return install(number, handler);
 	if (number == TC_WAKE_SIGNAL)
 		return tc_signals_action(number, &after, NULL) < 0 ? SIG_ERR : before.sa_handler;
@@ -70,7 +66,7 @@ TC_EXPORT sighandler_t sysv_signal(int number, sighandler_t handler)
 /* One for every signal would look readable whenever its reader was woken. */
 TC_EXPORT int signalfd(int fd, const sigset_t *set, int flags)
 {
-	if (!on_a_clock())
+	if (!tc_clock_assigned())
 		return TC_REAL_LAZY(signalfd)(fd, set, flags);
 	return (int)tc_errno_result(tc_signals_open_fd(fd, set, sizeof(tc_signals), flags));
 }

@@ -6,7 +6,7 @@
 
 static bool refused(void)
 {
-	if (!tc_clock_of_process() && !tc_thread.bound)
+	if (!tc_clock_assigned())
 		return false;
 	errno = EPERM;
 	return true;

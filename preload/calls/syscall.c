@@ -86,7 +86,7 @@ static long poll_call(const struct poll_call *call, const long args[6])
 		mask = (const long *)*mask;
 	poll.mask = mask ? (const void *)mask[0] : NULL;
 	if (!poll.clock || !tc_positive(poll.span) || (poll.mask && mask[1] != sizeof(tc_signals)))
-		return tc_syscall_plain(call->number, args);
+		return tc_sys_with(call->number, args);
 	if (call->family == EPOLL)
 		return tc_epoll(&poll, ARG(int, 0), ARG(struct epoll_event *, 1), ARG(int, 2));
 
@@ -134,7 +134,7 @@ static long long_time_call(long number, const long args[6])
 		return tc_syscall_result(
 			getitimer(ARG(TC_ITIMER_WHICH, 0), ARG(struct itimerval *, 1)));
 	default:
-		return tc_syscall_plain(number, args);
+		return tc_sys_with(number, args);
 	}
 #else
 	return tc_syscall32(number, args);
@@ -161,7 +161,7 @@ long tc_syscall(long number, const long args[6])
 				  ARG(struct timespec *, 2), ARG(struct timespec *, 3));
 	case TC_SYS_64(clock_gettime):
 		if (!args[1] || !tc_clock_for(ARG(clockid_t, 0)))
-			return tc_syscall_plain(number, args);
+			return tc_sys_with(number, args);
 		return tc_syscall_result(
 			clock_gettime(ARG(clockid_t, 0), ARG(struct timespec *, 1)));
 	case TC_SYS_64(clock_settime):
@@ -200,10 +200,10 @@ long tc_syscall(long number, const long args[6])
 	case SYS_prctl:
 		if (ARG(int, 0) == PR_SET_NAME)
 			tc_traits_note_naming();
-		return tc_syscall_plain(number, args);
+		return tc_sys_with(number, args);
 	case SYS_close:
 		tc_streams_close(ARG(int, 0));
-		return tc_syscall_plain(number, args);
+		return tc_sys_with(number, args);
 	case SYS_execve:
 	case SYS_execveat:
 		return tc_process_exec_raw(number, args);
@@ -217,7 +217,7 @@ long tc_syscall(long number, const long args[6])
 		/* A program that resets every signal would be killed by the next wake-up. */
 		if (ARG(int, 0) == TC_WAKE_SIGNAL && tc_signals_in_use())
 			return tc_sys(number, args[0], NULL, args[2], args[3]);
-		return tc_syscall_plain(number, args);
+		return tc_sys_with(number, args);
 	default:
 		break;
 	}
@@ -242,8 +242,7 @@ TC_EXPORT long syscall(long number, ...)
 	va_end(list);
 
 	int saved = errno;
-	long result = tc_clock_of_process() || tc_thread.bound ? tc_syscall(number, args)
-							       : tc_syscall_plain(number, args);
+	long result = tc_clock_assigned() ? tc_syscall(number, args) : tc_sys_with(number, args);
 	errno = saved;
 	/* Some calls give a result that is negative as a long. */
 	return result < 0 && result > -4096 ? tc_errno_result(result) : result;

@@ -11,12 +11,6 @@ long tc_syscall(long number, const long args[6]);
 /* On a 32-bit target: the calls that take a 32-bit time, and all that take none. */
 long tc_syscall32(long number, const long args[6]);
 
-/* Straight to the kernel. */
-static inline long tc_syscall_plain(long number, const long args[6])
-{
-	return tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
-}
-
 /* From a libc function's result. */
 static inline long tc_syscall_result(long result)
 {

@@ -78,7 +78,7 @@ static long read_seconds(long *out)
 long tc_syscall32(long number, const long args[6])
 {
 	if (number == SYS_futex && !tc_ipc_futex_is_timed(args[1]))
-		return tc_syscall_plain(number, args);
+		return tc_sys_with(number, args);
 	for (size_t i = 0; i < TC_LENGTH(calls32); i++)
 		if (calls32[i].number == number)
 			return call_widened(&calls32[i], args);
@@ -108,12 +108,12 @@ long tc_syscall32(long number, const long args[6])
 #ifdef SYS_ipc
 	case SYS_ipc:
 		if (args[0] != IPC_SEMTIMEDOP)
-			return tc_syscall_plain(number, args);
+			return tc_sys_with(number, args);
 		return call_widened(&(struct call32){ number, SYS_semtimedop_time64, 1, 3, NONE },
 				    (long[6]){ args[1], args[4], args[2], args[5] });
 #endif
 	default:
-		return tc_syscall_plain(number, args);
+		return tc_sys_with(number, args);
 	}
 }
 #endif

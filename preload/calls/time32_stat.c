@@ -6,30 +6,13 @@
 #include "calls/files.h"
 
 #if TC_HAS_TIME32
-static void show(uint64_t inode, struct timespec *accessed, struct timespec *changed,
-		 struct timespec *modified)
-{
-	const struct tc_clock *clock = tc_files_clock();
-	if (!clock)
-		return;
-
-	struct tc_file file = { inode,
-				{ [TC_ACCESSED] = tc_from_timespec(*accessed),
-				  [TC_CHANGED] = tc_from_timespec(*changed),
-				  [TC_MODIFIED] = tc_from_timespec(*modified) } };
-	clock->file_rules->show(clock, &file);
-	*accessed = tc_to_timespec(file.stamps[TC_ACCESSED]);
-	*changed = tc_to_timespec(file.stamps[TC_CHANGED]);
-	*modified = tc_to_timespec(file.stamps[TC_MODIFIED]);
-}
-
-#define SHOWING(name, version, parameters, arguments)                                           \
-	TC_EXPORT int name parameters                                                           \
-	{                                                                                       \
-		int rc = TC_REAL_VERSION(name, #name, version) arguments;                       \
-		if (rc == 0)                                                                    \
-			show(facts->st_ino, &facts->st_atim, &facts->st_ctim, &facts->st_mtim); \
-		return rc;                                                                      \
+#define SHOWING(name, version, parameters, arguments)                     \
+	TC_EXPORT int name parameters                                     \
+	{                                                                 \
+		int rc = TC_REAL_VERSION(name, #name, version) arguments; \
+		if (rc == 0)                                              \
+			TC_FILES_SHOW(facts);                             \
+		return rc;                                                \
 	}
 
 /* Programs that were built before glibc 2.33 call the __x ones. Naming a version keeps the others

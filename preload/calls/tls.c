@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "clock/instant.h"
+#include "clock/policy.h"
 
 static const char *const libraries[] = { "libcrypto.", "libcrypto-",   "libssl.",    "libssl-",
 					 "libgnutls.", "libmbedx509.", "libwolfssl." };
@@ -27,10 +28,7 @@ static bool look_up(const void *address)
 
 	if (!dladdr(address, &found))
 		return false;
-
-	const char *slash = found.dli_fname ? strrchr(found.dli_fname, '/') : NULL;
-	return starts_with_any(slash ? slash + 1 : found.dli_fname, libraries,
-			       TC_LENGTH(libraries)) ||
+	return starts_with_any(tc_base_name(found.dli_fname), libraries, TC_LENGTH(libraries)) ||
 	       starts_with_any(found.dli_sname, functions, TC_LENGTH(functions));
 }
 

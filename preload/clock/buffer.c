@@ -1,5 +1,9 @@
 #include "clock/buffer.h"
 
+#include <errno.h>
+
+#include "clock/sys.h"
+
 struct tc_buffer tc_buffer_in(char *text, size_t size)
 {
 	text[0] = '\0';
@@ -14,10 +18,17 @@ void tc_buffer_add(struct tc_buffer *buffer, const char *text)
 	buffer->cut |= *text != '\0';
 }
 
-void tc_buffer_add_all(struct tc_buffer *buffer, const char *first, va_list rest)
+void tc_buffer_add_path(struct tc_buffer *buffer, const char *path)
 {
-	for (const char *part = first; part; part = va_arg(rest, const char *))
-		tc_buffer_add(buffer, part);
+	if (*path != '/') {
+		long size = tc_sys(SYS_getcwd, buffer->text + buffer->length,
+				   buffer->size - buffer->length);
+
+		buffer->length += size > 0 ? (size_t)size - 1 : 0;
+		buffer->cut |= size == -ERANGE;
+		tc_buffer_add(buffer, size > 0 ? "/" : "./");
+	}
+	tc_buffer_add(buffer, path);
 }
 
 void tc_buffer_add_number(struct tc_buffer *buffer, uint64_t number)

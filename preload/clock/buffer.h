@@ -2,7 +2,6 @@
 #ifndef TC_BUFFER_H
 #define TC_BUFFER_H
 
-#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -15,8 +14,8 @@ struct tc_buffer {
 
 struct tc_buffer tc_buffer_in(char *text, size_t size);
 void tc_buffer_add(struct tc_buffer *buffer, const char *text);
-/* The strings end with NULL. */
-void tc_buffer_add_all(struct tc_buffer *buffer, const char *first, va_list rest);
+/* Makes a relative path absolute, unless the working directory has no name. */
+void tc_buffer_add_path(struct tc_buffer *buffer, const char *path);
 void tc_buffer_add_number(struct tc_buffer *buffer, uint64_t number);
 
 #endif

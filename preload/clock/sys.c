@@ -6,6 +6,7 @@
 #include <limits.h>
 
 #include "clock/futex.h"
+#include "clock/statx.h"
 
 long tc_sys_call(long number, long a, long b, long c, long d, long e, long f)
 {
@@ -58,21 +59,11 @@ long tc_sys_read_file(int dir, const char *path, char *text, size_t size)
 	return length;
 }
 
-/* The start of the kernel's struct statx, which is the same on every target and which not every
- * libc declares. */
-struct kernel_statx {
-	uint32_t mask, block_size;
-	uint64_t attributes;
-	uint32_t links, owner, group, mode;
-	uint64_t inode, size, rest[26];
-};
-
 int tc_sys_describe(int dir, const char *path, struct tc_file_facts *facts)
 {
-	const unsigned basic_stats = 0x7ff;
-	struct kernel_statx found = { 0 };
+	struct tc_statx found = { 0 };
 
-	int rc = (int)tc_sys(SYS_statx, dir, path, AT_EMPTY_PATH, basic_stats, &found);
+	int rc = tc_statx(dir, path, AT_EMPTY_PATH, &found);
 	*facts = (struct tc_file_facts){ found.size, found.inode, found.owner };
 	return rc;
 }

@@ -24,6 +24,12 @@ long tc_sys_call(long number, long a, long b, long c, long d, long e, long f);
 #define TC_SYS_PADDED(number, a, b, c, d, e, f, ...) \
 	tc_sys_call(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
 
+/* The same, with the arguments in an array. */
+static inline long tc_sys_with(long number, const long args[6])
+{
+	return tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
+}
+
 /* Opens close-on-exec. */
 int tc_sys_open(int dir, const char *path, int flags);
 void tc_sys_close(int fd);

@@ -48,12 +48,7 @@ static void remember_path(struct tc_clock *clock, const char *name)
 	struct tc_buffer line = tc_buffer_in(clock->path, sizeof(clock->path));
 
 	tc_place_path(name, path);
-	if (path[0] != '/') {
-		long length = tc_sys(SYS_getcwd, clock->path, sizeof(clock->path));
-		line.length = length > 0 ? (size_t)length - 1 : 0;
-		tc_buffer_add(&line, "/");
-	}
-	tc_buffer_add(&line, path);
+	tc_buffer_add_path(&line, path);
 	line = tc_buffer_in(clock->name, sizeof(clock->name));
 	tc_buffer_add(&line, name);
 }
@@ -120,11 +115,9 @@ int tc_attach(const char *name, struct tc_clock **clock)
 	if (dir < 0)
 		return dir;
 
-	tc_signals mask = tc_signals_block_all();
-	tc_lock_take(&lock);
+	tc_signals mask = tc_lock_enter(&lock);
 	int rc = attach_in(dir, name, clock);
-	tc_lock_drop(&lock);
-	tc_signals_set(mask);
+	tc_lock_leave(&lock, mask);
 	tc_sys_close(dir);
 	return rc;
 }

@@ -21,10 +21,7 @@ __asm__(".pushsection .text\n"
 	"	ret\n"
 	".popsection");
 #else
-static long enter_kernel(long number, const long args[6])
-{
-	return tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
-}
+#define enter_kernel tc_sys_with
 #endif
 
 long tc_blocking_call(bool cancellable, long number, const long args[6])

@@ -23,7 +23,7 @@ struct tc_clock *tc_clock_of_thread(void)
 {
 	if (tc_thread.live_depth > 0)
 		return NULL;
-	tc_thread.clock = tc_thread.bound ? tc_thread.bound : tc_clock_of_process();
+	tc_thread.clock = tc_clock_assigned();
 	return tc_thread.clock;
 }
 

@@ -6,9 +6,9 @@
 #include <sys/types.h>
 
 #include "clock/place.h"
+#include "clock/statx.h"
 #include "clock/table.h"
 #include "engine/real.h"
-#include "engine/statx.h"
 
 struct tc_clock;
 
@@ -82,6 +82,12 @@ extern _Atomic bool tc_process_clock_chosen;
 
 /* The clock of the process as a whole, whatever the thread has chosen; or NULL. */
 struct tc_clock *tc_clock_of_process(void);
+
+/* The thread's clock, even during a stretch of real time; or NULL. */
+static inline struct tc_clock *tc_clock_assigned(void)
+{
+	return tc_thread.bound ? tc_thread.bound : tc_clock_of_process();
+}
 
 /* The clock if it governs this clock id, else NULL. CPU-time clocks stay real. */
 struct tc_clock *tc_clock_for(clockid_t id);

@@ -36,3 +36,17 @@ void tc_lock_drop(tc_lock *lock)
 	if (atomic_exchange(lock, 0) & CONTENDED)
 		tc_sys_futex_wake(lock);
 }
+
+tc_signals tc_lock_enter(tc_lock *lock)
+{
+	tc_signals mask = tc_signals_block_all();
+
+	tc_lock_take(lock);
+	return mask;
+}
+
+void tc_lock_leave(tc_lock *lock, tc_signals mask)
+{
+	tc_lock_drop(lock);
+	tc_signals_set(mask);
+}

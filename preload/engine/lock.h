@@ -35,8 +35,12 @@ typedef _Atomic uint32_t tc_lock;
 void tc_lock_take(tc_lock *lock);
 void tc_lock_drop(tc_lock *lock);
 
+/* The same, with signals blocked in between. Entering returns the mask from before. */
+tc_signals tc_lock_enter(tc_lock *lock);
+void tc_lock_leave(tc_lock *lock, tc_signals mask);
+
 /* For a lock in memory that processes share. Its holder may be killed, so after a second of real
- * time it is taken by force. Dropped in the same way. */
+ * time it is taken by force. Dropped by tc_lock_drop(). */
 void tc_lock_take_shared(tc_lock *lock);
 
 #endif

@@ -33,15 +33,8 @@ static bool enter(const struct tc_clock *clock, tc_signals *mask)
 {
 	if (clock->pid != tc_sys(SYS_getpid))
 		return false;
-	*mask = tc_signals_block_all();
-	tc_lock_take(&lock);
+	*mask = tc_lock_enter(&lock);
 	return true;
-}
-
-static void leave(tc_signals mask)
-{
-	tc_lock_drop(&lock);
-	tc_signals_set(mask);
 }
 
 static void recycle(struct tc_socket *socket)
@@ -81,7 +74,7 @@ void tc_streams_release(struct tc_socket *const *socket)
 
 	if (*socket && --(*socket)->holders == 0 && enter((*socket)->clock, &mask)) {
 		recycle(*socket);
-		leave(mask);
+		tc_lock_leave(&lock, mask);
 	}
 }
 
@@ -180,7 +173,7 @@ void tc_streams_open(int fd, enum tc_role role, const union tc_address *peer)
 		socket->peer = address;
 		publish(socket);
 	}
-	leave(mask);
+	tc_lock_leave(&lock, mask);
 }
 
 struct tc_stream *tc_streams_published(struct tc_socket *socket)
@@ -190,7 +183,7 @@ struct tc_stream *tc_streams_published(struct tc_socket *socket)
 	if (!stream_in(socket) && tc_member_has_daemon(socket->clock) &&
 	    enter(socket->clock, &mask)) {
 		publish(socket);
-		leave(mask);
+		tc_lock_leave(&lock, mask);
 	}
 	return stream_in(socket);
 }
@@ -213,7 +206,7 @@ void tc_streams_duplicate(int fd, int copy)
 	if (!either || copy < 0 || copy >= DESCRIPTORS || !enter(either->clock, &mask))
 		return;
 	assign(copy, find(fd));
-	leave(mask);
+	tc_lock_leave(&lock, mask);
 }
 
 void tc_streams_close(int fd)

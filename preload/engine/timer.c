@@ -38,10 +38,9 @@ static void after_fork(void)
 
 tc_signals tc_timers_enter(void)
 {
-	tc_signals mask = tc_signals_block_all();
+	tc_signals mask = tc_lock_enter(&lock);
 	pid_t pid = (pid_t)tc_sys(SYS_getpid);
 
-	tc_lock_take(&lock);
 	if (owner != pid) {
 		owner = pid;
 		after_fork();
@@ -51,8 +50,7 @@ tc_signals tc_timers_enter(void)
 
 void tc_timers_leave(tc_signals mask)
 {
-	tc_lock_drop(&lock);
-	tc_signals_set(mask);
+	tc_lock_leave(&lock, mask);
 	tc_timer_threads_start();
 }
 

@@ -7,7 +7,6 @@
 #include "clock/binary.h"
 #include "clock/buffer.h"
 #include "clock/place.h"
-#include "clock/sys.h"
 #include "engine/proc_environ.h"
 
 extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
@@ -53,17 +52,15 @@ static char *keep(const char *text, bool is_path)
 {
 	static char room[4 * PATH_MAX];
 	static size_t used;
-	char here[PATH_MAX];
 
 	if (!text || used == sizeof(room))
 		return NULL;
 
 	struct tc_buffer copy = tc_buffer_in(room + used, sizeof(room) - used);
-	if (is_path && *text != '/' && tc_sys(SYS_getcwd, here, sizeof(here)) > 0) {
-		tc_buffer_add(&copy, here);
-		tc_buffer_add(&copy, "/");
-	}
-	tc_buffer_add(&copy, text);
+	if (is_path)
+		tc_buffer_add_path(&copy, text);
+	else
+		tc_buffer_add(&copy, text);
 	if (copy.cut)
 		return NULL;
 	used += copy.length + 1;

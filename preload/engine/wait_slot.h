@@ -20,8 +20,7 @@ struct tc_wait_slot {
 /* Makes sure of a slot in this clock's table. Returns false if there is none to be had. */
 bool tc_wait_slot_take(struct tc_wait_slot *wait_slot, struct tc_clock *clock);
 
-/* Publishes a deadline to the daemon. Check the deadline afterwards: the clock may just have moved.
- */
+/* Publishes a deadline to the daemon. Check it afterwards: the clock may just have moved. */
 bool tc_wait_slot_publish(struct tc_wait_slot *wait_slot, struct tc_clock *clock,
 			  const struct tc_deadline *deadline, const char *call,
 			  enum tc_poke wake_by);

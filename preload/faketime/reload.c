@@ -155,33 +155,19 @@ static void reload(void)
 	plan_next(real);
 }
 
-static tc_signals enter(void)
-{
-	tc_signals mask = tc_signals_block_all();
-
-	tc_lock_take(&lock);
-	return mask;
-}
-
-static void leave(tc_signals mask)
-{
-	tc_lock_drop(&lock);
-	tc_signals_set(mask);
-}
-
 void tc_reload(void)
 {
 	if (tc_to_nanos(tc_real_now()) < tc_reload_due)
 		return;
 
-	tc_signals mask = enter();
+	tc_signals mask = tc_lock_enter(&lock);
 	reload();
-	leave(mask);
+	tc_lock_leave(&lock, mask);
 }
 
 tc_time tc_reload_and_read(enum tc_line_id line)
 {
-	tc_signals mask = enter();
+	tc_signals mask = tc_lock_enter(&lock);
 
 	reads++;
 	reload();
@@ -192,7 +178,7 @@ tc_time tc_reload_and_read(enum tc_line_id line)
 		update_page(&(struct tc_faketime_update){ .value = &state.timeline.value,
 							  .applies = true });
 	}
-	leave(mask);
+	tc_lock_leave(&lock, mask);
 	return now;
 }
 

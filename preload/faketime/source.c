@@ -52,11 +52,8 @@ static void copy_path(const char *name, char path[PATH_MAX])
 	} else if (known <= length || path[known - length - 1] != '/' ||
 		   strcmp(path + known - length, value) != 0) {
 		struct tc_buffer line = tc_buffer_in(path, PATH_MAX);
-		long size = tc_sys(SYS_getcwd, path, PATH_MAX);
 
-		line.length = size > 0 ? (size_t)size - 1 : 0;
-		tc_buffer_add(&line, size > 0 ? "/" : "./");
-		tc_buffer_add(&line, value);
+		tc_buffer_add_path(&line, value);
 	}
 }
 

@@ -5,7 +5,7 @@
 #include <signal.h>
 #include <string.h>
 
-#include "engine/statx.h"
+#include "clock/statx.h"
 #include "text/scan.h"
 
 /* A line with no end is taken as it is once the file has stood still for this long. */
