@@ -26,7 +26,6 @@ END_TEST
 /* Prints the clock's time, or "real". */
 #define WHEN "./when"
 #define C_PROGRAM "echo 'int main(void) { return 0; }' >p.c; "
-#define AS_NOBODY "setpriv --reuid 65534 --regid 65534 --clear-groups "
 #define AS_ROOT                                                                        \
 	"test $(id -u) = 0 && ! findmnt -no OPTIONS -T . | grep -q nosuid && grep -q " \
 	"'NoNewPrivs:.0' /proc/self/status && command -v setpriv"

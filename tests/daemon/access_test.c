@@ -70,16 +70,19 @@ START_TEST(lets_others_read_a_shared_clock_but_not_control_it)
 }
 END_TEST
 
-static const char *const ways[] = { "sleep", "poll", "cond", "timerfd" };
-
-START_TEST(wakes_in_order_a_user_whom_it_cannot_signal)
+static void share_a_clock_that_is_not_roots(void)
 {
 	let_others_run();
 	setenv("TESTCLOCK", "c", 1);
 	sh_ok("install -d -o daemon clocks && " AS_DAEMON "tcctl create --at @0 --share");
+}
+
+START_TEST(wakes_in_order_a_user_whom_it_cannot_signal)
+{
+	share_a_clock_that_is_not_roots();
 
 	struct job job =
-		job_start("exec " AS_NOBODY "tcctl run -- ./ticker %s 60000 600", ways[_i]);
+		job_start("exec " AS_NOBODY "tcctl run -- ./ticker %s 60000 600", ticker_ways[_i]);
 	ck_assert_str_eq(job_line(&job), "ready");
 	sh_ok(AS_DAEMON "tcctl advance 1h");
 	ck_assert_str_eq(line_so_far(&job), "10 10 0");
@@ -88,9 +91,7 @@ END_TEST
 
 START_TEST(finds_idleness_among_many_who_must_look_for_themselves)
 {
-	let_others_run();
-	setenv("TESTCLOCK", "c", 1);
-	sh_ok("install -d -o daemon clocks && " AS_DAEMON "tcctl create --at @0 --share");
+	share_a_clock_that_is_not_roots();
 
 	struct job job = job_start("for i in $(seq 100); do " AS_NOBODY
 				   "tcctl run -- ./ticker poll 60000 300 & done | sort | uniq -c");
@@ -183,7 +184,7 @@ void test_cases(TCase *tests)
 {
 	tcase_add_test(tests, hides_a_clock_that_is_not_shared);
 	tcase_add_test(tests, lets_others_read_a_shared_clock_but_not_control_it);
-	add_table_test(tests, wakes_in_order_a_user_whom_it_cannot_signal, ways);
+	add_table_test(tests, wakes_in_order_a_user_whom_it_cannot_signal, ticker_ways);
 	tcase_add_test(tests, finds_idleness_among_many_who_must_look_for_themselves);
 	tcase_add_loop_test(tests, signals_no_process_on_the_tables_word, 0, 2);
 	add_table_test(tests, makes_no_clock_where_another_user_has_prepared_the_place, plantings);

@@ -11,6 +11,8 @@
 #include "clock/place.h"
 #include "clock/sys.h"
 
+const char *const ticker_ways[] = { "sleep", "poll", "cond", "timerfd" };
+
 void create_clock(const char *options)
 {
 	setenv("TESTCLOCK", "c", 1);

@@ -4,10 +4,8 @@
 
 #include "support/harness.h"
 
-#define PROGRAM(name) "\"$BUILD\"/tests/programs/" name " "
-#define PRELOADED "LD_PRELOAD=\"$LIB\" "
-#define IN_NEW_NAMESPACE "unshare --user --map-root-user --pid --fork --kill-child --mount-proc "
-#define AS_NOBODY "setpriv --reuid nobody --regid nogroup --clear-groups "
+/* The ways in which tests/programs/ticker can wait. */
+extern const char *const ticker_ways[4];
 
 void create_clock(const char *options);
 

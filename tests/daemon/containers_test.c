@@ -4,8 +4,6 @@
 
 #include "daemon/clock.h"
 
-static const char *const ways[] = { "sleep", "poll", "cond", "timerfd" };
-
 /* The directory is at another path in there, as a volume would be. */
 static struct job start_contained(const char *command)
 {
@@ -48,7 +46,7 @@ START_TEST(gives_a_contained_ticker_every_wakeup)
 	create_on_host_or_in_a_container(_i % 2);
 
 	struct job ticker =
-		start_contained(text_of(PROGRAM("ticker") "%s 60000 1200", ways[_i / 2]));
+		start_contained(text_of(PROGRAM("ticker") "%s 60000 1200", ticker_ways[_i / 2]));
 	ck_assert_str_eq(job_line(&ticker), "ready");
 	sh_ok("tcctl wait --sleepers 1 && tcctl advance 1h");
 	ck_assert_str_eq(line_so_far(&ticker), "20 20 0");
@@ -81,7 +79,8 @@ END_TEST
 void test_cases(TCase *tests)
 {
 	tcase_add_loop_test(tests, wakes_containers_in_order, 0, 2);
-	tcase_add_loop_test(tests, gives_a_contained_ticker_every_wakeup, 0, 2 * TC_LENGTH(ways));
+	tcase_add_loop_test(tests, gives_a_contained_ticker_every_wakeup, 0,
+			    2 * TC_LENGTH(ticker_ways));
 	tcase_add_loop_test(tests, stops_a_running_clock_for_a_container, 0, 2);
 	tcase_add_loop_test(tests, forgets_a_container_that_was_killed, 0, 2);
 }

@@ -5,15 +5,14 @@
 
 #include "daemon/clock.h"
 
-static const char *const ways[] = { "sleep", "poll", "cond", "timerfd" };
-
 START_TEST(survives_200_kills_of_the_daemon)
 {
 	create_clock("--grace 0");
 
-	struct job distant = start_sleeper("3650d", 1), tickers[4];
-	for (size_t i = 0; i < TC_LENGTH(ways); i++)
-		tickers[i] = start_ready(PROGRAM("ticker") "%s 60000 %d", ways[i], 10 * 86400);
+	struct job distant = start_sleeper("3650d", 1), tickers[TC_LENGTH(ticker_ways)];
+	for (size_t i = 0; i < TC_LENGTH(ticker_ways); i++)
+		tickers[i] =
+			start_ready(PROGRAM("ticker") "%s 60000 %d", ticker_ways[i], 10 * 86400);
 
 	long before = 0;
 	for (int kills = 0; kills < 200; kills++) {
@@ -32,7 +31,7 @@ START_TEST(survives_200_kills_of_the_daemon)
 	}
 	ck_assert_int_gt(before, 0);
 	sh_ok("tcctl wait --sleepers 5 && tcctl advance --to @%d --exact", 3650 * 86400);
-	for (size_t i = 0; i < TC_LENGTH(ways); i++)
+	for (size_t i = 0; i < TC_LENGTH(ticker_ways); i++)
 		ck_assert_str_eq(line_so_far(&tickers[i]), "14400 14400 0");
 	ck_assert_str_eq(line_so_far(&distant), "315360000");
 }
@@ -72,16 +71,16 @@ END_TEST
 
 START_TEST(is_found_again_by_a_daemon_in_another_namespace)
 {
-	struct job tickers[TC_LENGTH(ways)];
+	struct job tickers[TC_LENGTH(ticker_ways)];
 
 	require("PID namespaces", IN_NEW_NAMESPACE "true");
 	create_clock("");
-	for (size_t i = 0; i < TC_LENGTH(ways); i++)
-		tickers[i] = start_ready(PROGRAM("ticker") "%s 60000 60", ways[i]);
+	for (size_t i = 0; i < TC_LENGTH(ticker_ways); i++)
+		tickers[i] = start_ready(PROGRAM("ticker") "%s 60000 60", ticker_ways[i]);
 	sh_ok("tcctl wait --sleepers 4");
 	signal_daemon(SIGKILL);
 	sh_ok(IN_NEW_NAMESPACE "tcctl advance 1h");
-	for (size_t i = 0; i < TC_LENGTH(ways); i++)
+	for (size_t i = 0; i < TC_LENGTH(ticker_ways); i++)
 		ck_assert_str_eq(line_so_far(&tickers[i]), "1 1 0");
 }
 END_TEST
@@ -116,7 +115,7 @@ START_TEST(passes_a_stopped_program_which_wakes_when_continued)
 {
 	create_clock("");
 
-	struct job stopped = start_ready(PROGRAM("ticker") "%s 60000 60", ways[_i]);
+	struct job stopped = start_ready(PROGRAM("ticker") "%s 60000 60", ticker_ways[_i]);
 	struct job other = start_sleeper("1h", 2);
 	kill(stopped.pid, SIGSTOP);
 	sh_ok("tcctl advance 1d");
@@ -274,7 +273,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, is_found_again_by_a_daemon_in_another_namespace);
 	tcase_add_test(tests, says_so_when_auto_mode_has_lost_its_daemon);
 	tcase_add_test(tests, reclaims_the_slots_of_killed_programs);
-	add_table_test(tests, passes_a_stopped_program_which_wakes_when_continued, ways);
+	add_table_test(tests, passes_a_stopped_program_which_wakes_when_continued, ticker_ways);
 	tcase_add_loop_test(tests, never_signals_a_reused_pid, 0, 2);
 	tcase_add_test(tests, starts_again_after_everything_was_killed_with_the_same_pids);
 	tcase_add_test(tests, stops_where_it_is_when_tcctl_is_killed);

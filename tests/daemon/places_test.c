@@ -59,37 +59,36 @@ START_TEST(leaves_a_directory_that_is_no_clock_alone)
 }
 END_TEST
 
-static struct result on_small_disk(const char *options, const char *script)
-{
-	require("mount namespaces", IN_NEW_NAMESPACE "mount -t tmpfs none /tmp");
-	write_file("script",
-		   text_of("mkdir clocks && mount -t tmpfs -o mode=700,%s none clocks && %s",
-			   options, script));
-	return sh(IN_NEW_NAMESPACE "bash script");
-}
-
 static const struct {
 	const char *options, *cause;
-} refusals[] = { { "ro", "Read-only file system" }, { "size=16k", "No space left on device" } };
+} refusals[] = {
+	{ "-t tmpfs -o ro", "Read-only file system" },
+	{ "-t tmpfs -o size=16k", "No space left on device" },
+};
 
 START_TEST(says_why_it_cannot_create)
 {
 	struct result result =
-		on_small_disk(refusals[_i].options, "{ tcctl create c; echo $?; ls clocks; }");
+		sh_on_own_disk(refusals[_i].options, "tcctl create c || echo $?; ls clocks");
 
 	ck_assert_str_eq(result.out, "1");
 	assert_contains(result.err, refusals[_i].cause);
 }
 END_TEST
 
+static struct result run_on_a_full_disk(const char *program, const char *then)
+{
+	return sh_on_own_disk("-t tmpfs -o size=1m",
+			      text_of("export TESTCLOCK=c; tcctl create --at @0 >/dev/null\n"
+				      "cat /dev/zero >clocks/filler 2>/dev/null || :\n"
+				      "tcctl run -- %s &\n%s >/dev/null; wait",
+				      program, then));
+}
+
 START_TEST(carries_on_when_the_disk_fills)
 {
-	struct result result = on_small_disk(
-		"size=1m", "export TESTCLOCK=c && tcctl create --at @0 >/dev/null && { cat "
-			   "/dev/zero >clocks/filler 2>/dev/null\n"
-			   "tcctl run -- " PROGRAM("ticker") "poll 60000 600 &\n"
-							     "tcctl wait --sleepers 1 && tcctl "
-							     "advance 1h >/dev/null && wait; }");
+	struct result result = run_on_a_full_disk(PROGRAM("ticker") "poll 60000 600",
+						  "tcctl wait --sleepers 1; tcctl advance 1h");
 
 	ck_assert_str_eq(result.out, "ready\n10 10 0");
 }
@@ -97,14 +96,10 @@ END_TEST
 
 START_TEST(warns_when_there_is_no_room_for_a_wait)
 {
-	struct result result = on_small_disk(
-		"size=1m",
-		"export TESTCLOCK=c && tcctl create --at @0 >/dev/null && { cat /dev/zero "
-		">clocks/filler 2>/dev/null\n"
-		"tcctl run -- " PROGRAM(
-			"crowd") "threads 1 200 2>warning &\n"
-				 "until [ -s warning ]; do sleep 0.01; done; cat warning >&2; "
-				 "tcctl resume --rate 100000 >/dev/null; wait; }");
+	struct result result =
+		run_on_a_full_disk(PROGRAM("crowd") "threads 1 200 2>warning",
+				   "until [ -s warning ]; do sleep 0.01; done; cat warning >&2; "
+				   "tcctl resume --rate 100000");
 
 	assert_contains(result.out, "200 ");
 	assert_contains(result.err, "no room");

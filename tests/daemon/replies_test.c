@@ -4,20 +4,11 @@
 
 #include "daemon/clock.h"
 
-static void make_certificate(void)
-{
-	require("openssl", "command -v openssl");
-	sh_ok("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj "
-	      "/CN=test "
-	      "-addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem "
-	      "2>/dev/null");
-}
-
 /* Sets $PORT. `wrapper` comes before the command. */
 static void start_server(const char *wrapper, const char *kind)
 {
 	if (strcmp(kind, "tls") == 0)
-		make_certificate();
+		make_certificate("server");
 
 	struct job server = job_start("exec %s python3 \"$SOURCE\"/tests/daemon/slow_server.py %s",
 				      wrapper, kind);
@@ -35,8 +26,8 @@ static const char *python(const char *body)
 			"    s = socket.socket(socket.AF_INET if port else socket.AF_UNIX); "
 			"s.settimeout(80)\n"
 			"    s.connect(('127.0.0.1', port) if port else 'server.sock')\n"
-			"    if not os.path.exists('cert.pem'): return s\n"
-			"    return ssl.create_default_context(cafile='cert.pem').wrap_socket(s, "
+			"    if not os.path.exists('server.pem'): return s\n"
+			"    return ssl.create_default_context(cafile='server.pem').wrap_socket(s, "
 			"server_hostname='127.0.0.1')\n"
 			"def get(s, path):\n"
 			"    s.sendall(b'GET %%s HTTP/1.1\\r\\n\\r\\n' %% path.encode())\n"
@@ -52,12 +43,12 @@ static const char *node(const char *path)
 {
 	require("Node", "command -v node");
 	write_file("client.js",
-		   text_of("const fs = require('fs'), tls = fs.existsSync('cert.pem'), port = "
+		   text_of("const fs = require('fs'), tls = fs.existsSync('server.pem'), port = "
 			   "+process.env.PORT\n"
 			   "const http = require(tls ? 'https' : 'http'), agent = new http.Agent({ "
 			   "keepAlive: true })\n"
 			   "const options = { agent, path: '%s', ca: tls && "
-			   "fs.readFileSync('cert.pem'),\n"
+			   "fs.readFileSync('server.pem'),\n"
 			   "  ...port ? { host: '127.0.0.1', port } : { socketPath: 'server.sock' "
 			   "} }\n"
 			   "setInterval(() => {\n"
@@ -156,11 +147,11 @@ END_TEST
 START_TEST(waits_for_a_reply_in_http2)
 {
 	require("Node", "command -v node");
-	make_certificate();
+	make_certificate("server");
 	write_file("both.js",
 		   "const http2 = require('http2'), read = require('fs').readFileSync, [, , "
 		   "scheme, port] = process.argv\n"
-		   "const keys = { key: read('key.pem'), cert: read('cert.pem') }\n"
+		   "const keys = { key: read('server.key'), cert: read('server.pem') }\n"
 		   "const ask = () => {\n"
 		   "  const session = http2.connect(`${scheme}://127.0.0.1:${port}`, { ca: "
 		   "keys.cert })\n"

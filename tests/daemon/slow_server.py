@@ -59,7 +59,7 @@ server = Server("server.sock" if sys.argv[1] == "unix" else ("127.0.0.1", 0), Ha
 if sys.argv[1] == "tls":
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.num_tickets = int(os.environ.get("TICKETS", 2))
-    context.load_cert_chain("cert.pem", "key.pem")
+    context.load_cert_chain("server.pem", "server.key")
     server.socket = context.wrap_socket(server.socket, server_side=True)
 print(0 if sys.argv[1] == "unix" else server.server_address[1], flush=True)
 server.serve_forever()

@@ -13,7 +13,6 @@
 #define DAEMON "$(tcctl status -c c --json | grep -o '\"pid\": [0-9]*')"
 #define SAME_DAEMON \
 	"a=" DAEMON "; tcctl advance -c c 1 >&2; test \"$a\" = \"" DAEMON "\" && echo same"
-#define IN_NEW_NAMESPACE "unshare -r --pid --fork --kill-child --mount-proc "
 #define FROZEN "tc-faketime -f '2001-09-09 01:46:40' "
 
 static const char *const wrappers[] = {
@@ -225,12 +224,12 @@ START_TEST(a_long_history_loses_detail_instead_of_growing)
 }
 END_TEST
 
-static char *on_own_disk(const char *mount_options, const char *script)
+static char *on_own_disk(const char *mount_arguments, const char *script)
 {
-	require("mount namespaces", IN_NEW_NAMESPACE "mount -t ramfs none /tmp");
-	write_file("script", text_of("set -e; mkdir -p clocks; mount %s,mode=700 none clocks; %s",
-				     mount_options, script));
-	return sh_ok(IN_NEW_NAMESPACE "bash script");
+	struct result result = sh_on_own_disk(mount_arguments, script);
+
+	ck_assert_msg(result.status == 0, "%.2000s", result.err);
+	return result.out;
 }
 
 START_TEST(a_full_disk_only_costs_detail)

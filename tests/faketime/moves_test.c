@@ -7,7 +7,7 @@
 #include "clock/sys.h"
 #include "support/harness.h"
 
-#define SHELL "\"$BUILD/tests/programs/clock_shell\""
+#define SHELL PROGRAM("clock_shell")
 #define ON_FILE "FAKETIME_TIMESTAMP_FILE=time FAKETIME_NO_CACHE=1 LD_PRELOAD=$LIB "
 #define HOUR 3600.0
 #define DAY 86400.0

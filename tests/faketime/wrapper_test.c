@@ -6,7 +6,6 @@
 #include "support/harness.h"
 
 #define FROZEN "tc-faketime -f '2020-01-01 12:00:00' "
-#define PRELOAD "LD_PRELOAD=$LIB "
 #define FRACTION "perl -MTime::HiRes=time -e 'printf \"%.3f\", time - 1577880000'"
 
 static const struct {
@@ -24,7 +23,7 @@ static const struct {
 	{ "TZ=America/New_York " FROZEN "date -u +%R", "17:00" },
 	{ "TZ=Asia/Tokyo " FROZEN "sh -c 'TZ=UTC date +%s; TZ=America/Lima date +%s'",
 	  "1577847600\n1577847600" },
-	{ "echo 2020-01-01 12:00:00 >t; TZ=Asia/Tokyo FAKETIME_TIMESTAMP_FILE=t " PRELOAD
+	{ "echo 2020-01-01 12:00:00 >t; TZ=Asia/Tokyo FAKETIME_TIMESTAMP_FILE=t " PRELOADED
 	  "bash -c 'echo 2020-01-01 13:00:00 >t; TZ=UTC date +%R'",
 	  "04:00" },
 	{ FROZEN "sh -c 'TZ=Asia/Tokyo FAKETIME=\"2020-01-01 09:00:00\" date -u +%R'", "00:00" },
@@ -46,7 +45,7 @@ static const struct {
 	  "1" },
 	{ "FAKETIME_START_AFTER_SECONDS=0.05 " FROZEN "perl -e '1 while time > 1.6e9; print time'",
 	  "1577880000" },
-	{ PRELOAD
+	{ PRELOADED
 	  "python3 -Bc 'import os, time; os.environ[\"FAKETIME\"] = \"2020-01-01 12:00:00\"; "
 	  "print(time.time())'",
 	  "1577880000.0" },
@@ -83,8 +82,8 @@ static const struct {
 	{ "tc-faketime -f % date", 1, "FAKETIME_FOLLOW_FILE" },
 	{ "tc-faketime -f +1d gone", 127, "'gone': command not found" },
 	{ "FAKETIME_CACHE_DURATION=long " FROZEN "date", 1, "FAKETIME_CACHE_DURATION is 'long'" },
-	{ "echo soon >.faketimerc; " PRELOAD "date", 1, "/.faketimerc: it is neither" },
-	{ "FAKETIME_TIMESTAMP_FILE=gone " PRELOAD "sh -c /bin/true", 0,
+	{ "echo soon >.faketimerc; " PRELOADED "date", 1, "/.faketimerc: it is neither" },
+	{ "FAKETIME_TIMESTAMP_FILE=gone " PRELOADED "sh -c /bin/true", 0,
 	  "/gone is missing or empty" },
 	{ "tc-faketime -p 5 -f +1d true", 0, "-p (FAKETIME_FAKEPID) is not supported" },
 	{ "FAKERANDOM_SEED=1 " FROZEN "sh -c '/bin/true; /bin/true'", 0, "FAKERANDOM_SEED is not" },
@@ -145,7 +144,7 @@ static const char *const spellings[] = {
 
 START_TEST(reads_a_file_however_it_was_saved)
 {
-	ck_assert_str_eq(sh_ok("%s >.faketimerc; " PRELOAD "date +%%s", spellings[_i]),
+	ck_assert_str_eq(sh_ok("%s >.faketimerc; " PRELOADED "date +%%s", spellings[_i]),
 			 "1577880000");
 }
 END_TEST

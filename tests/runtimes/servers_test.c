@@ -87,8 +87,7 @@ END_TEST
 /* PostgreSQL will not run as root, and whoever it runs as must be able to read the programs. */
 static struct job start_postgres(const char *clock_options)
 {
-	const char *as_user =
-		geteuid() == 0 ? "setpriv --reuid nobody --regid nogroup --clear-groups" : "";
+	const char *as_user = geteuid() == 0 ? AS_NOBODY : "";
 
 	require("PostgreSQL", "ls /usr/lib/postgresql/*/bin/initdb");
 	const char *bin = sh_ok("printf '%%s\\n' /usr/lib/postgresql/*/bin | tail -n 1");

@@ -19,14 +19,6 @@ static const struct {
 		  "() => { console.log(String(new Date().getFullYear())); process.exit(); })\"" },
 };
 
-static void make_certificate(const char *name)
-{
-	sh_ok("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 90 "
-	      "-subj /CN=localhost "
-	      "-addext subjectAltName=DNS:localhost -keyout %s.key -out %s.pem",
-	      name, name);
-}
-
 static struct result connect_with(size_t client, const char *clock, const char *trusted)
 {
 	return sh("export TESTCLOCK=%s; CA=%s.pem; tcctl run -- %s %s", clock, trusted,

@@ -154,6 +154,23 @@ void sh_until(const char *format, ...)
 	free(run_ok(text_of("until {\n%s\n}; do sleep 0.01; done", command)));
 }
 
+struct result sh_on_own_disk(const char *mount_arguments, const char *script)
+{
+	require("mount namespaces", IN_NEW_NAMESPACE "mount -t tmpfs none /tmp");
+	write_file("script", text_of("set -e; mkdir -p clocks; mount %s,mode=700 none clocks\n%s",
+				     mount_arguments, script));
+	return sh(IN_NEW_NAMESPACE "bash script");
+}
+
+void make_certificate(const char *name)
+{
+	require("openssl", "command -v openssl");
+	sh_ok("openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 90 "
+	      "-subj /CN=localhost -addext subjectAltName=DNS:localhost,IP:127.0.0.1 "
+	      "-keyout %s.key -out %s.pem",
+	      name, name);
+}
+
 struct job job_start(const char *format, ...)
 {
 	int in[2], out[2];

@@ -19,6 +19,12 @@
 
 #define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
 
+/* Beginnings of command lines. */
+#define PROGRAM(name) "\"$BUILD\"/tests/programs/" name " "
+#define PRELOADED "LD_PRELOAD=\"$LIB\" "
+#define IN_NEW_NAMESPACE "unshare --user --map-root-user --pid --fork --kill-child --mount-proc "
+#define AS_NOBODY "setpriv --reuid nobody --regid nogroup --clear-groups "
+
 /* Adds this file's tests. The limit is 60 s a test unless it calls tcase_set_timeout(). */
 void test_cases(TCase *tests);
 
@@ -42,6 +48,13 @@ PRINTF_LIKE(1) char *sh_ok(const char *format, ...);
 PRINTF_LIKE(1) json_t *sh_json(const char *format, ...);
 /* Repeats a command until it succeeds, for a state that sends no event. */
 PRINTF_LIKE(1) void sh_until(const char *format, ...);
+
+/* Runs a script in new namespaces, where $TESTCLOCK_DIR is a mount with these arguments. The last
+ * of them is its list of options. */
+struct result sh_on_own_disk(const char *mount_arguments, const char *script);
+
+/* Writes NAME.key and NAME.pem: self-signed, for localhost and 127.0.0.1, and good for 90 days. */
+void make_certificate(const char *name);
 
 /* A command line in the background. Begin it with "exec" if pid is to be the program's. */
 struct job {
