@@ -108,6 +108,37 @@ START_TEST(cancels_a_queued_advance_without_a_trace)
 }
 END_TEST
 
+static const char *queue_a_second(int fd)
+{
+	return error_code(ask(fd, "{\"op\":\"advance\",\"by\":1,\"no_wait\":true}"));
+}
+
+/* The spinner holds up the first advance, which counts as one of the queue. */
+START_TEST(queues_4096_advances_and_loses_none)
+{
+	create_clock("");
+
+	struct job spinner = start_ready(PROGRAM("reader"));
+	int first = connect_to_clock(), rest = connect_to_clock();
+	send_text(first, "{\"op\":\"advance\",\"by\":\"1d\"}\n");
+	sh_until("tcctl status | grep -q advancing");
+	for (int queued = 1; queued < 4096; queued++)
+		ck_assert_str_eq(queue_a_second(rest), "none");
+
+	ck_assert_str_eq(queue_a_second(rest), "failed");
+	struct result refused = sh("tcctl advance 1h");
+	assert_contains(refused.err, "at most 4096 advances");
+	ck_assert_int_eq(refused.status, 1);
+
+	ck_assert_str_eq(error_code(ask(first, "{\"op\":\"cancel\"}")), "interrupted");
+	ck_assert_str_eq(queue_a_second(rest), "none");
+	ck_assert_str_eq(queue_a_second(rest), "failed");
+
+	job_finish(&spinner);
+	ck_assert_int_eq(number_in(ask(rest, "{\"op\":\"wait\"}"), "unix"), 4096);
+}
+END_TEST
+
 START_TEST(refuses_an_endless_line)
 {
 	char *line = calloc(TC_REQUEST_MAX + 2, 1);
@@ -142,6 +173,23 @@ START_TEST(is_not_held_up_by_silent_or_deaf_clients)
 }
 END_TEST
 
+/* The kernel's allowance of timers is the user's, so this must not run beside the next test. */
+START_TEST(gives_one_process_65536_timers)
+{
+	require("room for 66,000 timers", "[ $(ulimit -i) -ge 67000 ]");
+	ck_assert_str_eq(
+		sh_ok("tcctl run --auto --grace 0 --at @0 -- " PROGRAM("many_timers") "65536"),
+		"timer_create: EAGAIN\n"
+		"timerfd_create: ENOMEM\n"
+		"timer_delete: ok\n"
+		"timerfd_create: ok\n"
+		"close: ok\n"
+		"timer_create: ok\n"
+		"timer_create: EAGAIN\n"
+		"100\n200\n300");
+}
+END_TEST
+
 START_TEST(holds_65536_waiters)
 {
 	require("room for 66,000 timers", "[ $(ulimit -i) -ge 67000 ]");
@@ -160,7 +208,9 @@ void test_cases(TCase *tests)
 	add_table_test(tests, refuses_and_carries_on, refusals);
 	tcase_add_test(tests, answers_in_order_after_the_client_has_finished_writing);
 	tcase_add_test(tests, cancels_a_queued_advance_without_a_trace);
+	tcase_add_test(tests, queues_4096_advances_and_loses_none);
 	tcase_add_test(tests, refuses_an_endless_line);
 	tcase_add_test(tests, is_not_held_up_by_silent_or_deaf_clients);
+	tcase_add_test(tests, gives_one_process_65536_timers);
 	tcase_add_test(tests, holds_65536_waiters);
 }

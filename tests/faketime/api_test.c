@@ -47,6 +47,25 @@ START_TEST(a_bound_thread_waits_on_its_own_clock)
 }
 END_TEST
 
+/* Clock cN stands at N seconds. The one too many is sound, as another process shows. */
+START_TEST(a_process_binds_to_64_clocks)
+{
+	const char *binds = "", *times = "";
+
+	sh_ok("for n in $(seq 65); do tcctl create c$n --at @$n || exit; done");
+	for (int n = 1; n <= 64; n++) {
+		binds = text_of("%sbind c%d time ", binds, n);
+		times = text_of("%s%d ", times, n);
+	}
+	ck_assert_str_eq(
+		sh_ok(PRELOADED USER "%s bind c65 time advance 100 time bind c1 time", binds),
+		text_of("%s[Too many open files: cannot use clock 'c65': the program has too many "
+			"clocks or open files] 64 164 1 .",
+			times));
+	ck_assert_str_eq(sh_ok(PRELOADED USER "bind c65 time"), "65 .");
+}
+END_TEST
+
 static const struct {
 	const char *compiler, *flags;
 } builds[] = {
@@ -92,6 +111,7 @@ void test_cases(TCase *tests)
 {
 	add_table_test(tests, does_what_the_header_says, lines);
 	tcase_add_test(tests, a_bound_thread_waits_on_its_own_clock);
+	tcase_add_test(tests, a_process_binds_to_64_clocks);
 	add_table_test(tests, needs_no_linking, builds);
 	tcase_add_test(tests, the_check_example_passes);
 	tcase_add_test(tests, the_pytest_example_passes);
