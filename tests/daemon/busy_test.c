@@ -73,12 +73,13 @@ START_TEST(time_flows_for_a_program_that_polls_it)
 END_TEST
 
 /* A ticker beside a busy child, and then a long wait. It prints how far the two clocks have parted.
- */
+ * Grace steps in after a real second, so the child works for 15 real ticks however slow it runs. */
 static const char beside_a_busy_child[] =
 	"import subprocess, sys, time\n"
 	"print('ready', flush=True); time.sleep(60)\n"
 	"apart = time.time_ns() - time.monotonic_ns()\n"
-	"child = subprocess.Popen(['perl', '-e', '1 while (times)[0] + (times)[1] < 0.15'])\n"
+	"child = subprocess.Popen(['perl', '-MPOSIX', '-e',\n"
+	"    '$end = (POSIX::times)[0] + 15; 1 while (POSIX::times)[0] < $end'])\n"
 	"while child.poll() is None: time.sleep(0.01); [time.monotonic() for _ in range(2000)]\n"
 	"time.sleep(3600); print(time.time_ns() - time.monotonic_ns() - apart, flush=True)\n";
 
@@ -122,15 +123,23 @@ START_TEST(an_advance_lets_a_poller_of_monotonic_time_finish)
 }
 END_TEST
 
+/* Auto mode begins once the spinner has started, so that nothing else can be the busy one. */
 START_TEST(with_no_grace_it_stands_and_names_who_is_busy)
 {
-	sh_ok("tcctl create c --at @0 --auto --grace 0 --warn-after 300ms");
+	setenv("TESTCLOCK", "c", 1);
+	sh_ok("tcctl create --at @0 --grace 0 --warn-after 300ms");
 
-	struct job job =
-		job_start("exec tcctl run -c c -- perl -e 'fork or sleep 1, exit; 1 while 1' 2>&1");
+	struct job job = start_ready("perl -e '$| = 1; print \"ready\\n\"; 1 while 1' 2>&1");
 	const char *who = text_of("perl (pid %d)", job.pid);
+	sh_ok("tcctl resume --auto");
 	assert_contains(job_line(&job), text_of("%s has stayed busy for 300ms", who));
-	assert_contains(sh_ok("tcctl status -c c"), text_of("busy        %s\n", who));
+	assert_contains(sh_ok("tcctl status"), text_of("busy        %s\n", who));
+
+	/* With any grace, this wait would end after 60 ms. */
+	job_start(PRELOADED "exec sleep 0.01");
+	sh_until("tcctl status --json | grep -q '\"deadline\"'");
+	sh_ok("timeout 0.3 tail -f /dev/null || :");
+	ck_assert_str_eq(sh_ok("tcctl now"), "1970-01-01T00:00:00Z");
 }
 END_TEST
 

@@ -1,4 +1,5 @@
 /* Replies from servers that are not on the clock. */
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -167,7 +168,7 @@ START_TEST(waits_for_a_reply_in_http2)
 
 	const char *scheme = _i ? "https" : "http";
 	struct job server = job_start("exec node both.js %s", scheme);
-	create_clock("--live-tls");
+	create_clock("--live-tls --reply-wait 30s");
 	struct job job = start_ready("node both.js %s %s", scheme, job_line(&server));
 	sh_ok("tcctl advance 150m");
 	for (int hour = 1; hour <= 2; hour++)
@@ -201,6 +202,7 @@ START_TEST(a_server_that_never_answers_gives_a_timeout_and_a_warning)
 	ck_assert_int_eq(result.status, 0);
 	assert_contains(result.err, text_of("python3 (pid %d) had no reply from 127.0.0.1:%s",
 					    job.pid, getenv("PORT")));
+	assert_contains(result.err, "--reply-wait is 1s");
 	ck_assert_str_eq(line_so_far(&job), "3680.0");
 }
 END_TEST
@@ -214,6 +216,7 @@ START_TEST(auto_mode_waits_too_and_warns)
 		   python(text_of("print(get(connect(), '/slow'))\n%s", never_answered)));
 	ck_assert_str_eq(result.out, "ready\nok\n3680.0");
 	assert_contains(result.err, "has had no reply from server.sock");
+	assert_contains(result.err, "--reply-wait, now 2s");
 }
 END_TEST
 
@@ -222,6 +225,12 @@ START_TEST(names_the_peer_while_it_waits)
 	start_server("", "unix");
 	create_clock("--reply-wait 1h");
 	start_ready("%s", python(never_answered));
+
+	/* However long the request takes to be sent, the timeout below begins after that. */
+	struct job first = job_start("exec tcctl advance 1d");
+	sh_until("tcctl status --json | grep -q '\"peer\": *\"server.sock\"'");
+	kill(first.pid, SIGKILL);
+	job_finish(&first);
 
 	struct result result = sh("tcctl advance 1d --timeout 1s");
 	ck_assert_int_eq(result.status, 124);
