@@ -82,7 +82,8 @@ START_TEST(timers_count_the_periods_of_a_jump)
 }
 END_TEST
 
-static const char *const modes[] = { "", "--grace all", "--rate 1", "--rate 0.5" };
+static const char *const modes[] = { "", "--grace all", "--grace 0 --rate 1",
+				     "--grace 0 --rate 0.5" };
 
 START_TEST(short_timers_need_no_advance)
 {

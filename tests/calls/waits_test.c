@@ -166,7 +166,7 @@ END_TEST
 static const struct unattended {
 	const char *options;
 	int millis;
-	bool exact;
+	bool exact; /* monotonic time moves only by what was waited */
 } unattended[] = {
 	{ "", 200, true },
 	{ "--grace all", 200, false },
@@ -187,7 +187,7 @@ START_TEST(ends_in_real_time)
 		continue;
 	ck_assert(!tc_before(tc_real_now(), tc_add(began, tc_millis(200))));
 	finish_as_native(&waits, 20, "plain");
-	assert_each(waits, row->exact ? end->took == end->span : end->took >= end->span);
+	assert_each(waits, row->exact ? end->took == end->span : end->took > end->span);
 	assert_each(waits, end->cpu < TC_NSEC / 20);
 }
 END_TEST

@@ -1,5 +1,6 @@
 /* The ordered advance, its idleness, and coalescing. */
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "daemon/clock.h"
 
@@ -69,14 +70,14 @@ static const struct {
 	{ "poll 60000 259200", "3d", "4320 4320 0", 0 },
 	{ "cond 60000 259200", "3d", "4320 4320 0", 0 },
 	{ "timerfd 60000 259200", "3d", "4320 4320 0", 0 },
-	{ "sleep 100 1000", "1000s", "10000 10000 0", 0 },
 	/* It reads the date each time, so it is coalesced only when that is asked for. */
 	{ "poll 100 3600", "1h", "36000 36000 0", 0 },
 	{ "timerfd 100 3600", "1h", "36000 36000 0", 0 },
 	{ "poll 100 3600", "1h --resolution auto", "4500 1000 0", 1 },
 	{ "timerfd 100 3600", "1h --resolution auto", "4500 1000 0", 1 },
 	{ "cond 100 3600", "1h --resolution 100s", "1035 1000 0", 1 },
-	{ "sleep 100 1200", "20m --exact", "12000 12000 0", 0 },
+	/* Even then it is not, if it needs at most 10,000 wake-ups. */
+	{ "sleep 100 1000", "1000s --resolution auto", "10000 10000 0", 0 },
 };
 
 START_TEST(gives_a_ticker_its_wakeups)
@@ -88,6 +89,17 @@ START_TEST(gives_a_ticker_its_wakeups)
 	ck_assert_str_eq(line_so_far(&ticker), tickers[_i].result);
 	ck_assert_uint_eq(json_array_size(json_object_get(move, "coalesced")),
 			  tickers[_i].coalesced);
+}
+END_TEST
+
+START_TEST(an_exact_advance_overrides_the_clocks_resolution)
+{
+	create_clock("--grace 0 --resolution auto");
+
+	struct job ticker = start_ready(PROGRAM("ticker") "sleep 100 1200");
+	json_t *move = sh_json("tcctl advance --json 20m --exact");
+	ck_assert_str_eq(line_so_far(&ticker), "12000 12000 0");
+	ck_assert_uint_eq(json_array_size(json_object_get(move, "coalesced")), 0);
 }
 END_TEST
 
@@ -228,6 +240,8 @@ START_TEST(waits_the_settle_time_for_work_from_outside)
 		start_ready("sh -c 'echo ready; sleep 1m; echo question; read -r _; date +%%s'");
 	struct job advance = job_start("tcctl advance 1h");
 	ck_assert_str_eq(job_line(&job), "question");
+	/* Long enough for an advance that did not settle to have ended. */
+	usleep(100000);
 	job_say(&job, "answer");
 	ck_assert_str_eq(job_line(&job), "60");
 	ck_assert_int_eq(job_finish(&advance), 0);
@@ -242,6 +256,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, waits_for_an_unrelated_process_that_was_woken);
 	tcase_add_test(tests, wakes_a_crowd_in_turn);
 	add_table_test(tests, gives_a_ticker_its_wakeups, tickers);
+	tcase_add_test(tests, an_exact_advance_overrides_the_clocks_resolution);
 	tcase_add_test(tests, holds_grace_back_while_it_advances);
 	tcase_add_test(tests, lets_grace_go_when_a_busy_program_needs_it);
 	tcase_add_test(tests, holds_grace_again_after_letting_it_go);

@@ -52,13 +52,6 @@ json_t *clock_status(void)
 	return sh_json("tcctl status --json");
 }
 
-long number_in(json_t *object, const char *key)
-{
-	ck_assert_msg(json_is_integer(json_object_get(object, key)), "no number '%s' in %s", key,
-		      json_dumps(object, 0));
-	return (long)json_integer_value(json_object_get(object, key));
-}
-
 size_t sleeper_count(void)
 {
 	return json_array_size(json_object_get(clock_status(), "sleepers"));

@@ -19,7 +19,6 @@ struct job start_sleeper(const char *span, int sleepers);
 char *line_so_far(struct job *job);
 
 json_t *clock_status(void);
-long number_in(json_t *object, const char *key);
 size_t sleeper_count(void);
 
 /* Sends the daemon a signal; and for SIGKILL, waits until it is dead. */

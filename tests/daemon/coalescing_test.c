@@ -60,7 +60,11 @@ END_TEST
 
 /* 1,000 exact wake-ups, and then one a second. A re-check of the wait, which comes every ten real
  * seconds, can look like activity and cost a hundred more. */
-#define assert_coalesced(ticks) ck_assert_int_lt(ticks, 2500)
+static void assert_coalesced(long ticks)
+{
+	ck_assert_int_gt(ticks, 1000);
+	ck_assert_int_lt(ticks, 2500);
+}
 
 START_TEST(coalesces_one_that_does_nothing)
 {

@@ -256,7 +256,8 @@ START_TEST(goes_on_from_where_it_stood_after_a_reboot)
 	create_clock("");
 	sh_ok("tcctl advance 1d");
 	signal_daemon(SIGKILL);
-	sh_ok("sed -i 's/\"boot_id\": \"./\"boot_id\": \"x/' \"$TESTCLOCK_DIR\"/c/state.json");
+	sh_ok("cd \"$TESTCLOCK_DIR\"/c && sed -i 's/\"boot_id\": \"./\"boot_id\": \"x/' state.json "
+	      "&& grep '\"boot_id\": \"x' state.json");
 
 	struct job sleeper = start_sleeper("1h", 1);
 	sh_ok("tcctl advance 1d");

@@ -7,6 +7,13 @@
 #define HOURS_AHEAD "perl -e 'printf \"%.0f\", (time - shift) / 3600' $(date +%s)"
 #define MINUTE "date '+%F %R'"
 #define READS "perl -e 'print join \" \", map { time < 1.6e9 ? \"fake\" : \"real\" } 1..4'"
+/* Under a high rate: whether monotonic time keeps up with 1,000 s of wall time. */
+#define MONOTONIC                                                                 \
+	"perl -MTime::HiRes=clock_gettime -e '$m = clock_gettime(1); $t = time; " \
+	"1 while time < $t + 1000; print clock_gettime(1) - $m > 500 ? \"fake\" : \"real\"'"
+#define PERL_AND_DATE                                                 \
+	"sh -c 'perl -e \"print time < 1.6e9 ? q(fake) : q(real)\"; " \
+	"[ $(date +%Y) = 2020 ] && echo ,fake || echo ,real'"
 
 /* `faketime` and $FAKE_LIB are those of one and then of the other. */
 static const struct {
@@ -19,12 +26,14 @@ static const struct {
 	{ "faketime 'last Friday 5 pm' date '+%a %H'", "Fri 17" },
 	{ "faketime '+1 day' " HOURS_AHEAD, "24" },
 	{ "faketime -120minutes " HOURS_AHEAD, "-2" },
-	{ "faketime --date-prog /bin/date " DATE " " MINUTE, "2020-01-01 12:00" },
+	{ "printf '#!/bin/sh\\necho 1000000000' >d; chmod +x d; faketime --date-prog ./d " DATE
+	  " date +%F",
+	  "2001-09-09" },
 	{ "faketime " DATE " sh -c \"sh -c 'date +%F'\"", "2020-01-01" },
 	{ "faketime " DATE " printf '%s,' -f --help 'a b' ''", "-f,--help,a b,," },
 	{ "faketime " DATE " sh -c 'exit 7'; echo $?", "7" },
 	{ "echo input | faketime " DATE " cat", "input" },
-	{ "LD_PRELOAD=libm.so.6 faketime -f +0 grep -c -m1 libm.so /proc/self/maps", "1" },
+	{ "LD_PRELOAD=libresolv.so.2 faketime -f +0 grep -c -m1 libresolv /proc/self/maps", "1" },
 	{ "faketime -f " DATE " sh -c 'sleep 0.05; date +%s.%N'", "1577880000.000000000" },
 	{ "faketime -f '2020-01-01 12:00:00.5' date +%s.%N", "1577880000.500000000" },
 	{ "TZ=Europe/Paris faketime -f " DATE " date +%s", "1577876400" },
@@ -43,17 +52,24 @@ static const struct {
 	{ "FAKETIME_FMT=%d.%m.%Y-%T faketime -f @31.01.2020-10:00:00 " MINUTE, "2020-01-31 10:00" },
 	{ "touch -d '2020-01-01 12:00:30' f; FAKETIME_FOLLOW_FILE=f faketime -f % " MINUTE,
 	  "2020-01-01 12:00" },
-	{ "faketime --exclude-monotonic -f +10y python3 -Bc 'import time; print(time.monotonic() < "
-	  "1e8)'",
-	  "True" },
-	{ "FAKETIME_SKIP_CMDS=ls,perl faketime -f " DATE " " READS, "real real real real" },
-	{ "FAKETIME_SKIP_CMDS=sh faketime -f " DATE " sh -c 'date +%Y'", "2020" },
-	{ "FAKETIME_ONLY_CMDS=ls,perl faketime -f " DATE " " READS, "fake fake fake fake" },
+	{ "faketime -f '+0 x100000' " MONOTONIC, "fake" },
+	{ "faketime --exclude-monotonic -f '+0 x100000' " MONOTONIC, "real" },
+	{ "FAKETIME_DONT_FAKE_MONOTONIC=1 faketime -f '+0 x100000' " MONOTONIC, "real" },
+	{ "DONT_FAKE_MONOTONIC=1 faketime -f '+0 x100000' " MONOTONIC, "real" },
+	{ "FAKETIME_SKIP_CMDS=ls,perl faketime -f " DATE " " PERL_AND_DATE, "real,fake" },
+	{ "FAKETIME_SKIP_CMDS=perl faketime -f " DATE
+	  " perl -e 'print time < 1.6e9 ? q(fake,) : q(real,), `date +%Y`'",
+	  "real,2020" },
+	{ "FAKETIME_ONLY_CMDS=ls,perl faketime -f " DATE " " PERL_AND_DATE, "fake,real" },
 	{ "FAKETIME_ONLY_CMDS=perls faketime -f " DATE " " READS, "real real real real" },
 	{ "FAKETIME_START_AFTER_NUMCALLS=4 faketime -f " DATE " " READS, "real real fake fake" },
 	{ "FAKETIME_STOP_AFTER_NUMCALLS=3 faketime -f " DATE " " READS, "fake real real real" },
 	{ "FAKETIME_START_AFTER_SECONDS=100 faketime -f " DATE " " READS, "real real real real" },
 	{ "FAKETIME_STOP_AFTER_SECONDS=100 faketime -f " DATE " " READS, "fake fake fake fake" },
+	{ "FAKETIME_STOP_AFTER_SECONDS=1 faketime -f " DATE
+	  " perl -e 'select undef, undef, undef, 0.05 while time < 1.6e9 && $n++ < 600; print time "
+	  "< 1.6e9 ? q(fake) : q(real)'",
+	  "real" },
 	{ "FAKETIME_DISABLE_SHM=1 faketime -f " DATE " date +%Y 2>&1", "2020" },
 	{ "LD_PRELOAD=$FAKE_LIB FAKETIME=" DATE " date +%s", "1577880000" },
 	{ "LD_PRELOAD=$FAKE_LIB " READS, "real real real real" },

@@ -1,4 +1,5 @@
 /* Files' times, under faketime settings and on a clock with --file-times. */
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -46,6 +47,7 @@ START_TEST(a_new_file_is_of_the_present)
 	char *rest;
 	double before = strtod(out, &rest), after = strtod(rest, &rest);
 
+	ck_assert_double_gt(fabs(before - (double)time(NULL)), TC_DAY);
 	/* The kernel's stamps lag by a tick, which is 10 ms at most before the rate. */
 	for (int i = 0; i < 3; i++) {
 		double stamp = strtod(rest, &rest);
@@ -97,8 +99,8 @@ static const struct {
 	  "1000000000.000\nset" },
 	/* A copied time is the same to the nanosecond, also on a clock that starts now. */
 	{ "tcctl run -- sh -c 'touch a; cp -p a b; tar -cf t -H posix a; mkdir x; tar -C x -xf t; "
-	  "chmod +x b x/a; stat -c %.9Y a b x/a' | uniq | wc -l",
-	  "1" },
+	  "chmod +x b x/a; stat -c %.9Y a b x/a' | uniq -c | awk '{ print $1 }'",
+	  "3" },
 	/* The daemon outlives damage. */
 	{ CREATE "tcctl advance -c c 1 >&2; truncate -s 0 $TESTCLOCK_DIR/c/history; " SAME_DAEMON,
 	  "same" },
@@ -155,8 +157,7 @@ END_TEST
 
 static void kill_daemon(void)
 {
-	pid_t daemon = (pid_t)json_integer_value(
-		json_object_get(sh_json("tcctl status -c c --json"), "pid"));
+	pid_t daemon = (pid_t)number_in(sh_json("tcctl status -c c --json"), "pid");
 
 	ck_assert_int_eq(kill(daemon, SIGKILL), 0);
 	sh_until("flock -n \"$TESTCLOCK_DIR/c/daemon.lock\" true");
@@ -188,18 +189,19 @@ START_TEST(make_sees_each_edit)
 				   "do :; done'\n"
 				   "	echo $i >in; make -s; make -q && cat out\n"
 				   "	[ $i != 5 ] || %s >&2\n"
-				   "done\n",
+				   "done; date -r out +%%Y\n",
 				   between_edits[_i]));
 	ck_assert_str_eq(
 		sh_ok("unset MAKEFLAGS MAKELEVEL; tcctl run --at 2100-01-01 -- bash edit | xargs"),
-		"1 2 3 4 5 6");
+		"1 2 3 4 5 6 2100");
 }
 END_TEST
 
 START_TEST(a_new_clock_takes_little_room)
 {
 	sh_ok(CREATE ON_CLOCK "sh -c 'touch $(seq 2000); ls -l'");
-	ck_assert_int_le(strtol(sh_ok("cd $TESTCLOCK_DIR/c; du -ck history set-times | tail -n 1"),
+	ck_assert_int_le(strtol(sh_ok("set -o pipefail; cd $TESTCLOCK_DIR/c; du -ck history "
+				      "set-times | tail -n 1"),
 				NULL, 10),
 			 128);
 }

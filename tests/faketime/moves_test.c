@@ -56,28 +56,49 @@ static void until_asleep(const struct job *job)
 
 static const char *const waits[] = { "sleep", "poll", "cond", "timerfd" };
 
-static const char *const settings[] = {
-	"-f +1y",
-	"-f -1y",
-	"-f '2020-01-01 00:00:00'",
-	"-f '@2020-01-01 00:00:00 i0.000001'",
-	"--exclude-monotonic -f +1d",
-	"--exclude-monotonic -f -1d",
-	"--exclude-monotonic -f '2040-01-01 00:00:00'",
+static const struct {
+	const char *arguments;
+	double wall;
+	bool is_offset;
+} settings[] = {
+	{ "-f +1y", 365 * DAY, true },
+	{ "-f -1y", -365 * DAY, true },
+	{ "-f '2020-01-01 00:00:00'", 1577836800, false },
+	{ "-f '@2020-01-01 00:00:00 i0.000001'", 1577836800, false },
+	{ "--exclude-monotonic -f +1d", DAY, true },
+	{ "--exclude-monotonic -f -1d", -DAY, true },
+	{ "--exclude-monotonic -f '2040-01-01 00:00:00'", 2208988800, false },
 };
 
 START_TEST(a_wait_takes_its_time_and_monotonic_time_is_the_uptime)
 {
-	struct job job = job_start("exec tc-faketime %s " SHELL, settings[_i]);
+	struct job job = job_start("exec tc-faketime %s " SHELL, settings[_i].arguments);
+	double wall = settings[_i].wall + (settings[_i].is_offset ? real(CLOCK_REALTIME) : 0);
 
 	for (size_t i = 0; i < TC_LENGTH(waits); i++) {
 		double began = real(CLOCK_MONOTONIC);
 
 		begin_wait(&job, waits[i], 0.03);
-		double mono = answer(&job).mono;
-		ck_assert_double_ge(mono, began + 0.0299);
-		ck_assert_double_le(mono, real(CLOCK_MONOTONIC));
+		struct reading after = answer(&job);
+		ck_assert_double_eq_tol(after.wall, wall, SLACK);
+		ck_assert_double_ge(after.mono, began + 0.0299);
+		ck_assert_double_le(after.mono, real(CLOCK_MONOTONIC));
 	}
+}
+END_TEST
+
+static const char *const until_a_monotonic_time[] = { "sleep", "timerfd" };
+
+START_TEST(an_excluded_monotonic_deadline_ignores_the_rate)
+{
+	struct job job = job_start("exec tc-faketime --exclude-monotonic -f '+0 x100000' " SHELL);
+	struct reading before = ask(&job, "now");
+
+	begin_wait(&job, until_a_monotonic_time[_i], 0.03);
+	struct reading after = answer(&job);
+	ck_assert_double_ge(after.wall - before.wall, 2990);
+	ck_assert_double_ge(after.mono - before.mono, 0.0299);
+	ck_assert_double_le(after.mono, real(CLOCK_MONOTONIC));
 }
 END_TEST
 
@@ -273,6 +294,8 @@ END_TEST
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, a_wait_takes_its_time_and_monotonic_time_is_the_uptime, settings);
+	add_table_test(tests, an_excluded_monotonic_deadline_ignores_the_rate,
+		       until_a_monotonic_time);
 	add_table_test(tests, a_wait_scales_with_the_rate, waits);
 	add_table_test(tests, rewriting_the_file_ends_a_wait_when_it_is_reached, waits);
 	tcase_add_test(tests, a_wait_sees_the_file_when_the_cache_runs_out);

@@ -7,7 +7,10 @@ static const char *const suites[] = { "test_time", "test_sched", "test_select",
 START_TEST(passes_as_it_does_natively)
 {
 	require("CPython's test suite", "python3 -c 'import test.test_sched'");
-	assert_contains(sh_ok("tcctl run --at +400d --rate 1 -- python3 -m test %s", suites[_i]),
+	assert_contains(sh_ok("tcctl run --at +400d --rate 1 -- python3 -c \"import runpy, time; "
+			      "assert time.time() > $(date -d '399 days' +%%s); "
+			      "runpy.run_module('test', run_name='__main__')\" %s",
+			      suites[_i]),
 			"SUCCESS");
 }
 END_TEST

@@ -15,11 +15,8 @@ static const struct {
 static struct job start(const char *wrapper, const char *language, const char *way)
 {
 	/* With files' times shifted, Python would compile its whole library again. */
-	struct job job =
-		job_start("NO_FAKE_STAT=1 exec %s %s %s", wrapper, waits_in(language), way);
-
-	ck_assert_str_eq(job_line(&job), "started");
-	return job;
+	setenv("NO_FAKE_STAT", "1", 1);
+	return start_waits(wrapper, language, way);
 }
 
 /* Nothing says when the wait has begun, so the file keeps moving on until it has ended. */
@@ -41,42 +38,48 @@ END_TEST
 
 static const char *const brief[] = { "C++", "Python", "Rust" };
 
+/* It waits for 0.2 s of monotonic time, and says how much wall time that was. */
+static const struct {
+	const char *wrapper;
+	double least;
+} a_year_away[] = {
+	{ "tc-faketime -f +1y", 0.2 },
+	{ "tc-faketime -f -1y", 0.2 },
+	{ "tc-faketime --exclude-monotonic -f +1y", 0.2 },
+	{ "tc-faketime --exclude-monotonic -f -1y", 0.2 },
+	{ "tc-faketime --exclude-monotonic -f '+1y x1000'", 199 },
+	{ "tc-faketime --exclude-monotonic -f '-1y x1000'", 199 },
+};
+
 /* Untranslated, such a deadline would come at once, or in a year. */
 START_TEST(times_a_brief_wait_a_year_away)
 {
-	static const char *const wrappers[] = {
-		"tc-faketime -f +1y",
-		"tc-faketime -f -1y",
-		"tc-faketime --exclude-monotonic -f +1y",
-		"tc-faketime --exclude-monotonic -f -1y",
-	};
-	struct job jobs[TC_LENGTH(wrappers)];
+	struct job jobs[TC_LENGTH(a_year_away)];
 
 	for (size_t i = 0; i < TC_LENGTH(jobs); i++)
-		jobs[i] = start(wrappers[i], brief[_i], "brief");
-	for (size_t i = 0; i < TC_LENGTH(jobs); i++) {
-		ck_assert_double_ge(strtod(job_line(&jobs[i]), NULL), 0.2);
-		ck_assert_int_eq(job_finish(&jobs[i]), 0);
-	}
+		jobs[i] = start(a_year_away[i].wrapper, brief[_i], "brief");
+	for (size_t i = 0; i < TC_LENGTH(jobs); i++)
+		ck_assert_double_ge(seconds_seen(&jobs[i]), a_year_away[i].least);
 }
 END_TEST
 
 static const struct {
 	const char *wrapper, *language;
+	bool frozen;
 } works[] = {
-	{ "tc-faketime -f '2030-01-01 00:00:00'", "Python" },
-	{ "tc-faketime -f '2030-01-01 00:00:00'", "Node" },
-	{ "tc-faketime -f '2030-01-01 00:00:00'", "Java" },
-	{ "tc-faketime --exclude-monotonic -f +1d", "Java" },
-	{ "tc-faketime --exclude-monotonic -f -1d", "Java" },
+	{ "tc-faketime -f '2030-01-01 00:00:00'", "Python", true },
+	{ "tc-faketime -f '2030-01-01 00:00:00'", "Node", true },
+	{ "tc-faketime -f '2030-01-01 00:00:00'", "Java", true },
+	{ "tc-faketime --exclude-monotonic -f +1d", "Java", false },
+	{ "tc-faketime --exclude-monotonic -f -1d", "Java", false },
 };
 
 START_TEST(works_and_exits)
 {
 	struct job job = start(works[_i].wrapper, works[_i].language, "work");
+	double seen = seconds_seen(&job);
 
-	ck_assert_double_ge(strtod(job_line(&job), NULL), 0);
-	ck_assert_int_eq(job_finish(&job), 0);
+	ck_assert_msg(works[_i].frozen ? seen == 0 : seen > 0, "it saw %f seconds go by", seen);
 }
 END_TEST
 

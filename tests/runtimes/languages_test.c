@@ -32,19 +32,14 @@ static const struct way waits[] = {
 
 static struct job start(const char *options, struct way way)
 {
-	struct job job =
-		job_start("exec tcctl run %s -- %s %s", options, waits_in(way.language), way.name);
-
-	ck_assert_str_eq(job_line(&job), "started");
-	return job;
+	return start_waits(text_of("tcctl run %s --", options), way.language, way.name);
 }
 
 START_TEST(works_and_exits_on_a_frozen_clock)
 {
 	struct job job = start("--at 2030-01-01", works[_i]);
 
-	ck_assert_double_eq(strtod(job_line(&job), NULL), 0);
-	ck_assert_int_eq(job_finish(&job), 0);
+	ck_assert_double_eq(seconds_seen(&job), 0);
 }
 END_TEST
 
@@ -76,8 +71,7 @@ START_TEST(times_a_brief_wait_a_year_away)
 
 	for (size_t i = 0; i < TC_LENGTH(years); i++) {
 		struct job job = start(years[i], (struct way){ brief[_i], "brief" });
-		ck_assert_double_ge(strtod(job_line(&job), NULL), 0.2);
-		ck_assert_int_eq(job_finish(&job), 0);
+		ck_assert_double_ge(seconds_seen(&job), 0.2);
 	}
 }
 END_TEST
@@ -103,8 +97,7 @@ START_TEST(coalesces_an_idle_jvm_over_a_month)
 	json_t *move = sh_json("tcctl advance -c c 30d --json");
 	assert_contains(json_dumps(json_object_get(move, "coalesced"), 0), "\"program\": \"java\"");
 	job_say(&job, "");
-	ck_assert_double_eq(strtod(job_line(&job), NULL), 30 * TC_DAY);
-	ck_assert_int_eq(job_finish(&job), 0);
+	ck_assert_double_eq(seconds_seen(&job), 30 * TC_DAY);
 }
 END_TEST
 

@@ -24,7 +24,7 @@ static const struct runtime {
 	{ "Rust", "rustc", BUILT "waits_rs", "waits.rs", "waits_rs", "rustc -o waits_rs" },
 };
 
-const char *waits_in(const char *language)
+static const char *waits_in(const char *language)
 {
 	const struct runtime *runtime = runtimes;
 
@@ -36,6 +36,24 @@ const char *waits_in(const char *language)
 		      "{ [ %s -nt " PROGRAMS "%s ] || %s " PROGRAMS "%s; }",
 		      runtime->product, runtime->source, runtime->compile, runtime->source);
 	return runtime->command;
+}
+
+struct job start_waits(const char *wrapper, const char *language, const char *way)
+{
+	struct job job = job_start("exec %s %s %s", wrapper, waits_in(language), way);
+
+	ck_assert_str_eq(job_line(&job), "started");
+	return job;
+}
+
+double seconds_seen(struct job *job)
+{
+	char *line = job_line(job), *rest;
+	double seconds = strtod(line, &rest);
+
+	ck_assert_msg(rest != line && !*rest, "'%s' is not a number", line);
+	ck_assert_int_eq(job_finish(job), 0);
+	return seconds;
 }
 
 char *assert_ends_on_the_hour(struct job *job)

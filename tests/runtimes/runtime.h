@@ -4,9 +4,12 @@
 
 #include "support/harness.h"
 
-/* The command that starts programs/waits.* in that language, compiled first if need be. Skips the
- * test if the runtime is missing. */
-const char *waits_in(const char *language);
+/* Starts programs/waits.* in that language, compiled first if need be, and reads its first line.
+ * Skips the test if the runtime is missing. */
+struct job start_waits(const char *wrapper, const char *language, const char *way);
+
+/* Reads how many seconds it saw go by, and asserts that it then exits well. */
+double seconds_seen(struct job *job);
 
 /* With a one-hour wait just begun on clock "c": it outlasts 59 minutes, and has ended when two
  * more have been advanced. Returns its next line. */

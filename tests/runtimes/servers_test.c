@@ -142,7 +142,7 @@ START_TEST(postgres_is_housekeeping_over_a_month)
 	struct job server = start_postgres("");
 
 	json_t *move = sh_json("tcctl advance -c c 30d --json");
-	ck_assert_int_lt(json_integer_value(json_object_get(move, "stops")), 20000);
+	ck_assert_int_lt(number_in(move, "stops"), 20000);
 	ck_assert_str_eq(sh_ok(PSQL "-c 'select now()'"), "2030-01-31 00:00:00+00");
 	stop_postgres(&server);
 }

@@ -146,6 +146,13 @@ json_t *sh_json(const char *format, ...)
 	return value;
 }
 
+long number_in(json_t *object, const char *key)
+{
+	ck_assert_msg(json_is_integer(json_object_get(object, key)), "no number '%s' in %s", key,
+		      json_dumps(object, 0));
+	return (long)json_integer_value(json_object_get(object, key));
+}
+
 void sh_until(const char *format, ...)
 {
 	char *command;

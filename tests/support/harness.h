@@ -35,6 +35,8 @@ void assert_contains_at(const char *file, int line, const char *text, const char
 
 PRINTF_LIKE(1) char *text_of(const char *format, ...);
 void write_file(const char *path, const char *text);
+/* Asserts that the member is there, and is a whole number. */
+long number_in(json_t *object, const char *key);
 
 struct result {
 	int status;	 /* the exit status, or minus the signal that killed it */
