@@ -23,10 +23,7 @@ static int ask(struct tc_invocation *inv, bool quiet)
 
 int tc_cmd_change(struct tc_invocation *inv)
 {
-	if (tc_given(inv, TC_OPT_UNTIL) && !tc_given(inv, TC_OPT_AUTO))
-		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
-				      "--until says where --auto stops; add --auto");
-	return ask(inv, false);
+	return tc_check_until(inv, tc_given(inv, TC_OPT_AUTO)) < 0 ? -1 : ask(inv, false);
 }
 
 int tc_cmd_wait(struct tc_invocation *inv)

@@ -36,6 +36,14 @@ enum tc_open_result tc_open_clock(struct tc_session *session, struct tc_invocati
 	return result;
 }
 
+int tc_check_until(struct tc_invocation *inv, bool is_auto)
+{
+	if (is_auto || !tc_given(inv, TC_OPT_UNTIL))
+		return 0;
+	return tc_problem_set(&inv->problem, TC_BAD_INPUT,
+			      "--until says where --auto stops; add --auto");
+}
+
 static int prepare(struct tc_invocation *inv)
 {
 	static struct tc_config config;

@@ -1,5 +1,6 @@
 #include "cli/create.h"
 
+#include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
 
@@ -111,19 +112,19 @@ void tc_create_unique_name(const char *prefix, char name[TC_NAME_MAX + 1])
 		 (unsigned)tc_to_nanos(tc_real_time(CLOCK_REALTIME)));
 }
 
-static int read_profiles(const struct tc_config *config, struct tc_settings *settings,
-			 struct tc_problem *problem)
+/* The caller frees them. */
+static struct tc_profiles *read_profiles(const struct tc_config *config, tc_time lag,
+					 struct tc_problem *problem)
 {
-	static struct tc_profiles profiles;
 	json_t *rows = tc_profiles_merge(config, problem);
 
 	if (!rows)
-		return -1;
-	tc_profiles_compile(rows, &profiles);
+		return NULL;
+
+	struct tc_profiles *profiles = tc_profiles_compile(rows);
 	json_decref(rows);
-	profiles.defaults.lag = tc_to_nanos(settings->lag);
-	settings->profiles = &profiles;
-	return 0;
+	profiles->defaults.lag = tc_to_nanos(lag);
+	return profiles;
 }
 
 int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private)
@@ -133,15 +134,20 @@ int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private
 
 	settings.is_private = is_private;
 	if (read_settings(&values, &settings, &inv->problem) < 0 ||
-	    read_profiles(inv->config, &settings, &inv->problem) < 0)
+	    tc_check_until(inv, settings.mode == TC_MODE_AUTO) < 0)
 		return -1;
-	if (tc_given(inv, TC_OPT_UNTIL) && settings.mode != TC_MODE_AUTO)
-		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
-				      "--until says where --auto stops; add --auto");
-	if (values.of[TC_OPT_STRIPE])
-		return tc_stripe_create(name, &values, &settings, tc_launch_create,
-					tc_config_stripe(inv->config), &inv->problem);
-	return tc_launch_create(name, &settings, &inv->problem);
+
+	struct tc_profiles *profiles = read_profiles(inv->config, settings.lag, &inv->problem);
+	if (!profiles)
+		return -1;
+	settings.profiles = profiles;
+
+	int rc = values.of[TC_OPT_STRIPE]
+			 ? tc_stripe_create(name, &values, &settings, tc_launch_create,
+					    tc_config_stripe(inv->config), &inv->problem)
+			 : tc_launch_create(name, &settings, &inv->problem);
+	free(profiles);
+	return rc;
 }
 
 int tc_cmd_create(struct tc_invocation *inv)

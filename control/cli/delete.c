@@ -2,6 +2,7 @@
 #include "cli/commands.h"
 #include "cli/list.h"
 #include "clock/sys.h"
+#include "command/shorthand.h"
 #include "command/show.h"
 #include "daemon/launch.h"
 #include "stripe/stub/stub.h"
@@ -28,18 +29,14 @@ static enum tc_open_result delete_clock(struct tc_invocation *inv, const char *n
 {
 	struct tc_session session;
 	enum tc_open_result result = tc_open_clock(&session, inv, name, "status");
-	json_t *reply = NULL;
 
 	if (result == TC_CANNOT_REVIVE && tc_launch_discard(name, &inv->problem) == 0)
 		return TC_OPENED;
 	if (result != TC_OPENED)
 		return result;
-	if (!tc_stripe_is_followed(session.clock) ||
-	    delete_at_stripe(inv, name, session.clock) == 0)
-		reply = tc_client_call(&session.client, json_pack("{s:s}", "op", "delete"),
-				       &inv->problem);
-	result = reply ? TC_OPENED : TC_CANNOT_CONNECT;
-	json_decref(reply);
+	if (delete_at_stripe(inv, name, session.clock) < 0 ||
+	    tc_client_tell(&session.client, json_pack("{s:s}", "op", "delete"), &inv->problem) < 0)
+		result = TC_CANNOT_CONNECT;
 	tc_session_close(&session);
 	return result;
 }
@@ -60,14 +57,12 @@ int tc_cmd_delete(struct tc_invocation *inv)
 
 static json_t *find_old(struct tc_invocation *inv)
 {
-	const char *age = inv->options.of[TC_OPT_OLDER_THAN],
-		   *prefix = inv->options.of[TC_OPT_PREFIX];
 	tc_time span;
 
-	if (tc_span_parse(age ? age : "1h", &span, &inv->problem) < 0)
+	if (tc_span_parse(tc_option_or(inv, TC_OPT_OLDER_THAN, "1h"), &span, &inv->problem) < 0)
 		return NULL;
 
-	json_t *clocks = tc_list_clocks(inv, prefix ? prefix : "");
+	json_t *clocks = tc_list_clocks(inv, tc_option_or(inv, TC_OPT_PREFIX, ""));
 	double limit = tc_to_double(tc_sub(tc_real_time(CLOCK_REALTIME), span));
 	for (size_t i = json_array_size(clocks); i-- > 0;)
 		if (json_number_value(json_object_get(json_array_get(clocks, i), "created")) >
@@ -82,7 +77,7 @@ static void delete_each(struct tc_invocation *inv, json_t *clocks, json_t *delet
 	size_t i;
 
 	json_array_foreach(clocks, i, clock) {
-		const char *name = json_string_value(json_object_get(clock, "name"));
+		const char *name = tc_text_at(clock, "name");
 		enum tc_open_result result = delete_clock(inv, name);
 
 		if (result == TC_OPENED || result == TC_NO_SUCH_CLOCK) {

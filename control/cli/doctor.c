@@ -63,11 +63,10 @@ static void check_install(struct report *report)
 
 static int inspect_program(struct tc_invocation *inv, struct tc_inspection *inspection)
 {
-	const char *command = inv->program[0], *real = tc_config_real_programs(inv->config);
+	const char *command = inv->program[0];
 	char path[PATH_MAX];
 
-	if (real)
-		setenv("TESTCLOCK_REAL", real, 0);
+	tc_environment_keep_real(tc_config_real_programs(inv->config));
 	if (tc_program_find(command, getenv("PATH"), path, &inv->problem) < 0)
 		return -1;
 	tc_inspect(path, inv->program, inspection);

@@ -8,6 +8,7 @@
 
 #include "clock/binary.h"
 #include "clock/instant.h"
+#include "clock/items.h"
 #include "clock/place.h"
 #include "command/executable.h"
 
@@ -58,11 +59,14 @@ static void unload(const char *name)
 	if (!old)
 		return;
 
-	char entries[strlen(old) + 1], kept[sizeof(entries)], *rest = entries, *end = kept;
-	memcpy(entries, old, sizeof(entries));
-	for (const char *entry; (entry = strsep(&rest, ": "));)
-		if (*entry && strncmp(basename(entry), name, strlen(name)) != 0)
-			end = stpcpy(stpcpy(end, end == kept ? "" : ":"), entry);
+	char kept[strlen(old) + 1], *end = kept;
+	for (struct tc_item item; tc_item_next(&old, ": ", &item);) {
+		const char *slash = memrchr(item.text, '/', item.length);
+
+		if (item.length && strncmp(slash ? slash + 1 : item.text, name, strlen(name)) != 0)
+			end = mempcpy(stpcpy(end, end == kept ? "" : ":"), item.text, item.length);
+	}
+	*end = '\0';
 	if (end == kept)
 		unsetenv("LD_PRELOAD");
 	else
@@ -117,6 +121,12 @@ void tc_environment_select(const char *clock)
 	setenv("TESTCLOCK", clock, 1);
 	if (tc_place_root(root) == 0)
 		setenv("TESTCLOCK_DIR", root, 1);
+}
+
+void tc_environment_keep_real(const char *programs)
+{
+	if (programs && *programs)
+		setenv("TESTCLOCK_REAL", programs, 0);
 }
 
 static bool sets_a_clock(const char *assignment)

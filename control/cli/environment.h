@@ -21,6 +21,9 @@ int tc_environment_make_dir_absolute(struct tc_problem *problem);
 /* Sets TESTCLOCK, and TESTCLOCK_DIR too, since the default one changes with the user. */
 void tc_environment_select(const char *clock);
 
+/* Sets TESTCLOCK_REAL to that list, which may be NULL, unless it is set already. */
+void tc_environment_keep_real(const char *programs);
+
 /* Removes the library, the clock and every faketime setting. */
 void tc_environment_go_live(void);
 

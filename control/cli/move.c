@@ -20,13 +20,9 @@ static void print_waiter(json_t *waiter)
 /* The context is an array that collects the trace, or NULL to print it. */
 static void on_event(json_t *event, void *trace)
 {
-	struct tc_shown kind = tc_shown(event, "event");
-
-	if (strcmp(kind.text, "progress") == 0)
-		tc_progress_warn_if_slow(event);
-	if (strcmp(kind.text, "progress") == 0 && tc_progress_wanted())
-		tc_progress_draw(event);
-	if (strcmp(kind.text, "wake") != 0)
+	if (tc_text_is(event, "event", "progress"))
+		tc_progress_show(event);
+	if (!tc_text_is(event, "event", "wake"))
 		return;
 	if (trace) {
 		json_object_del(event, "event");

@@ -1,15 +1,12 @@
 #include "cli/profiles.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "cli/config_keys.h"
+#include "command/shorthand.h"
 #include "profiles/built_in.h"
 #include "text/duration.h"
-
-static const char *text_at(json_t *row, const char *key)
-{
-	return json_string_value(json_object_get(row, key));
-}
 
 static json_t *built_in_rows(struct tc_problem *problem)
 {
@@ -28,8 +25,8 @@ static json_t *built_in_rows(struct tc_problem *problem)
 
 static bool has_match_key(json_t *row)
 {
-	return text_at(row, "program") || text_at(row, "thread") || text_at(row, "command") ||
-	       text_at(row, "title");
+	return tc_text_or(row, "program", NULL) || tc_text_or(row, "thread", NULL) ||
+	       tc_text_or(row, "command", NULL) || tc_text_or(row, "title", NULL);
 }
 
 json_t *tc_profiles_merge(const struct tc_config *config, struct tc_problem *problem)
@@ -45,7 +42,7 @@ json_t *tc_profiles_merge(const struct tc_config *config, struct tc_problem *pro
 		if (!merged)
 			merged = json_object();
 		/* Both are matched against the same text, so either replaces both. */
-		if (text_at(row, "command") || text_at(row, "title")) {
+		if (tc_text_or(row, "command", NULL) || tc_text_or(row, "title", NULL)) {
 			json_object_del(merged, "command");
 			json_object_del(merged, "title");
 		}
@@ -71,7 +68,7 @@ json_t *tc_profiles_merge(const struct tc_config *config, struct tc_problem *pro
 /* Notes that the row speaks of a trait, if it does. Returns its value, or NULL. */
 static const char *take(json_t *row, const char *key, enum tc_trait trait, struct tc_profile *out)
 {
-	const char *text = text_at(row, key);
+	const char *text = tc_text_or(row, key, NULL);
 
 	if (text)
 		out->sets |= 1U << trait;
@@ -105,9 +102,9 @@ static struct tc_profile compile(json_t *row)
 	struct tc_profile out = { 0 };
 
 	for (size_t i = 0; i < TC_LENGTH(matches); i++)
-		if (text_at(row, matches[i].key))
+		if (tc_text_or(row, matches[i].key, NULL))
 			snprintf(out.patterns[matches[i].subject], sizeof(out.patterns[0]), "%s",
-				 text_at(row, matches[i].key));
+				 tc_text_or(row, matches[i].key, NULL));
 
 	int64_t grace_millis = nanos_in(take(row, "grace", TC_GRACE, &out)) / 1000000;
 	out.traits.own_grace = grace_millis < UINT32_MAX ? (uint32_t)grace_millis + 1 : UINT32_MAX;
@@ -119,16 +116,19 @@ static struct tc_profile compile(json_t *row)
 	return out;
 }
 
-void tc_profiles_compile(json_t *rows, struct tc_profiles *profiles)
+struct tc_profiles *tc_profiles_compile(json_t *rows)
 {
+	struct tc_profiles *profiles = calloc(1, sizeof(*profiles));
 	const char *name;
 	json_t *row;
 
+	if (!profiles)
+		abort();
 	profiles->magic = TC_PROFILES_MAGIC;
 	profiles->version = TC_PROFILES_VERSION;
-	profiles->count = 0;
 	json_object_foreach(rows, name, row)
 		profiles->rows[profiles->count++] = compile(row);
+	return profiles;
 }
 
 json_t *tc_profiles_for(json_t *rows, const char *program, const char *command)
@@ -140,7 +140,8 @@ json_t *tc_profiles_for(json_t *rows, const char *program, const char *command)
 		struct tc_profile profile = compile(row);
 
 		if (tc_profile_matches(&profile, TC_PROGRAM, program) &&
-		    (text_at(row, "title") || tc_profile_matches(&profile, TC_COMMAND, command)))
+		    (tc_text_or(row, "title", NULL) ||
+		     tc_profile_matches(&profile, TC_COMMAND, command)))
 			json_object_set(found, name, row);
 	}
 	return found;

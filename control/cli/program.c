@@ -8,6 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "clock/items.h"
+
 static int cannot_run(const char *name, int error, const char *cause, struct tc_problem *problem)
 {
 	return tc_problem_set(problem, error == ENOENT ? TC_NOT_FOUND : TC_CANNOT_EXECUTE,
@@ -36,21 +38,20 @@ int tc_program_find(const char *name, const char *search, char path[PATH_MAX],
 									    : ENAMETOOLONG;
 		return error ? cannot_run(name, error, NULL, problem) : 0;
 	}
-	for (const char *dir = search ? search : "/usr/local/bin:/usr/bin:/bin";; dir++) {
-		int length = (int)strcspn(dir, ":");
+	if (!search)
+		search = "/usr/local/bin:/usr/bin:/bin";
+	for (struct tc_item dir; tc_item_next(&search, ":", &dir);) {
+		if (!dir.length)
+			dir = (struct tc_item){ ".", 1 };
+		if (snprintf(path, PATH_MAX, "%.*s/%s", (int)dir.length, dir.text, name) >=
+		    PATH_MAX)
+			continue;
 
-		if (snprintf(path, PATH_MAX, "%.*s/%s", length ? length : 1, length ? dir : ".",
-			     name) < PATH_MAX) {
-			int error = check(path);
-
-			if (!error)
-				return 0;
-			/* A directory that we may not search does not count as a find. */
-			denied |= error == EACCES && access(path, F_OK) == 0;
-		}
-		dir += length;
-		if (!*dir)
-			break;
+		int error = check(path);
+		if (!error)
+			return 0;
+		/* A directory that we may not search does not count as a find. */
+		denied |= error == EACCES && access(path, F_OK) == 0;
 	}
 	return denied ? cannot_run(name, EACCES, NULL, problem)
 		      : cannot_run(name, ENOENT, "command not found", problem);

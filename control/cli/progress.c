@@ -14,7 +14,7 @@
 
 static bool showing;
 
-bool tc_progress_wanted(void)
+static bool is_foreground(void)
 {
 	const char *terminal = getenv("TERM");
 
@@ -22,7 +22,7 @@ bool tc_progress_wanted(void)
 	       !(terminal && strcmp(terminal, "dumb") == 0);
 }
 
-void tc_progress_draw(json_t *event)
+static void draw(json_t *event)
 {
 	double fraction = json_number_value(json_object_get(event, "fraction"));
 	int percent = fraction >= 1 ? 100 : fraction > 0 ? (int)(fraction * 100) : 0;
@@ -53,7 +53,7 @@ static struct tc_text roughly(double seconds)
 	return tc_span_format(tc_round_up(tc_scale(tc_seconds(1), seconds), tc_seconds(unit)));
 }
 
-void tc_progress_warn_if_slow(json_t *event)
+static void warn_if_slow(json_t *event)
 {
 	static bool warned;
 	json_t *forecast = json_object_get(event, "forecast");
@@ -77,6 +77,13 @@ void tc_progress_warn_if_slow(json_t *event)
 			tc_shown(forecast, "resolution").text);
 	else
 		fputs("; --jump would shorten it, but skips the wake-ups on the way\n", stderr);
+}
+
+void tc_progress_show(json_t *event)
+{
+	warn_if_slow(event);
+	if (is_foreground())
+		draw(event);
 }
 
 void tc_progress_erase(void)

@@ -21,14 +21,6 @@ static int need_program(struct tc_invocation *inv)
 			      inv->command->name);
 }
 
-static void export_real_programs(const struct tc_invocation *inv)
-{
-	const char *programs = tc_config_real_programs(inv->config);
-
-	if (programs && *programs)
-		setenv("TESTCLOCK_REAL", programs, 0);
-}
-
 static enum tc_open_result select_clock(struct tc_invocation *inv, const char *name, const char *op)
 {
 	struct tc_session session;
@@ -81,7 +73,7 @@ int tc_cmd_run(struct tc_invocation *inv)
 			"-c joins a clock that exists, and --%s makes a private one; keep "
 			"one, or give --%s to 'tcctl create'",
 			tc_options[option].name, tc_options[option].name);
-	export_real_programs(inv);
+	tc_environment_keep_real(tc_config_real_programs(inv->config));
 	if (need_program(inv) < 0 ||
 	    tc_wrapper_prepare("tcctl", false, inv->program, &wrapped, &inv->problem) < 0 ||
 	    (option == TC_OPTIONS ? join_selected_clock(inv) : join_private_clock(inv)) < 0)
@@ -123,7 +115,7 @@ int tc_cmd_env(struct tc_invocation *inv)
 	if (tc_environment_find_library(library, &inv->problem) < 0 ||
 	    select_clock(inv, tc_selected_clock(inv), "now") != TC_OPENED)
 		return -1;
-	export_real_programs(inv);
+	tc_environment_keep_real(tc_config_real_programs(inv->config));
 	tc_environment_preload(library);
 
 	json_t *exports = json_object();

@@ -79,25 +79,18 @@ int tc_self_test_read(struct tc_self_test *test, const char *library, struct tc_
 	return expect_time(test, START, problem);
 }
 
-static bool tell(struct tc_self_test *test, json_t *request, struct tc_problem *problem)
-{
-	json_t *reply = tc_client_call(&test->session.client, request, problem);
-	bool done = reply;
-
-	json_decref(reply);
-	return done;
-}
-
 int tc_self_test_wake(struct tc_self_test *test, struct tc_problem *problem)
 {
-	if (!tell(test,
-		  json_pack("{s:s,s:i,s:i}", "op", "wait", "sleepers", 1, "timeout",
-			    TIMEOUT_SECONDS),
-		  problem) ||
-	    !tell(test,
-		  json_pack("{s:s,s:s,s:i}", "op", "advance", "by", "1h", "timeout",
-			    TIMEOUT_SECONDS),
-		  problem))
+	struct tc_client *client = &test->session.client;
+
+	if (tc_client_tell(client,
+			   json_pack("{s:s,s:i,s:i}", "op", "wait", "sleepers", 1, "timeout",
+				     TIMEOUT_SECONDS),
+			   problem) < 0 ||
+	    tc_client_tell(client,
+			   json_pack("{s:s,s:s,s:i}", "op", "advance", "by", "1h", "timeout",
+				     TIMEOUT_SECONDS),
+			   problem) < 0)
 		return -1;
 	return expect_time(test, START + SLEEP_SECONDS, problem);
 }
@@ -112,7 +105,7 @@ void tc_self_test_clean_up(struct tc_self_test *test)
 		close(test->output);
 	}
 	if (test->session.clock) {
-		tell(test, json_pack("{s:s}", "op", "delete"), &ignored);
+		tc_client_tell(&test->session.client, json_pack("{s:s}", "op", "delete"), &ignored);
 		tc_session_close(&test->session);
 	}
 }

@@ -123,7 +123,7 @@ static void print_change(json_t *event, void *context)
 
 	if (tc_given(inv, TC_OPT_JSON))
 		tc_show_json(inv, event);
-	else if (strcmp(tc_shown(event, "event").text, "deleted") == 0)
+	else if (tc_text_is(event, "event", "deleted"))
 		printf("%s: deleted\n", tc_shown(event, "name").text);
 	else
 		printf("%s: %s, %s, %s, %s\n", tc_shown(event, "name").text,

@@ -152,3 +152,12 @@ json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_prob
 		return NULL;
 	return tc_client_receive(client, NULL, NULL, problem);
 }
+
+int tc_client_tell(struct tc_client *client, json_t *request, struct tc_problem *problem)
+{
+	json_t *reply = tc_client_call(client, request, problem);
+	int rc = reply ? 0 : -1;
+
+	json_decref(reply);
+	return rc;
+}

@@ -31,4 +31,7 @@ json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void 
 /* Sends, then receives, ignoring events. */
 json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_problem *problem);
 
+/* The same where the reply only says that it worked. Returns 0, or -1 with a problem. */
+int tc_client_tell(struct tc_client *client, json_t *request, struct tc_problem *problem);
+
 #endif

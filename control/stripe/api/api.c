@@ -88,8 +88,10 @@ static bool is_live(json_t *body)
 	return tc_flag_at(body, "livemode");
 }
 
-static void explain(const struct tc_http_reply *reply, json_t *error, struct tc_problem *problem)
+static void explain(const struct tc_http_reply *reply, json_t *error, const char *key,
+		    struct tc_problem *problem)
 {
+	char *request_id = tc_formatted("%s", tc_http_reply_header("Request-Id"));
 	const char *message = tc_text_at(error, "message");
 	char shown[500]; /* leaves room for what callers add */
 
@@ -97,9 +99,11 @@ static void explain(const struct tc_http_reply *reply, json_t *error, struct tc_
 		message = "a redirect, which is never followed; check STRIPE_API_BASE";
 	else if (!*message)
 		message = error ? tc_text_at(error, "type") : "something that is not Stripe's JSON";
-	tc_problem_set(problem, TC_FAILED, "Stripe answered: %s (HTTP %ld%s%s)",
+	redact(request_id, key);
+	tc_problem_set(problem, TC_FAILED, "Stripe answered: %s (HTTP %ld%s%.127s)",
 		       tc_printable(message, shown, sizeof(shown)), reply->status,
-		       *reply->request_id ? ", request " : "", reply->request_id);
+		       *request_id ? ", request " : "", request_id);
+	free(request_id);
 }
 
 static json_t *attempt(const struct tc_account *account, struct tc_api_call *call,
@@ -112,10 +116,9 @@ static json_t *attempt(const struct tc_account *account, struct tc_api_call *cal
 	json_t *error = json_object_get(body, "error");
 
 	free(reply.body);
-	redact(reply.request_id, account->key);
 	call->attempts++;
 	call->status = reply.status;
-	call->was_replayed = strcmp(reply.replayed, "true") == 0;
+	call->was_replayed = strcmp(tc_http_reply_header("Idempotent-Replayed"), "true") == 0;
 	call->is_transient = *again = false;
 	if (is_live(body)) {
 		tc_problem_set(problem, TC_FAILED,
@@ -125,13 +128,14 @@ static json_t *attempt(const struct tc_account *account, struct tc_api_call *cal
 	} else if (body && reply.status / 100 == 2) {
 		return body;
 	} else {
-		*again =
-			!reply.is_permanent && tc_api_should_retry(reply.status, reply.should_retry,
-								   tc_text_at(error, "code"));
+		*again = !reply.is_permanent &&
+			 tc_api_should_retry(reply.status,
+					     tc_http_reply_header("Stripe-Should-Retry"),
+					     tc_text_at(error, "code"));
 		call->is_transient =
 			*again || reply.status == TC_HTTP_TOO_MANY || reply.status >= 500;
 		if (answered)
-			explain(&reply, error, problem);
+			explain(&reply, error, account->key, problem);
 	}
 	json_decref(body);
 	return NULL;

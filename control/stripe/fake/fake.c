@@ -13,7 +13,7 @@
 #include "stripe/fake/answer.h"
 #include "stripe/fake/handlers.h"
 #include "stripe/http/backoff.h"
-#include "stripe/http/http.h"
+#include "stripe/http/webhook.h"
 #include "text/duration.h"
 
 #define DEFAULT_ADDRESS "127.0.0.1:12111"
@@ -52,8 +52,8 @@ static int post(struct fake *fake, json_t *event, long *status, struct tc_proble
 	if (!body)
 		abort();
 	pthread_mutex_unlock(&fake->lock);
-	int rc = tc_http_post_event(&webhook, fake->secret, tc_real_time(CLOCK_REALTIME).sec, body,
-				    strlen(body), status, problem);
+	int rc = tc_webhook_post(&webhook, fake->secret, tc_real_time(CLOCK_REALTIME).sec, body,
+				 strlen(body), status, problem);
 	pthread_mutex_lock(&fake->lock);
 	free(body);
 	return rc;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock/items.h"
 #include "command/shorthand.h"
 
 json_t *tc_fake_refuse(struct tc_fake_request *request, const char *code, const char *param,
@@ -92,8 +93,8 @@ bool tc_fake_may_modify(struct tc_fake_request *request, json_t *object)
 
 bool tc_fake_lists(const char *words, const char *word)
 {
-	for (size_t length; (length = strcspn(words, " ")) > 0; words += length + !!words[length])
-		if (length == strlen(word) && strncmp(words, word, length) == 0)
+	for (struct tc_item item; tc_item_next(&words, " ", &item);)
+		if (item.length && tc_item_is(item, word))
 			return true;
 	return false;
 }

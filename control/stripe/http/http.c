@@ -6,10 +6,10 @@
 
 #include "command/interrupt.h"
 #include "command/shorthand.h"
-#include "stripe/http/signature.h"
 
 #define CONNECT_SECONDS 10L
-#define EVENT_SECONDS 30
+
+static CURL *curl; /* kept, so that polls share a connection */
 
 void tc_http_add_header(struct curl_slist **headers, const char *name, const char *value)
 {
@@ -38,37 +38,61 @@ static size_t take_body(char *bytes, size_t one, size_t size, void *context)
 	return size;
 }
 
-static void keep_header(const char *line, const char *name, char *value, size_t size)
+#if CURL_AT_LEAST_VERSION(7, 84, 0)
+const char *tc_http_reply_header(const char *name)
 {
-	if (strncasecmp(line, name, strlen(name)) != 0)
-		return;
-	line += strlen(name);
-	line += strspn(line, " \t");
+	struct curl_header *header;
 
-	size_t length = strcspn(line, " \t\r\n");
-	snprintf(value, size, "%.*s", length < size ? (int)length : 0, line);
+	return curl_easy_header(curl, name, 0, CURLH_HEADER, -1, &header) == CURLHE_OK
+		       ? header->value
+		       : "";
+}
+
+static void collect_headers(void)
+{
+}
+#else
+/* RHEL 9 and Ubuntu 22.04 have a libcurl without curl_easy_header(). */
+static json_t *headers;
+
+const char *tc_http_reply_header(const char *name)
+{
+	const char *key;
+	json_t *value;
+
+	json_object_foreach(headers, key, value)
+		if (strcasecmp(key, name) == 0)
+			return json_string_value(value);
+	return "";
 }
 
 static size_t take_header(char *bytes, size_t one, size_t size, void *context)
 {
-	struct tc_http_reply *reply = context;
-	char *line = tc_formatted("%.*s", (int)size, bytes);
+	char *line = tc_formatted("%.*s", (int)size, bytes), name[64], value[256];
 
-	(void)one;
-	keep_header(line, "Request-Id:", reply->request_id, sizeof(reply->request_id));
-	keep_header(line, "Stripe-Should-Retry:", reply->should_retry, sizeof(reply->should_retry));
-	keep_header(line, "Idempotent-Replayed:", reply->replayed, sizeof(reply->replayed));
+	(void)one, (void)context;
+	if (sscanf(line, "%63[^:]: %255s", name, value) == 2)
+		tc_set_text(headers, name, value);
 	free(line);
 	return size;
 }
 
-static int check_for_stop(void *context, curl_off_t a, curl_off_t b, curl_off_t c, curl_off_t d)
+static void collect_headers(void)
+{
+	json_decref(headers);
+	headers = json_object();
+	curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, take_header);
+}
+#endif
+
+static int check_for_interrupt(void *context, curl_off_t a, curl_off_t b, curl_off_t c,
+			       curl_off_t d)
 {
 	(void)context, (void)a, (void)b, (void)c, (void)d;
 	return tc_interrupted();
 }
 
-static void set_transport(CURL *curl, const struct tc_http_request *request)
+static void set_transport(const struct tc_http_request *request)
 {
 	const char *authorities = tc_variable("SSL_CERT_FILE");
 
@@ -82,11 +106,10 @@ static void set_transport(CURL *curl, const struct tc_http_request *request)
 	curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, CONNECT_SECONDS);
 	curl_easy_setopt(curl, CURLOPT_TIMEOUT_MS, (long)(tc_to_nanos(request->timeout) / 1000000));
 	curl_easy_setopt(curl, CURLOPT_NOPROGRESS, 0L);
-	curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, check_for_stop);
+	curl_easy_setopt(curl, CURLOPT_XFERINFOFUNCTION, check_for_interrupt);
 }
 
-static void set_message(CURL *curl, const struct tc_http_request *request,
-			struct tc_http_reply *reply)
+static void set_message(const struct tc_http_request *request, struct tc_http_reply *reply)
 {
 	char *url = tc_formatted("%s%s", request->url->text, request->path);
 
@@ -101,14 +124,12 @@ static void set_message(CURL *curl, const struct tc_http_request *request,
 	}
 	curl_easy_setopt(curl, CURLOPT_WRITEFUNCTION, take_body);
 	curl_easy_setopt(curl, CURLOPT_WRITEDATA, reply);
-	curl_easy_setopt(curl, CURLOPT_HEADERFUNCTION, take_header);
-	curl_easy_setopt(curl, CURLOPT_HEADERDATA, reply);
+	collect_headers();
 }
 
 int tc_http_exchange(const struct tc_http_request *request, struct tc_http_reply *reply,
 		     struct tc_problem *problem)
 {
-	static CURL *curl; /* kept, so that polls share a connection */
 	static char detail[CURL_ERROR_SIZE];
 	const char *url = request->url->text;
 
@@ -117,8 +138,8 @@ int tc_http_exchange(const struct tc_http_request *request, struct tc_http_reply
 	*reply = (struct tc_http_reply){ 0 };
 	curl_easy_reset(curl);
 	curl_easy_setopt(curl, CURLOPT_ERRORBUFFER, detail);
-	set_transport(curl, request);
-	set_message(curl, request, reply);
+	set_transport(request);
+	set_message(request, reply);
 
 	CURLcode code = curl_easy_perform(curl);
 	if (code == CURLE_OK) {
@@ -134,29 +155,4 @@ int tc_http_exchange(const struct tc_http_request *request, struct tc_http_reply
 				      url, TC_HTTP_MAX_REPLY >> 20);
 	return tc_problem_set(problem, TC_FAILED, "cannot reach %s: %s", url,
 			      *detail ? detail : curl_easy_strerror(code));
-}
-
-int tc_http_post_event(const struct tc_url *url, const char *secret, int64_t now, const char *body,
-		       size_t size, long *status, struct tc_problem *problem)
-{
-	struct tc_http_request request = {
-		"POST", url, "", NULL, body, size, { EVENT_SECONDS, 0 }
-	};
-	struct tc_http_reply reply;
-
-	tc_http_add_header(&request.headers, "Content-Type", "application/json; charset=utf-8");
-	tc_http_add_header(&request.headers, "Stripe-Signature",
-			   tc_signature_make(secret, now, body, size).text);
-	/* An advance would time a kept connection out under us. */
-	tc_http_add_header(&request.headers, "Connection", "close");
-	request.headers = curl_slist_append(request.headers, "Expect:");
-
-	int rc = tc_http_exchange(&request, &reply, problem);
-	curl_slist_free_all(request.headers);
-	free(reply.body);
-	*status = reply.status;
-	if (rc == 0 && reply.status / 100 != 2)
-		return tc_problem_set(problem, TC_FAILED, "%s answered with HTTP %ld", url->text,
-				      reply.status);
-	return rc;
 }

@@ -24,7 +24,6 @@ struct tc_http_reply {
 	long status;
 	char *body; /* the caller frees it, after a failure too */
 	size_t size;
-	char request_id[128], should_retry[8], replayed[8]; /* Stripe's headers, or "" */
 	bool is_permanent; /* a failure that trying again will not cure */
 };
 
@@ -32,11 +31,10 @@ struct tc_http_reply {
 int tc_http_exchange(const struct tc_http_request *request, struct tc_http_reply *reply,
 		     struct tc_problem *problem);
 
+/* A header of the latest reply, or "". It lasts until the next call of either function. */
+const char *tc_http_reply_header(const char *name);
+
 /* Adds "name: value", unless the value is NULL. */
 void tc_http_add_header(struct curl_slist **headers, const char *name, const char *value);
-
-/* Posts an event, signed as of `now`. Fails unless the answer is 2xx; *status is 0 for none. */
-int tc_http_post_event(const struct tc_url *url, const char *secret, int64_t now, const char *body,
-		       size_t size, long *status, struct tc_problem *problem);
 
 #endif

@@ -9,6 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock/items.h"
+#include "command/shorthand.h"
+
 #define DIGEST_SIZE 32
 #define STAMP_DIGITS 18
 
@@ -38,15 +41,11 @@ struct tc_signature tc_signature_make(const char *secret, int64_t now, const cha
 /* The value of the next item with that prefix in a comma-separated list, or NULL. */
 static const char *next_value(const char **rest, const char *prefix, size_t *length)
 {
-	while (**rest) {
-		const char *item = *rest + strspn(*rest, ", ");
-
-		*rest = item + strcspn(item, ", ");
-		if (strncmp(item, prefix, strlen(prefix)) == 0) {
-			*length = (size_t)(*rest - item) - strlen(prefix);
-			return item + strlen(prefix);
+	for (struct tc_item item; tc_item_next(rest, ", ", &item);)
+		if (tc_starts_with(item.text, prefix)) {
+			*length = item.length - strlen(prefix);
+			return item.text + strlen(prefix);
 		}
-	}
 	return NULL;
 }
 

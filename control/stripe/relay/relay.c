@@ -11,9 +11,9 @@
 #include "command/shorthand.h"
 #include "command/show.h"
 #include "stripe/http/backoff.h"
-#include "stripe/http/http.h"
 #include "stripe/http/httpd.h"
 #include "stripe/http/signature.h"
+#include "stripe/http/webhook.h"
 #include "stripe/local/local.h"
 #include "stripe/local/spool.h"
 #include "stripe/stub/files.h"
@@ -111,8 +111,8 @@ static bool post(struct relay *relay, int64_t stamp, json_t *status, struct tc_p
 
 	bool done =
 		tc_spool_load(relay->local.files, stamp, &body, &size, problem) == 0 &&
-		tc_http_post_event(&relay->application, relay->secret, tc_number_at(status, "unix"),
-				   body, size, &answer, problem) == 0;
+		tc_webhook_post(&relay->application, relay->secret, tc_number_at(status, "unix"),
+				body, size, &answer, problem) == 0;
 	if (done)
 		log_delivery(body, size, tc_text_at(status, "now"));
 	free(body);

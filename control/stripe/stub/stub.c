@@ -161,7 +161,7 @@ static int start_mirror(const char *name, json_t *config, struct tc_problem *pro
 
 	/* Without its mirror the clock would only seem to follow Stripe. */
 	if (tc_client_open(&client, name) == 0) {
-		json_decref(tc_client_call(&client, json_pack("{s:s}", "op", "delete"), &ignored));
+		tc_client_tell(&client, json_pack("{s:s}", "op", "delete"), &ignored);
 		tc_client_close(&client);
 	}
 	return -1;

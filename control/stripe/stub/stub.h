@@ -23,7 +23,7 @@ int tc_stripe_create(const char *name, const struct tc_values *options,
 		     struct tc_settings *settings, tc_create_fn *create, json_t *config,
 		     struct tc_problem *problem);
 
-/* Whether the clock with that status follows Stripe. The rest is for one that does. */
+/* Whether the clock with that status follows Stripe. */
 bool tc_stripe_is_followed(json_t *status);
 
 /* Takes the place of sending an advance or set request, which may also hold "step". Gives the
@@ -31,7 +31,8 @@ bool tc_stripe_is_followed(json_t *status);
 json_t *tc_stripe_move(const char *name, json_t *request, json_t *config, tc_event_fn *on_event,
 		       void *context, struct tc_problem *problem);
 
-/* Deletes Stripe's clock if we created it, and says so on stderr. Leaves the local one. */
+/* Deletes Stripe's clock if there is one and we created it, and says so on stderr. Leaves the local
+ * one. */
 int tc_stripe_delete(const char *name, json_t *status, json_t *config, struct tc_problem *problem);
 
 /* Restarts the mirror if it has died. A failure is reported on stderr and in the status. */
