@@ -15,7 +15,7 @@ struct tc_self_test {
 	int output; /* the child's */
 };
 
-/* The steps, in order, on a zeroed trial. Each returns 0, or -1 with a problem. */
+/* The steps, in order, on a zeroed struct. Each returns 0, or -1 with a problem. */
 int tc_self_test_create(struct tc_self_test *test, struct tc_invocation *inv);
 int tc_self_test_read(struct tc_self_test *test, const char *library, struct tc_problem *problem);
 int tc_self_test_wake(struct tc_self_test *test, struct tc_problem *problem);

@@ -125,10 +125,10 @@ bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(void *context, uin
 	return any;
 }
 
-void tc_bell_ring(_Atomic uint32_t *bell)
+void tc_futex_notify(_Atomic uint32_t *futex)
 {
-	atomic_fetch_add(bell, 1);
-	tc_sys_futex_wake(bell);
+	atomic_fetch_add(futex, 1);
+	tc_sys_futex_wake(futex);
 }
 
 uint64_t tc_pid_namespace(void)

@@ -44,12 +44,12 @@ enum tc_activity { TC_READ_THE_DATE = 1, TC_ACTED = 2 };
 struct tc_member {
 	_Atomic uint32_t id; /* zero if free; modulo TC_MEMBERS, its index */
 	_Atomic uint32_t state, contact;
-	_Atomic uint32_t bell; /* the futex of the thread that fires its timers */
+	_Atomic uint32_t timer_futex; /* the futex of the thread that fires its timers */
 	int32_t pid;
 	uint32_t shares_timers;
 	uint64_t pid_namespace;		  /* zero if unknown */
 	_Alignas(8) _Atomic int64_t skew; /* nanoseconds, for its children to start from */
-	_Atomic int64_t heard;		  /* real nanoseconds: its last sign of life */
+	_Atomic int64_t heartbeat;	  /* real nanoseconds: its last sign of life */
 	tc_time since;			  /* real CLOCK_BOOTTIME: no later process is this one */
 	union {
 		struct { /* while expected: carried over exec, if alarm_at is not zero */
@@ -64,7 +64,7 @@ struct tc_member {
 enum tc_phase {
 	TC_PHASE_IDLE,
 	TC_PHASE_WAITING,
-	TC_PHASE_POKED, /* set by the daemon, which then wakes the waiter in the way it asked for */
+	TC_PHASE_WOKEN, /* set by the daemon, which then wakes the waiter in the way it asked for */
 	TC_PHASE_MASK = 3,
 };
 
@@ -73,27 +73,27 @@ static inline uint32_t tc_with_phase(uint32_t state, enum tc_phase phase)
 	return (state & ~(uint32_t)TC_PHASE_MASK) | phase;
 }
 
-enum tc_poke { TC_POKE_FUTEX, TC_POKE_SIGNAL, TC_POKE_BELL };
+enum tc_wake_method { TC_BY_FUTEX, TC_BY_SIGNAL, TC_BY_TIMER_THREAD };
 
 #define TC_SHARED_OWNER UINT32_C(1) /* no member's id is below TC_MEMBERS */
 
 /* How the last wait of the same thread or timer ended. */
-enum tc_prelude {
+enum tc_last_end {
 	TC_AFTER_EVENT,
 	TC_AFTER_TIMEOUT,
 	TC_REPEATS, /* it timed out at this very instant, and is being made again */
 };
 
-#define TC_NOTICE_REVISION 1
+#define TC_RECORD_REVISION 1
 
-struct tc_notice {
+struct tc_wait_record {
 	tc_time deadline; /* on the page's own line, without the process's skew */
 	tc_time length;
 	int32_t tid;
-	uint8_t line, poke; /* enum tc_line_id, enum tc_poke */
+	uint8_t line, wake_by; /* enum tc_line_id, enum tc_wake_method */
 	/* Zero in the first release, which has no traits and does not report its activity. */
 	uint8_t revision;
-	uint8_t prelude; /* enum tc_prelude */
+	uint8_t last_end; /* enum tc_last_end */
 	char call[32];
 	struct tc_traits traits;
 };
@@ -106,7 +106,7 @@ struct tc_slot {
 	uint32_t token; /* tells one user from the next */
 	uint32_t link;	/* a shared slot's index plus one, or zero */
 	union {
-		struct tc_notice notice;
+		struct tc_wait_record record;
 		_Alignas(8) char shared[112];
 	};
 };
@@ -161,7 +161,7 @@ void tc_table_touch_slot(struct tc_table *table, const struct tc_slot *slot);
 bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(void *context, uint32_t index),
 			  void *context);
 
-void tc_bell_ring(_Atomic uint32_t *bell);
+void tc_futex_notify(_Atomic uint32_t *futex);
 
 /* This process's PID namespace, or zero. */
 uint64_t tc_pid_namespace(void);

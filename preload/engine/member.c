@@ -37,7 +37,7 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 	member->shares_timers = false;
 	member->pid_namespace = pid_namespace;
 	member->skew = clock->drift;
-	member->heard = tc_to_nanos(tc_real_now());
+	member->heartbeat = tc_to_nanos(tc_real_now());
 	member->since = tc_real_time(CLOCK_BOOTTIME);
 	member->alarm_at = alarm ? alarm->at : TC_ZERO;
 	member->alarm_interval = alarm ? alarm->interval : TC_ZERO;
@@ -165,8 +165,8 @@ static void await_signal_delivery(const struct tc_slot *slot)
 {
 	tc_time limit = tc_add(tc_real_now(), tc_seconds(1));
 
-	while (slot->notice.poke == TC_POKE_SIGNAL &&
-	       (slot->state & TC_PHASE_MASK) == TC_PHASE_POKED && tc_before(tc_real_now(), limit))
+	while (slot->record.wake_by == TC_BY_SIGNAL &&
+	       (slot->state & TC_PHASE_MASK) == TC_PHASE_WOKEN && tc_before(tc_real_now(), limit))
 		tc_sys(SYS_sched_yield);
 }
 
@@ -188,7 +188,7 @@ void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
 	}
 }
 
-bool tc_member_reachable(struct tc_clock *clock, enum tc_poke wake_by)
+bool tc_member_reachable(struct tc_clock *clock, enum tc_wake_method wake_by)
 {
 	static _Atomic int64_t next_attempt;
 	static _Atomic uint32_t sent_for;
@@ -199,11 +199,11 @@ bool tc_member_reachable(struct tc_clock *clock, enum tc_poke wake_by)
 
 	uint32_t contact = member->contact;
 	bool watched = contact == TC_CONTACT_WATCH || in_daemons_namespace(clock);
-	if (contact == TC_CONTACT_SIGNAL || (watched && wake_by != TC_POKE_SIGNAL))
+	if (contact == TC_CONTACT_SIGNAL || (watched && wake_by != TC_BY_SIGNAL))
 		return true;
 
 	int64_t now = tc_to_nanos(tc_real_now());
-	member->heard = now;
+	member->heartbeat = now;
 	if (contact == TC_CONTACT_NONE && (sent_for != clock->member_id || now > next_attempt)) {
 		sent_for = clock->member_id;
 		next_attempt = now + TC_NSEC / 4;

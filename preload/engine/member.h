@@ -35,6 +35,6 @@ void tc_member_set_leaving(struct tc_clock *clock, bool leaving);
 
 /* Whether the daemon will wake a waiter of this process that asks to be woken in this way. If
  * not, the waiter must ask again soon, which also shows the daemon that the process is alive. */
-bool tc_member_reachable(struct tc_clock *clock, enum tc_poke wake_by);
+bool tc_member_reachable(struct tc_clock *clock, enum tc_wake_method wake_by);
 
 #endif

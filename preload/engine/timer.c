@@ -140,10 +140,10 @@ static tc_time publish(struct tc_timer *timer)
 	if (!tc_wait_slot_waiting(&timer->wait_slot) ||
 	    !tc_equal(timer->published, schedule->deadline.at))
 		tc_wait_slot_publish(&timer->wait_slot, clock, &schedule->deadline, timer->call,
-				     TC_POKE_BELL);
+				     TC_BY_TIMER_THREAD);
 	timer->published = schedule->deadline.at;
 
-	next = tc_min(next, tc_wait_slot_recheck(&timer->wait_slot, clock, TC_POKE_BELL));
+	next = tc_min(next, tc_wait_slot_recheck(&timer->wait_slot, clock, TC_BY_TIMER_THREAD));
 
 	struct tc_deadline_status status = tc_deadline_check(clock, &schedule->deadline);
 	bool cancelled = schedule->cancel_on_set && schedule->wall_sets != status.wall_sets;
@@ -255,7 +255,7 @@ static void wake_other_holders(const struct tc_clock *clock)
 
 	for (uint32_t i = 0; table && i < tc_pool_end(&table->member_pool); i++)
 		if (table->members[i].id && table->members[i].shares_timers)
-			tc_bell_ring(&table->members[i].bell);
+			tc_futex_notify(&table->members[i].timer_futex);
 }
 
 struct tc_setting tc_timer_set(struct tc_timer *timer, struct tc_setting setting, int flags)

@@ -35,7 +35,7 @@ struct tc_timer;
 
 struct tc_timer_kind {
 	/* Makes the kernel's timer expire `count` times, and returns once it has. The count is zero
-	 * at tidy_at, and TC_TIMER_CANCELLED when wall time was set. */
+	 * at disarm_at, and TC_TIMER_CANCELLED when wall time was set. */
 	void (*expire)(struct tc_timer *timer, int64_t count);
 	/* If set, asked first. It removes a timer that the program no longer has. */
 	bool (*exists)(struct tc_timer *timer);

@@ -43,7 +43,7 @@ static void *run(void *argument)
 		tc_signals mask = tc_timers_enter();
 		struct tc_member *member = tc_member_of(thread->clock);
 		_Atomic uint32_t *futex = thread->futex =
-			member ? &member->bell : &thread->own_futex;
+			member ? &member->timer_futex : &thread->own_futex;
 		uint32_t seen = *futex;
 		tc_time limit = thread->limit = tc_timers_serve(thread->clock);
 		tc_timers_leave(mask);
@@ -65,10 +65,11 @@ void tc_timer_thread_needed(struct tc_clock *clock, tc_time by)
 	if (thread->pid != pid) {
 		*thread = (struct timer_thread){ .clock = clock, .pid = pid, .to_start = true };
 		some_to_start = true;
-	} else if (thread->futex && (tc_before(by, thread->limit) ||
-				     (clock->member && thread->futex != &clock->member->bell))) {
+	} else if (thread->futex &&
+		   (tc_before(by, thread->limit) ||
+		    (clock->member && thread->futex != &clock->member->timer_futex))) {
 		thread->limit = by;
-		tc_bell_ring(thread->futex);
+		tc_futex_notify(thread->futex);
 	}
 }
 
@@ -120,7 +121,7 @@ static void on_main_thread_exit(void *unused)
 	tc_signals mask = tc_timers_enter();
 	for (struct timer_thread *thread = threads; thread->clock; thread++)
 		if (thread->futex && thread->pid == tc_sys(SYS_getpid))
-			tc_bell_ring(thread->futex);
+			tc_futex_notify(thread->futex);
 	tc_timers_leave(mask);
 }
 

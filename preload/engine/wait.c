@@ -19,7 +19,7 @@ struct wait {
 	struct tc_clock *clock;
 	struct tc_deadline deadline;
 	struct tc_call call;
-	enum tc_poke wake_by;
+	enum tc_wake_method wake_by;
 	struct tc_traits traits;
 	bool repeated; /* see repeat.h */
 	enum tc_deadline_state state;
@@ -45,7 +45,7 @@ static _Atomic bool has_exit_key;
 /* A signal must not outlive its wait, or it would interrupt whatever the thread does next. */
 static void withdraw(void)
 {
-	if (tc_wait_slot_withdraw(&self.wait_slot) && self.wait.wake_by == TC_POKE_SIGNAL &&
+	if (tc_wait_slot_withdraw(&self.wait_slot) && self.wait.wake_by == TC_BY_SIGNAL &&
 	    !self.wake_arrived)
 		tc_signals_take_wake(tc_seconds(1));
 	self.wake_arrived = false;
@@ -83,7 +83,7 @@ static void publish(void)
 
 	/* In this order, since the daemon may turn the first into the second between the two. */
 	if (tc_wait_slot_waiting(&self.wait_slot) ||
-	    (wait->wake_by == TC_POKE_SIGNAL && tc_wait_slot_wake_sent(&self.wait_slot) &&
+	    (wait->wake_by == TC_BY_SIGNAL && tc_wait_slot_wake_sent(&self.wait_slot) &&
 	     !self.wake_arrived))
 		return;
 	self.wake_arrived = false;
@@ -141,7 +141,7 @@ static void refresh(void)
 static void refresh_in_handler(bool changed)
 {
 	refresh();
-	if (self.wait.wake_by == TC_POKE_SIGNAL)
+	if (self.wait.wake_by == TC_BY_SIGNAL)
 		tc_recheck_timer_resend(&self.recheck_timer, changed, ends_now());
 }
 
@@ -324,7 +324,7 @@ static long attempt_after_timers(const struct tc_call *call, tc_signals open)
 }
 
 static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *asked,
-			    const struct tc_call *call, enum tc_poke wake_by, bool repeated)
+			    const struct tc_call *call, enum tc_wake_method wake_by, bool repeated)
 {
 	struct wait wait = { .active = true,
 			     .clock = clock,
@@ -343,15 +343,16 @@ static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *as
 }
 
 static long block(struct tc_clock *clock, const struct tc_deadline *asked,
-		  const struct tc_call *call, enum tc_poke wake_by, bool repeated, tc_time *left)
+		  const struct tc_call *call, enum tc_wake_method wake_by, bool repeated,
+		  tc_time *left)
 {
 	const struct tc_deadline *deadline = &self.wait.deadline;
 	int saved = errno;
 
-	if (wake_by == TC_POKE_SIGNAL)
+	if (wake_by == TC_BY_SIGNAL)
 		tc_signals_expect_wake();
 	tc_signals mask = tc_signals_block_all();
-	tc_signals open = wake_by == TC_POKE_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
+	tc_signals open = wake_by == TC_BY_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
 	register_thread();
 
 	/* There is an outer wait only under a handler that we did not see installed, or in the
@@ -396,7 +397,7 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const s
 
 	if (done_at_once(call, &result))
 		return result;
-	return block(clock, deadline, call, TC_POKE_SIGNAL, false, NULL);
+	return block(clock, deadline, call, TC_BY_SIGNAL, false, NULL);
 }
 
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
@@ -416,7 +417,7 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 	}
 
 	struct tc_deadline deadline = tc_deadline_in(clock, span);
-	return block(clock, &deadline, call, TC_POKE_SIGNAL, is_zero, is_zero ? NULL : left);
+	return block(clock, &deadline, call, TC_BY_SIGNAL, is_zero, is_zero ? NULL : left);
 }
 
 /* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. */
@@ -453,6 +454,6 @@ tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, con
 				      .form = TC_ON_MONOTONIC };
 	tc_time left;
 
-	block(clock, deadline, &call, TC_POKE_FUTEX, false, &left);
+	block(clock, deadline, &call, TC_BY_FUTEX, false, &left);
 	return left;
 }

@@ -49,7 +49,7 @@ static void warn_if_full(const struct tc_clock *clock)
 
 bool tc_wait_slot_publish(struct tc_wait_slot *wait_slot, struct tc_clock *clock,
 			  const struct tc_deadline *deadline, const char *call,
-			  enum tc_poke wake_by)
+			  enum tc_wake_method wake_by)
 {
 	if (!tc_wait_slot_take(wait_slot, clock)) {
 		warn_if_full(clock);
@@ -60,15 +60,15 @@ bool tc_wait_slot_publish(struct tc_wait_slot *wait_slot, struct tc_clock *clock
 	struct tc_slot *slot = wait_slot->entry;
 	slot->state = tc_with_phase(wait_slot->state, TC_PHASE_IDLE);
 	atomic_thread_fence(memory_order_release);
-	slot->notice = (struct tc_notice){ .deadline = deadline->at,
-					   .length = deadline->length,
-					   .tid = wait_slot->tid,
-					   .line = (uint8_t)deadline->line,
-					   .poke = (uint8_t)wake_by,
-					   .revision = TC_NOTICE_REVISION,
-					   .prelude = (uint8_t)wait_slot->last_end,
-					   .traits = wait_slot->traits };
-	struct tc_buffer name = tc_buffer_in(slot->notice.call, sizeof(slot->notice.call));
+	slot->record = (struct tc_wait_record){ .deadline = deadline->at,
+						.length = deadline->length,
+						.tid = wait_slot->tid,
+						.line = (uint8_t)deadline->line,
+						.wake_by = (uint8_t)wake_by,
+						.revision = TC_RECORD_REVISION,
+						.last_end = (uint8_t)wait_slot->last_end,
+						.traits = wait_slot->traits };
+	struct tc_buffer name = tc_buffer_in(slot->record.call, sizeof(slot->record.call));
 	tc_buffer_add(&name, call);
 
 	wait_slot->state = tc_with_phase(wait_slot->state + TC_PHASE_MASK + 1, TC_PHASE_WAITING);
@@ -88,7 +88,7 @@ bool tc_wait_slot_waiting(const struct tc_wait_slot *wait_slot)
 bool tc_wait_slot_wake_sent(const struct tc_wait_slot *wait_slot)
 {
 	return holds_slot(wait_slot) &&
-	       wait_slot->entry->state == tc_with_phase(wait_slot->state, TC_PHASE_POKED);
+	       wait_slot->entry->state == tc_with_phase(wait_slot->state, TC_PHASE_WOKEN);
 }
 
 bool tc_wait_slot_withdraw(struct tc_wait_slot *wait_slot)
@@ -100,7 +100,7 @@ bool tc_wait_slot_withdraw(struct tc_wait_slot *wait_slot)
 	wait_slot->state = idle;
 	uint32_t was = atomic_exchange(&wait_slot->entry->state, idle);
 	tc_table_touch_slot(wait_slot->clock->table, wait_slot->entry);
-	return was == tc_with_phase(idle, TC_PHASE_POKED);
+	return was == tc_with_phase(idle, TC_PHASE_WOKEN);
 }
 
 void tc_wait_slot_release(struct tc_wait_slot *wait_slot)
@@ -125,7 +125,7 @@ static void warn_if_abandoned(const struct tc_clock *clock, tc_time hold_until, 
 /* An advance needs moments at which nobody runs. So re-checks come together, on round times, and
  * more seldom the more waiters there are. */
 tc_time tc_wait_slot_recheck(struct tc_wait_slot *wait_slot, struct tc_clock *clock,
-			     enum tc_poke wake_by)
+			     enum tc_wake_method wake_by)
 {
 	struct tc_timeline timeline;
 
@@ -147,7 +147,7 @@ tc_time tc_wait_slot_recheck(struct tc_wait_slot *wait_slot, struct tc_clock *cl
 			period = tc_add(period, period);
 	} else if (moving) {
 		period = tc_add(tc_seconds(10), tc_multiply(clock->page->settle, 2));
-	} else if (wake_by != TC_POKE_FUTEX) {
+	} else if (wake_by != TC_BY_FUTEX) {
 		period = tc_seconds(2);
 	} else {
 		return TC_NEVER;

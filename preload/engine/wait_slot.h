@@ -14,7 +14,7 @@ struct tc_wait_slot {
 	uint32_t link;	/* see struct tc_slot */
 	pid_t tid;
 	struct tc_traits traits; /* these two are published with the next deadline */
-	enum tc_prelude last_end;
+	enum tc_last_end last_end;
 };
 
 /* Makes sure of a slot in this clock's table. Returns false if there is none to be had. */
@@ -23,7 +23,7 @@ bool tc_wait_slot_take(struct tc_wait_slot *wait_slot, struct tc_clock *clock);
 /* Publishes a deadline to the daemon. Check it afterwards: the clock may just have moved. */
 bool tc_wait_slot_publish(struct tc_wait_slot *wait_slot, struct tc_clock *clock,
 			  const struct tc_deadline *deadline, const char *call,
-			  enum tc_poke wake_by);
+			  enum tc_wake_method wake_by);
 
 /* Whether what was last published still stands, and whether the daemon has sent a wake for it. */
 bool tc_wait_slot_waiting(const struct tc_wait_slot *wait_slot);
@@ -36,6 +36,6 @@ void tc_wait_slot_release(struct tc_wait_slot *wait_slot);
 
 /* The real instant by which a waiter must look at the clock again unprompted, or TC_NEVER. */
 tc_time tc_wait_slot_recheck(struct tc_wait_slot *wait_slot, struct tc_clock *clock,
-			     enum tc_poke wake_by);
+			     enum tc_wake_method wake_by);
 
 #endif

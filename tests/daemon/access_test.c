@@ -114,11 +114,11 @@ static uint32_t forge_a_wait_for(pid_t pid)
 	member->since = TC_NEVER;
 	member->contact = TC_CONTACT_SIGNAL;
 	member->state = TC_MEMBER_ATTACHED;
-	slot->notice = (struct tc_notice){ .deadline = tc_seconds(60),
-					   .length = tc_seconds(60),
-					   .tid = pid,
-					   .line = TC_WALL,
-					   .poke = TC_POKE_SIGNAL };
+	slot->record = (struct tc_wait_record){ .deadline = tc_seconds(60),
+						.length = tc_seconds(60),
+						.tid = pid,
+						.line = TC_WALL,
+						.wake_by = TC_BY_SIGNAL };
 	slot->state = TC_PHASE_WAITING;
 	return member->id;
 }

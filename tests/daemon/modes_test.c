@@ -76,7 +76,7 @@ START_TEST(advances_a_running_clock_exactly)
 }
 END_TEST
 
-/* Stopped, it cannot answer the poke that each change of mode or date sends it. */
+/* Stopped, it cannot answer the wake that each change of mode or date sends it. */
 START_TEST(keeps_a_waiter_that_has_yet_to_look_again)
 {
 	create_clock("--rate 1");

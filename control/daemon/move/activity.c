@@ -8,7 +8,7 @@ static bool may_have_written(const struct tc_waiter *waiter, struct tc_process *
 
 	process->writes = tc_proc_writes(process->pid, &process->io_fd);
 	return process->writes ? process->writes != before
-			       : !tc_traits_listed(&waiter->notice.traits);
+			       : !tc_traits_listed(&waiter->record.traits);
 }
 
 /* What its process has done since that was last reviewed: enum tc_activity. */
@@ -33,13 +33,13 @@ static bool has_acted(const struct tc_waiter *waiter, uint64_t review)
 {
 	struct tc_process *process = tc_waiter_process(waiter);
 
-	return !process || !waiter->notice.revision ||
+	return !process || !waiter->record.revision ||
 	       activity_of(waiter, process, review) & TC_ACTED;
 }
 
 static bool has_read_the_date(const struct tc_waiter *waiter, uint64_t review)
 {
-	return !waiter->notice.traits.ignore_date_reads &&
+	return !waiter->record.traits.ignore_date_reads &&
 	       activity_of(waiter, tc_waiter_process(waiter), review) & TC_READ_THE_DATE;
 }
 
@@ -52,7 +52,7 @@ bool tc_activity_review(struct tc_activity_tracker *tracker, struct tc_planner *
 
 	for (size_t i = 0; i < tracker->woken.count; i++) {
 		acted |= has_acted(tracker->woken.at[i], review);
-		housekeeping |= tracker->woken.at[i]->notice.traits.housekeeping;
+		housekeeping |= tracker->woken.at[i]->record.traits.housekeeping;
 	}
 
 	/* Another process can also be woken through shared memory. If nobody is known to have done
@@ -61,7 +61,7 @@ bool tc_activity_review(struct tc_activity_tracker *tracker, struct tc_planner *
 	for (size_t i = 0; i < tracker->woken.count; i++) {
 		struct tc_waiter *waiter = tracker->woken.at[i];
 
-		if (!waiter->notice.traits.housekeeping &&
+		if (!waiter->record.traits.housekeeping &&
 		    (unexplained || has_acted(waiter, review) || has_read_the_date(waiter, review)))
 			tc_planner_note_activity(planner, &waiter->schedule);
 	}

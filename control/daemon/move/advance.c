@@ -101,7 +101,7 @@ static bool grace_is_overdue(const struct tc_advance *advance, tc_time real)
 {
 	TC_EACH_WAITER(waiter, &advance->stepper->watch->waiters)
 		if (tc_waiter_pending(waiter) && tc_waiter_graced(waiter) &&
-		    tc_before(tc_add(waiter->seen_real, tc_max(waiter->notice.length, OVERDUE)),
+		    tc_before(tc_add(waiter->seen_real, tc_max(waiter->record.length, OVERDUE)),
 			      real))
 			return true;
 	return false;

@@ -12,10 +12,10 @@ static void on_change(void *context, struct tc_waiter *waiter)
 	tc_planner_remove(&stepper->planner, schedule);
 	if (!tc_waiter_pending(waiter))
 		return;
-	schedule->housekeeping = waiter->notice.traits.housekeeping;
-	schedule->min_step = tc_nanos(waiter->notice.traits.min_step);
+	schedule->housekeeping = waiter->record.traits.housekeeping;
+	schedule->min_step = tc_nanos(waiter->record.traits.min_step);
 	/* A tick begins where the last one timed out. Any other wait is for someone else's sake. */
-	if (waiter->notice.revision && (waiter->notice.prelude == TC_AFTER_EVENT ||
+	if (waiter->record.revision && (waiter->record.last_end == TC_AFTER_EVENT ||
 					!tc_equal(schedule->left_at, stepper->planner.now)))
 		tc_planner_note_activity(&stepper->planner, &waiter->schedule);
 	tc_planner_add(&stepper->planner, schedule, tc_waiter_due(waiter, &stepper->lines));
@@ -116,7 +116,7 @@ bool tc_stepper_end_repeat(struct tc_stepper *stepper)
 {
 	struct tc_waiter *first = next_to_wake(stepper);
 
-	if (!first || first->notice.prelude != TC_REPEATS || first->notice.line != TC_MONO ||
+	if (!first || first->record.last_end != TC_REPEATS || first->record.line != TC_MONO ||
 	    !tc_waiter_graced(first))
 		return false;
 	tc_planner_remove(&stepper->planner, &first->schedule);
@@ -166,8 +166,8 @@ static tc_time longest_jump(struct tc_stepper *stepper, bool all_idle)
 		if (!tc_waiter_pending(waiter))
 			continue;
 
-		tc_time left = tc_until(now.at[waiter->notice.line], waiter->notice.deadline);
-		tc_time waited = tc_until(left, waiter->notice.length);
+		tc_time left = tc_until(now.at[waiter->record.line], waiter->record.deadline);
+		tc_time waited = tc_until(left, waiter->record.length);
 		most = tc_min(most, tc_max(tc_max(left, tc_sub(TC_LONGEST_STEP, waited)),
 					   tc_seconds(TC_DAY)));
 	}

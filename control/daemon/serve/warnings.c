@@ -135,7 +135,7 @@ static void warn_if_coalesced(void *context, const struct tc_waiter *waiter)
 		&warnings->mover->stepper.store->state.settings.coalescing;
 
 	if (!tc_positive(waiter->schedule.planned_step) || tc_positive(coalescing->step) ||
-	    tc_traits_listed(&waiter->notice.traits))
+	    tc_traits_listed(&waiter->record.traits))
 		return;
 
 	struct tc_warning *warning = best_warning_for(warnings, tc_waiter_process(waiter));

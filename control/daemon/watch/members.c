@@ -89,9 +89,9 @@ void tc_members_on_exit(struct tc_members *members, struct tc_process *process)
 
 static bool is_silent(const struct tc_member *entry)
 {
-	int64_t heard = entry->heard, now = tc_to_nanos(tc_real_now());
+	int64_t heartbeat = entry->heartbeat, now = tc_to_nanos(tc_real_now());
 
-	return heard < now - SILENCE || heard > now + SILENCE;
+	return heartbeat < now - SILENCE || heartbeat > now + SILENCE;
 }
 
 /* A number from the table is good enough to watch a process by, and for nothing else. */
@@ -219,7 +219,7 @@ void tc_members_start(struct tc_members *members)
 			process =
 				tc_process_watch(members->processes, contact.pid, contact.started);
 		/* It may have been silent because the last daemon could see it. */
-		entry->heard = tc_to_nanos(tc_real_now());
+		entry->heartbeat = tc_to_nanos(tc_real_now());
 		read_entry(members, i);
 		if (members->known.at[i].id && process)
 			set_contact(members, i, process);

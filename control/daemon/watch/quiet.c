@@ -15,8 +15,8 @@
 void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 {
 	uint32_t state = waiter->state;
-	bool poked = tc_waiter_wake(waiter);
-	struct tc_woken one = { waiter, state, poked, false, tc_real_now() };
+	bool wake_sent = tc_waiter_wake(waiter);
+	struct tc_woken one = { waiter, state, wake_sent, false, tc_real_now() };
 
 	TC_ARRAY_APPEND(quiet->woken, one);
 	quiet->woken_together = quiet->woken.count;
@@ -38,11 +38,11 @@ static bool is_done(struct tc_woken *one, tc_time real)
 		return true;
 	if (tc_waiter_unmoved(one->waiter, one->state)) {
 		/* It may have introduced itself since. */
-		if (!one->poked && tc_waiter_wake(one->waiter))
+		if (!one->wake_sent && tc_waiter_wake(one->waiter))
 			*one = (struct tc_woken){ one->waiter, one->state, true, false, real };
-		if (!one->poked && member->process && is_stopped(member->process))
+		if (!one->wake_sent && member->process && is_stopped(member->process))
 			return true;
-		return tc_before(tc_add(one->since, one->poked && member->process
+		return tc_before(tc_add(one->since, one->wake_sent && member->process
 							    ? TO_LEAVE_IF_WOKEN
 							    : TO_LEAVE_BY_ITSELF),
 				 real);
@@ -50,10 +50,10 @@ static bool is_done(struct tc_woken *one, tc_time real)
 	if (member->process)
 		return true;
 	if (!one->left)
-		*one = (struct tc_woken){ one->waiter, one->state, one->poked, true, real };
+		*one = (struct tc_woken){ one->waiter, one->state, one->wake_sent, true, real };
 	/* A timer waits again before the thread that it woke has done anything. */
 	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state &&
-		one->waiter->notice.poke != TC_POKE_BELL) ||
+		one->waiter->record.wake_by != TC_BY_TIMER_THREAD) ||
 	       tc_before(tc_add(one->since, UNSEEN_WORK), real);
 }
 

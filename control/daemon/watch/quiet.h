@@ -9,7 +9,7 @@
 struct tc_woken {
 	struct tc_waiter *waiter;
 	uint32_t state;
-	bool poked, left;
+	bool wake_sent, left;
 	tc_time since; /* real: when it was woken, or left */
 };
 

@@ -50,14 +50,14 @@ json_t *tc_waiter_describe(const struct tc_waiter *waiter)
 {
 	struct tc_process *process = tc_waiter_process(waiter);
 	const struct tc_task *task = process && tc_waiter_member(waiter)->foreign
-					     ? tc_process_task(process, waiter->notice.tid, true)
+					     ? tc_process_task(process, waiter->record.tid, true)
 					     : NULL;
 	json_t *who = tc_member_describe(waiter->set->members, waiter->owner);
-	char call[4 * sizeof(waiter->notice.call)];
+	char call[4 * sizeof(waiter->record.call)];
 	json_t *json = json_pack("{s:O,s:i,s:O,s:s}", "pid", json_object_get(who, "pid"), "tid",
-				 task ? task->tid : waiter->notice.tid, "program",
+				 task ? task->tid : waiter->record.tid, "program",
 				 json_object_get(who, "program"), "call",
-				 tc_printable(waiter->notice.call, call, sizeof(call)));
+				 tc_printable(waiter->record.call, call, sizeof(call)));
 
 	json_decref(who);
 	return json;
@@ -74,19 +74,19 @@ bool tc_waiter_unmoved(const struct tc_waiter *waiter, uint32_t state)
 	uint32_t now = waiter->slot->state;
 
 	return tc_waiter_member(waiter) && (now == tc_with_phase(state, TC_PHASE_WAITING) ||
-					    now == tc_with_phase(state, TC_PHASE_POKED));
+					    now == tc_with_phase(state, TC_PHASE_WOKEN));
 }
 
 tc_time tc_waiter_due(const struct tc_waiter *waiter, const struct tc_timeline *now)
 {
 	return tc_add(now->at[TC_WALL],
-		      tc_sub(waiter->notice.deadline, now->at[waiter->notice.line]));
+		      tc_sub(waiter->record.deadline, now->at[waiter->record.line]));
 }
 
 bool tc_waiter_graced(const struct tc_waiter *waiter)
 {
-	return !tc_before(tc_grace_of(waiter->notice.traits.own_grace, settings_of(waiter)->grace),
-			  waiter->notice.length);
+	return !tc_before(tc_grace_of(waiter->record.traits.own_grace, settings_of(waiter)->grace),
+			  waiter->record.length);
 }
 
 bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeline *now)
@@ -95,8 +95,8 @@ bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeli
 
 	if (tc_equal(grace, TC_NEVER))
 		grace = TC_DEFAULT_SETTINGS.grace;
-	grace = tc_grace_of(waiter->notice.traits.own_grace, grace);
-	return tc_waiter_pending(waiter) && tc_before(grace, waiter->notice.length) &&
+	grace = tc_grace_of(waiter->record.traits.own_grace, grace);
+	return tc_waiter_pending(waiter) && tc_before(grace, waiter->record.length) &&
 	       tc_in_calendar(tc_waiter_due(waiter, now));
 }
 
@@ -125,9 +125,9 @@ static void tell_idle(struct tc_waiter *waiter)
 		mark_thread(waiter, marked, false);
 	waiter->marked.pid = 0;
 	if (tc_waiter_pending(waiter) && member->process && !member->foreign &&
-	    waiter->notice.poke != TC_POKE_BELL) {
-		waiter->marked.tid = waiter->notice.tid;
-		waiter->marked.sleeps = waiter->notice.poke == TC_POKE_FUTEX;
+	    waiter->record.wake_by != TC_BY_TIMER_THREAD) {
+		waiter->marked.tid = waiter->record.tid;
+		waiter->marked.sleeps = waiter->record.wake_by == TC_BY_FUTEX;
 		mark_thread(waiter, member->process, true);
 	}
 }
@@ -143,13 +143,13 @@ static void set_state(struct tc_waiter *waiter, uint32_t state, bool woken)
 		hooks->on_change(hooks->context, waiter);
 }
 
-static bool is_sound(struct tc_notice *notice)
+static bool is_sound(struct tc_wait_record *record)
 {
-	notice->call[sizeof(notice->call) - 1] = '\0';
-	if (!notice->revision)
-		notice->traits = (struct tc_traits){ 0 };
-	return tc_sane(notice->deadline) && tc_sane(notice->length) && notice->line <= TC_MONO &&
-	       notice->poke <= TC_POKE_BELL && notice->tid > 0;
+	record->call[sizeof(record->call) - 1] = '\0';
+	if (!record->revision)
+		record->traits = (struct tc_traits){ 0 };
+	return tc_sane(record->deadline) && tc_sane(record->length) && record->line <= TC_MONO &&
+	       record->wake_by <= TC_BY_TIMER_THREAD && record->tid > 0;
 }
 
 static void retire(struct tc_waiter *waiter)
@@ -168,14 +168,14 @@ static void read_slot(void *context, uint32_t index)
 	struct tc_waiter *waiter = waiter_at(waiters, index);
 	const struct tc_slot *slot = waiter->slot;
 	uint32_t state = slot->state, owner = slot->owner, token = slot->token;
-	struct tc_notice notice = slot->notice;
+	struct tc_wait_record record = slot->record;
 
 	tc_replies_note_slot(waiters->replies, index);
 
 	/* A slot in mid-change is marked again when its owner has finished. */
 	atomic_thread_fence(memory_order_acquire);
 	if (slot->state != state || owner < TC_MEMBERS || slot->link == TC_STREAM_LINK ||
-	    !is_sound(&notice))
+	    !is_sound(&record))
 		state = TC_PHASE_IDLE;
 	if (owner != waiter->owner || token != waiter->token) {
 		retire(waiter);
@@ -187,8 +187,8 @@ static void read_slot(void *context, uint32_t index)
 		tc_members_take_changes(waiters->members);
 	if (state != TC_PHASE_IDLE && entry_of(waiter)->state == TC_MEMBER_LEAVING)
 		state = TC_PHASE_IDLE;
-	/* Whether it has been poked is for the slot to say, when it matters. */
-	if ((state & TC_PHASE_MASK) == TC_PHASE_POKED)
+	/* Whether it has been woken is for the slot to say, when it matters. */
+	if ((state & TC_PHASE_MASK) == TC_PHASE_WOKEN)
 		state = tc_with_phase(state, TC_PHASE_WAITING);
 	if (state == waiter->state)
 		return;
@@ -196,9 +196,9 @@ static void read_slot(void *context, uint32_t index)
 	if ((state & TC_PHASE_MASK) != TC_PHASE_IDLE) {
 		struct tc_timeline now = tc_page_writer_now(waiters->page);
 
-		waiter->notice = notice;
+		waiter->record = record;
 		waiter->seen_real = now.anchor;
-		waiter->seen_left = tc_until(now.at[notice.line], notice.deadline);
+		waiter->seen_left = tc_until(now.at[record.line], record.deadline);
 	}
 	set_state(waiter, state, false);
 }
@@ -271,9 +271,9 @@ static bool is_safe_to_signal(const struct tc_waiter *waiter, struct tc_process 
 static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member *member)
 {
 	struct tc_process *process = member->process;
-	bool by_thread = process && waiter->notice.poke != TC_POKE_BELL;
+	bool by_thread = process && waiter->record.wake_by != TC_BY_TIMER_THREAD;
 	struct tc_task *task =
-		by_thread ? tc_process_task(process, waiter->notice.tid, member->foreign) : NULL;
+		by_thread ? tc_process_task(process, waiter->record.tid, member->foreign) : NULL;
 
 	if (process) {
 		tc_idle_mark_changed(process, task);
@@ -281,36 +281,36 @@ static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member
 	}
 	if (task)
 		task->woken = true;
-	if (waiter->notice.poke == TC_POKE_FUTEX)
+	if (waiter->record.wake_by == TC_BY_FUTEX)
 		tc_sys_futex_wake(&waiter->slot->state);
-	else if (waiter->notice.poke == TC_POKE_BELL)
-		tc_bell_ring(&entry_of(waiter)->bell);
+	else if (waiter->record.wake_by == TC_BY_TIMER_THREAD)
+		tc_futex_notify(&entry_of(waiter)->timer_futex);
 	else
 		return process && (task || !member->foreign) &&
 		       is_safe_to_signal(waiter, process) &&
-		       tc_process_wake(process, task ? task->tid : waiter->notice.tid);
+		       tc_process_wake(process, task ? task->tid : waiter->record.tid);
 	return true;
 }
 
 static bool can_reach(const struct tc_waiter *waiter, const struct tc_known_member *member)
 {
 	return member &&
-	       (waiter->notice.poke != TC_POKE_SIGNAL || member->contact == TC_CONTACT_SIGNAL);
+	       (waiter->record.wake_by != TC_BY_SIGNAL || member->contact == TC_CONTACT_SIGNAL);
 }
 
-static bool poke(const struct tc_waiter *waiter)
+static bool send_wake(const struct tc_waiter *waiter)
 {
 	const struct tc_known_member *member = tc_waiter_member(waiter);
 	uint32_t waiting = tc_with_phase(waiter->state, TC_PHASE_WAITING);
-	uint32_t poked = tc_with_phase(waiter->state, TC_PHASE_POKED), seen = waiting;
+	uint32_t marked = tc_with_phase(waiter->state, TC_PHASE_WOKEN), seen = waiting;
 
 	if (!can_reach(waiter, member))
 		return false;
 	/* Once it is marked, the thread stays in its wait until the signal has come. */
-	if (!atomic_compare_exchange_strong(&waiter->slot->state, &seen, poked))
+	if (!atomic_compare_exchange_strong(&waiter->slot->state, &seen, marked))
 		return true;
 	if (!deliver(waiter, member)) {
-		atomic_compare_exchange_strong(&waiter->slot->state, &poked, waiting);
+		atomic_compare_exchange_strong(&waiter->slot->state, &marked, waiting);
 		return false;
 	}
 	return true;
@@ -318,7 +318,7 @@ static bool poke(const struct tc_waiter *waiter)
 
 bool tc_waiter_wake(struct tc_waiter *waiter)
 {
-	if (!poke(waiter))
+	if (!send_wake(waiter))
 		return false;
 	set_state(waiter, waiter->state, true);
 	return true;
@@ -336,7 +336,7 @@ void tc_waiters_notify(struct tc_waiters *waiters, enum tc_whom whom)
 			tc_waiter_wake(waiter);
 		else if (whom == TC_WAKE_ALL ||
 			 (whom == TC_WAKE_GRACED_TOO && tc_waiter_graced(waiter)))
-			poke(waiter);
+			send_wake(waiter);
 	}
 }
 
@@ -347,7 +347,7 @@ void tc_waiters_start(struct tc_waiters *waiters)
 		const struct tc_known_member *member = tc_waiter_member(waiter);
 
 		if (can_reach(waiter, member) && tc_waiter_pending(waiter) &&
-		    waiter->slot->state == tc_with_phase(waiter->state, TC_PHASE_POKED))
+		    waiter->slot->state == tc_with_phase(waiter->state, TC_PHASE_WOKEN))
 			deliver(waiter, member);
 	}
 	tc_waiters_notify(waiters, TC_WAKE_ALL);

@@ -10,7 +10,7 @@ struct tc_waiter {
 	struct tc_schedule schedule; /* first, so that a schedule leads back here */
 	struct tc_waiters *set;
 	struct tc_slot *slot;
-	struct tc_notice notice;
+	struct tc_wait_record record;
 	uint32_t owner, token, state;
 	struct {
 		pid_t pid, tid; /* if pid is set, the thread that idle.c knows is in this wait */

@@ -36,7 +36,7 @@ int tc_local_revive(const char *name, struct tc_problem *problem);
  * a problem, or -EAGAIN with none if someone has it. */
 int tc_local_lock(const struct tc_local *local, const char *file, struct tc_problem *problem);
 
-/* Sleeps for a span of real time, or until `bell` (which may be -1) can be read. Returns false,
+/* Sleeps for a span of real time, or until `wake_fd` (which may be -1) can be read. Returns false,
  * at once, when the clock is deleted or on a stop. */
 bool tc_local_sleep(struct tc_local *local, int wake_fd, tc_time span);
 
