@@ -188,10 +188,21 @@ START_TEST(the_manual_knows_everything)
 }
 END_TEST
 
+/* A clock's table takes 32 MiB of address space. */
+START_TEST(needs_little_address_space)
+{
+	assert_contains(sh_ok("ulimit -v 16000 && tcctl --version"), TC_VERSION);
+	ck_assert_str_eq(sh_ok("ulimit -v 64000 && tcctl create --at 2030-01-01 >/dev/null && "
+			       "tcctl advance 1d >/dev/null && tcctl run -- date -u +%%F"),
+			 "2030-01-02");
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, refuses_in_one_line_and_changes_nothing, mistakes);
 	tcase_add_test(tests, prints_its_version_and_overview);
+	tcase_add_test(tests, needs_little_address_space);
 	tcase_add_test(tests, help_and_bash_know_everything);
 	tcase_add_test(tests, completes_stripes_commands);
 	tcase_add_test(tests, zsh_knows_everything);

@@ -1,0 +1,104 @@
+/* The daemon's parts, each set up without those above it, and two clocks side by side. */
+#include <stdlib.h>
+
+#include "daemon/move/mover.h"
+#include "daemon/store/directory.h"
+#include "support/harness.h"
+
+#define START tc_seconds(1893456000)
+
+struct parts {
+	struct tc_store store;
+	struct tc_page_writer page;
+	struct tc_watch watch;
+	struct tc_mover mover;
+};
+
+static struct parts *with_store(const char *name)
+{
+	struct parts *parts = calloc(1, sizeof(*parts));
+	struct tc_store *store = &parts->store;
+
+	*store = TC_CLOSED_STORE;
+	ck_assert_int_eq(tc_directory_claim(store, name, true), 0);
+	store->state.settings = TC_DEFAULT_SETTINGS;
+	store->state.settings.at = START;
+	store->state.motion = tc_state_first_motion(&store->state);
+	ck_assert_int_eq(tc_store_create(store), 0);
+	tc_page_writer_start(&parts->page, store);
+	return parts;
+}
+
+static struct parts *with_watch(const char *name)
+{
+	struct parts *parts = with_store(name);
+
+	tc_proc_set_budget(100);
+	tc_watch_start(&parts->watch, &parts->page, epoll_create1(EPOLL_CLOEXEC));
+	return parts;
+}
+
+static struct job start_sleeper(struct parts *parts)
+{
+	struct job job =
+		job_start("TESTCLOCK=%s " PRELOADED
+			  "exec perl -e '$| = 1; print qq(up\\n); sleep 60; print time, $/'",
+			  parts->store.name);
+
+	job_line(&job);
+	tc_waiters_take_changes(&parts->watch.waiters);
+	while (!tc_quiet_probe(&parts->watch.quiet))
+		continue;
+	return job;
+}
+
+START_TEST(a_store_shows_programs_its_own_time)
+{
+	struct parts *one = with_store("one");
+
+	with_store("other");
+	tc_page_writer_move(&one->page, tc_seconds(90), tc_seconds(90), true);
+	ck_assert_str_eq(sh_ok("TESTCLOCK=one " PRELOADED "date +%%s"), "1893456090");
+	ck_assert_str_eq(sh_ok("TESTCLOCK=other " PRELOADED "date +%%s"), "1893456000");
+}
+END_TEST
+
+START_TEST(a_watch_sees_the_programs_of_its_own_clock)
+{
+	struct parts *one = with_watch("one"), *other = with_watch("other");
+	struct job job = start_sleeper(one);
+
+	ck_assert_ptr_nonnull(tc_process_find(&one->watch.processes, job.pid));
+	ck_assert(tc_quiet_probe(&other->watch.quiet));
+	ck_assert_uint_eq(other->watch.processes.count, 0);
+}
+END_TEST
+
+START_TEST(an_advance_needs_no_socket)
+{
+	struct parts *parts = with_watch("one");
+	struct job job = start_sleeper(parts);
+	struct tc_advance advance = { .stepper = &parts->mover.stepper };
+	enum tc_advance_result result;
+	tc_time pause;
+
+	tc_mover_start(&parts->mover, &parts->page, &parts->watch,
+		       (struct tc_automatic_hooks){ 0 });
+	tc_page_writer_pause(&parts->page);
+	tc_advance_begin(&advance, tc_add(START, tc_seconds(3600)));
+	while ((result = tc_advance_step(&advance, &pause)) == TC_ADVANCE_GOES_ON)
+		continue;
+	tc_advance_end(&advance, result);
+
+	ck_assert_int_eq(result, TC_ADVANCE_ARRIVED);
+	ck_assert_str_eq(job_line(&job), "1893456060");
+	ck_assert_int_eq(tc_stepper_wall(&parts->mover.stepper).sec, START.sec + 3600);
+}
+END_TEST
+
+void test_cases(TCase *tests)
+{
+	tcase_add_test(tests, a_store_shows_programs_its_own_time);
+	tcase_add_test(tests, a_watch_sees_the_programs_of_its_own_clock);
+	tcase_add_test(tests, an_advance_needs_no_socket);
+}
