@@ -2,6 +2,7 @@
 #include "support/harness.h"
 
 #include <fcntl.h>
+#include <gnu/libc-version.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdarg.h>
@@ -237,8 +238,16 @@ void require(const char *what, const char *command)
 
 	if (run(command).status == 0)
 		return;
-	ck_assert_msg(!ci || !*ci, "%s is missing", what);
+	ck_assert_msg(!ci || !*ci || geteuid() != 0, "%s is missing", what);
 	skip(what);
+}
+
+void require_glibc(int minor)
+{
+	char *version = text_of("2.%d", minor);
+
+	if (strverscmp(gnu_get_libc_version(), version) < 0)
+		skip(text_of("glibc %s", version));
 }
 
 bool kernel_refuses(const char *command)

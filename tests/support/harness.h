@@ -28,6 +28,10 @@
 /* Adds this file's tests. The limit is 60 s a test unless it calls tcase_set_timeout(). */
 void test_cases(TCase *tests);
 
+/* Check's macros all end here. A program that is given names of tests runs only those. */
+#define _tcase_add_test add_test_if_chosen
+void add_test_if_chosen(TCase *tests, const TTest *test, int signal, int status, int from, int to);
+
 #define add_table_test(tests, test, table) tcase_add_loop_test(tests, test, 0, TC_LENGTH(table))
 
 #define assert_contains(text, part) assert_contains_at(__FILE__, __LINE__, text, part)
@@ -73,8 +77,12 @@ void job_say(struct job *job, const char *line);
 /* Closes its input, waits for it, and returns its status as sh() does. */
 int job_finish(struct job *job);
 
-/* Ends the test as a visible skip unless the command succeeds. In CI it fails instead. */
+/* Ends the test as a visible skip unless the command succeeds. For root in CI, who can install and
+ * do anything, it fails instead. */
 void require(const char *what, const char *command);
+
+/* A skip even in CI, which runs such tests on a newer system too. */
+void require_glibc(int minor);
 
 /* Some virtual machines run no 32-bit programs. No package mends that, so a test that needs the
  * kernel to run such a command is a visible skip even in CI. */

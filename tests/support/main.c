@@ -2,12 +2,38 @@
 #include <libgen.h>
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/harness.h"
 
 static char sandboxes[] = "/tmp/tc-test-XXXXXX";
+static char **chosen; /* each becomes empty once it is found */
+
+#undef _tcase_add_test
+void add_test_if_chosen(TCase *tests, const TTest *test, int signal, int status, int from, int to)
+{
+	char **name = chosen;
+
+	while (*name && strcmp(*name, test->name) != 0)
+		name++;
+	if (*name)
+		*name = "";
+	if (*name || !*chosen)
+		_tcase_add_test(tests, test, signal, status, from, to);
+}
+
+static bool all_chosen_were_found(void)
+{
+	char **name = chosen;
+
+	while (*name && !**name)
+		name++;
+	if (*name)
+		fprintf(stderr, "there is no test named %s\n", *name);
+	return !*name;
+}
 
 /* Removes what earlier tests have left. Check itself kills each test's process group. */
 static void clear_away(void)
@@ -64,6 +90,7 @@ static void set_environment(const char *program)
 int main(int argc, char **argv)
 {
 	(void)argc;
+	chosen = argv + 1;
 	set_environment(argv[0]);
 	if (!mkdtemp(sandboxes) || chmod(sandboxes, 0755) < 0) {
 		perror(sandboxes);
@@ -84,5 +111,5 @@ int main(int argc, char **argv)
 
 	clear_away();
 	rmdir(sandboxes);
-	return failed ? EXIT_FAILURE : EXIT_SUCCESS;
+	return failed || !all_chosen_were_found() ? EXIT_FAILURE : EXIT_SUCCESS;
 }
