@@ -8,6 +8,8 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "clock/close_from.h"
+
 static int ascending(const void *a, const void *b)
 {
 	return **(int *const *)a - **(int *const *)b;
@@ -31,7 +33,7 @@ static void keep_only(struct tc_store *store)
 	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
 		if (null < 0 || dup2(null, fd) < 0)
 			close(fd);
-	closefrom(next);
+	tc_close_from(next);
 }
 
 /* So that whoever searches for the command by its arguments does not find the daemon too. */

@@ -3,10 +3,10 @@
 #define TC_CONNECTION_H
 
 #include <jansson.h>
-#include <sys/queue.h>
 #include <sys/socket.h>
 
 #include "daemon/base/events.h"
+#include "daemon/base/lists.h"
 #include "protocol/protocol.h"
 
 #define TC_UNSENT_MAX (64 << 20)

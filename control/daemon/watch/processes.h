@@ -3,10 +3,9 @@
 #ifndef TC_PROCESSES_H
 #define TC_PROCESSES_H
 
-#include <sys/queue.h>
-
 #include "daemon/base/array.h"
 #include "daemon/base/events.h"
+#include "daemon/base/lists.h"
 #include "daemon/base/proc.h"
 
 struct tc_task {

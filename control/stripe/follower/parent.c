@@ -7,12 +7,14 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "clock/close_from.h"
+
 #include "command/shorthand.h"
 
 json_t *tc_parent_request(void)
 {
 	/* These came through tcctl from its own caller, who may be waiting for them to close. */
-	closefrom(STDERR_FILENO + 1);
+	tc_close_from(STDERR_FILENO + 1);
 	return json_loadf(stdin, JSON_DISABLE_EOF_CHECK, NULL);
 }
 

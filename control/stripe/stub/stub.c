@@ -110,7 +110,8 @@ static json_t *ask(json_t *request, json_t *config, tc_event_fn *on_event, void 
 
 	json_t *reply = tc_session_ask(&session, request, on_event, context, problem);
 	tc_session_close(&session);
-	TEMP_FAILURE_RETRY(waitpid(session.child, &status, 0));
+	while (waitpid(session.child, &status, 0) < 0 && errno == EINTR)
+		continue;
 	if (!reply && status != 0)
 		tc_problem_set(problem, TC_FAILED, PROGRAM " ended before it answered (%s)",
 			       WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) : "it failed");
