@@ -40,8 +40,8 @@ LIBRARY := $(BUILD)/lib/libtestclock.so
 HEADER := $(BUILD)/include/testclock.h
 PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
 
-.PHONY: all library test test-apps test-programs sanitize fuzz bench lint strict install uninstall \
-	deb clean released prune FORCE
+.PHONY: all library test test-apps test-programs core-test-programs sanitize fuzz bench \
+	lint strict install uninstall deb clean released prune FORCE
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
 
@@ -65,9 +65,11 @@ endif
 library: $(LIBRARY)
 
 COMPILE_LIBRARY := $(CC) $(LIBRARY_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -U_FORTIFY_SOURCE -fno-lto
+# It goes ahead of each file but the one that chooses its own size of time.
+LIBC_HEADER := preload/clock/libc.h
 $(BUILD)/obj/library/%.o: %.c $(BUILD)/records/library
 	@mkdir -p $(@D)
-	$(COMPILE_LIBRARY) -MMD -MP -c -o $@ $<
+	$(COMPILE_LIBRARY) $(if $(filter %/time32_stat.c,$<),,-include $(LIBC_HEADER)) -MMD -MP -c -o $@ $<
 
 $(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload)) \
 		preload/calls/versions.map $(BUILD)/records/links
@@ -108,7 +110,7 @@ $(BUILD)/bin/%:
 # and each file in tests/programs is a program for tests to run.
 
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
-SLOW_TESTS := $(filter $(BUILD)/tests/apps/% %/install/build_test,$(TESTS))
+SLOW_TESTS := $(filter $(BUILD)/tests/apps/% %/install/build_test %/install/libcs_test,$(TESTS))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
 shared_by = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(1)*.c)))
 
@@ -184,6 +186,10 @@ test: test-programs
 test-apps: all $(SLOW_TESTS) $(TEST_PROGRAMS)
 	@scripts/run-tests $(SLOW_TESTS)
 
+# The tests of calls and of the daemon, on a newer libc, on older kernels and as an ordinary user.
+CORE_TESTS := $(filter $(BUILD)/tests/calls/% $(BUILD)/tests/daemon/%,$(TESTS))
+core-test-programs: all $(CORE_TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
+
 # The unit tests and the daemon's, with all but the library under ASan and UBSan.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 SANITIZED := $(patsubst %.c,$(BUILD)/sanitized/%,$(wildcard tests/unit/*_test.c tests/daemon/*_test.c))
@@ -255,6 +261,7 @@ clean:
 
 COMPILER := $(shell scripts/describe-compiler $(CC) $(CPPFLAGS) $(CFLAGS) \
 	$(call cflags_of,jansson libconfig) $(call cflags_of,$(STRIPE_PACKAGES)) $(call cflags_of,check))
+RECORD_libc := $(COMPILER) $(CPPFLAGS) $(CFLAGS)
 RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(call files_in,preload,*.h)
 RECORD_control := $(COMPILER) $(COMPILE_CONTROL) $(call files_in,preload control,*.h) $(PROFILES)
 RECORD_tests := $(COMPILER) $(COMPILE_TEST) $(call files_in,preload control tests,*.h)
@@ -262,12 +269,16 @@ RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTRO
 	$(shell cksum Makefile)
 RECORD_released := $(COMPILER) $(CONTROL_LIBS) $(RELEASE)
 $(foreach name,$(SETTINGS),$(eval RECORD_$(name) := $$($(name))))
-RECORDS := $(addprefix $(BUILD)/records/,library control tests links released $(SETTINGS))
+RECORDS := $(addprefix $(BUILD)/records/,libc library control tests links released $(SETTINGS))
 
 differ = $(subst $(1),,$(2))$(subst $(2),,$(1))
 $(RECORDS): $(BUILD)/records/%: $$(if $$(call differ,$$(call recorded,$$*),$$(strip $$(RECORD_$$*))),FORCE)
 	@mkdir -p $(@D)
+	$(if $(filter libc,$*),@$(CC) $(CPPFLAGS) $(CFLAGS) -E $(LIBC_HEADER) >/dev/null)
 	@printf '%s\n' $(call quote,$(strip $(RECORD_$*))) >$@
+
+# Before anything is compiled, so that a libc which is too old gets one error.
+$(addprefix $(BUILD)/records/,library control tests): | $(BUILD)/records/libc
 
 # What is no longer built must not be run, nor taken for up to date if its source comes back.
 WANTED := $(PROGRAMS) $(TESTS) $(TEST_PROGRAMS) $(foreach source,$(call sources_in,preload control tests), \

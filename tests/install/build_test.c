@@ -9,7 +9,7 @@ static const char miniature[] =
 	"tools tests/{unit,support,programs,calls/probe}\n"
 	"cp \"$SOURCE\"/{Makefile,LICENSE,README.md} .\n"
 	"cp -r \"$SOURCE\"/scripts/{describe-compiler,testclock.pc.in,completions} scripts\n"
-	"touch preload/testclock.h system/features.h\n"
+	"touch preload/{testclock,clock/libc}.h system/features.h\n"
 	"echo 'V1 { global: *; };' >preload/calls/versions.map\n"
 	"echo '#define SYSTEM 1' >system/system.h\n"
 	"echo '#define OWN 1' >preload/own.h\n"
