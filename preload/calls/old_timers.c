@@ -44,7 +44,7 @@ TC_EXPORT int old_timer_gettime(int old_id, struct itimerspec *setting)
 
 TC_EXPORT int old_timer_getoverrun(int old_id)
 {
-	return known(old_id) ? TC_REAL_SINCE(timer_getoverrun, "2.3.3")(timers[old_id].id) : -1;
+	return known(old_id) ? timer_getoverrun(timers[old_id].id) : -1;
 }
 
 TC_EXPORT int old_timer_delete(int old_id)

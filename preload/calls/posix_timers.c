@@ -4,6 +4,7 @@
 #include "calls/versions.h"
 #include "engine/procfs.h"
 #include "engine/signals.h"
+#include "engine/spare_timer.h"
 
 static int set_real(timer_t id, int flags, const struct itimerspec *setting, struct itimerspec *old)
 {
@@ -13,6 +14,11 @@ static int set_real(timer_t id, int flags, const struct itimerspec *setting, str
 static int get_real(timer_t id, struct itimerspec *setting)
 {
 	return TC_REAL_SINCE(timer_gettime, "2.3.3")(id, setting);
+}
+
+static int overruns_real(timer_t id)
+{
+	return TC_REAL_SINCE(timer_getoverrun, "2.3.3")(id);
 }
 
 static int delete_real(timer_t id)
@@ -31,6 +37,20 @@ static bool signal_is_pending(const struct tc_timer *timer)
 	return pending && pending & tc_signal_bit(timer->posix.signal);
 }
 
+static void await_firing(timer_t id, bool periodic)
+{
+	struct itimerspec setting;
+
+	/* To read a periodic timer that has fired is to count its overruns, and an older kernel
+	 * would add them to those of its next setting. */
+	if (periodic && tc_spare_timer_refiring_counts() && tc_spare_timer_await_earlier())
+		return;
+	/* Until it has fired, a timer that is due reads as one nanosecond. */
+	while (get_real(id, &setting) == 0 &&
+	       tc_equal(tc_from_timespec(setting.it_value), tc_nanos(1)))
+		continue;
+}
+
 /* The kernel counts overruns itself, from how late a periodic timer is. So this makes one that
  * was due `overruns` periods ago, with periods as long as the years since 1970 allow. Returns the
  * real instant before which it must be disarmed, or the next period would come. */
@@ -42,11 +62,21 @@ static tc_time fire(timer_t id, int64_t overruns)
 	struct itimerspec setting = tc_to_itimerspec(late);
 
 	set_real(id, TIMER_ABSTIME, &setting, NULL);
-	/* Until it has fired, a timer that is due reads as one nanosecond. */
-	while (get_real(id, &setting) == 0 &&
-	       tc_equal(tc_from_timespec(setting.it_value), tc_nanos(1)))
-		continue;
+	await_firing(id, overruns > 0);
 	return overruns ? tc_add(tc_real_now(), tc_nanos(period / 2)) : TC_NEVER;
+}
+
+static bool share_a_signal(const struct tc_timer *a, const struct tc_timer *b)
+{
+	return a->posix.notify == b->posix.notify && a->posix.signal == b->posix.signal &&
+	       (a->posix.notify != SIGEV_THREAD_ID || a->posix.tid == b->posix.tid);
+}
+
+static void start_counting(struct tc_timer *timer, int taken)
+{
+	timer->posix.taken = taken;
+	timer->posix.overruns = -1;
+	timer->posix.refired = 0;
 }
 
 /* Timers can share a signal, and once one of them has sent it again there is no telling whose is
@@ -54,28 +84,53 @@ static tc_time fire(timer_t id, int64_t overruns)
 static void note_signal_taken(struct tc_timer *timer)
 {
 	TC_EACH(other, timer->kind)
-		if (other->posix.notify == timer->posix.notify &&
-		    other->posix.signal == timer->posix.signal &&
-		    (timer->posix.notify != SIGEV_THREAD_ID ||
-		     other->posix.tid == timer->posix.tid))
-			other->posix.overruns = -1;
+		if (other->posix.overruns >= 0 && share_a_signal(other, timer))
+			start_counting(other, (int)other->posix.overruns);
 }
 
 static void expire(struct tc_timer *timer, int64_t count)
 {
-	int64_t *overruns = &timer->posix.overruns;
+	int64_t *overruns = &timer->posix.overruns, *refired = &timer->posix.refired;
 
 	if (timer->posix.notify == SIGEV_NONE)
 		return;
 	if (!signal_is_pending(timer))
 		note_signal_taken(timer);
+
+	bool queued = *overruns >= 0;
 	*overruns = count < INT_MAX - *overruns ? *overruns + count : INT_MAX;
+	if (queued && *refired < *overruns && tc_spare_timer_refiring_counts())
+		++*refired;
 
 	timer->disarm_at = TC_NEVER;
 	if (*overruns >= 0)
-		timer->disarm_at = fire(timer->posix.id, *overruns);
+		timer->disarm_at = fire(timer->posix.id, *overruns - *refired);
 	else
 		set_real(timer->posix.id, 0, &(struct itimerspec){ 0 }, NULL);
+}
+
+/* For a timer whose last signal has no overruns that the kernel would show once it is taken. */
+static bool own_signal_is_pending(struct tc_timer *timer)
+{
+	if (!signal_is_pending(timer))
+		return false;
+	/* A program asks just after it has taken a signal, so this one is likely the other's. */
+	TC_EACH(other, timer->kind)
+		if (other != timer && other->posix.overruns >= 0 && share_a_signal(other, timer))
+			return false;
+	return true;
+}
+
+/* The kernel's answer leaves out the firings, and is zero again each time that we fire it. */
+static int overruns_of_last_taken(struct tc_timer *timer, int kernels)
+{
+	const int64_t sent = timer->posix.overruns, refired = timer->posix.refired;
+
+	if (kernels > 0)
+		return kernels < INT_MAX - refired ? kernels + (int)refired : INT_MAX;
+	if (sent != refired || sent == timer->posix.taken || own_signal_is_pending(timer))
+		return timer->posix.taken;
+	return (int)sent;
 }
 
 static const struct tc_timer_kind posix_kind = { .expire = expire };
@@ -98,6 +153,8 @@ static int adopt(struct tc_clock *clock, clockid_t clock_id, const struct sigeve
 	if (timer) {
 		timer->call = "timer_settime";
 		timer->schedule->clock_id = (uint8_t)clock_id;
+		tc_timer_set_key(timer, (uintptr_t)id);
+		start_counting(timer, 0);
 		timer->posix.id = id;
 		timer->posix.notify = event ? event->sigev_notify : SIGEV_SIGNAL;
 		timer->posix.signal = event ? event->sigev_signo : SIGALRM;
@@ -135,11 +192,10 @@ static struct tc_timer *enter_timer(timer_t id, tc_signals *mask)
 		return NULL;
 
 	*mask = tc_timers_enter();
-	TC_EACH(timer, &posix_kind)
-		if (timer->posix.id == id)
-			return timer;
-	tc_timers_leave(*mask);
-	return NULL;
+	struct tc_timer *timer = tc_timer_find(&posix_kind, (uintptr_t)id);
+	if (!timer)
+		tc_timers_leave(*mask);
+	return timer;
 }
 
 TC_EXPORT int timer_settime(timer_t id, int flags, const struct itimerspec *setting,
@@ -156,7 +212,7 @@ TC_EXPORT int timer_settime(timer_t id, int flags, const struct itimerspec *sett
 		asked.interval = TC_ZERO;
 	/* The kernel has its own rule for a signal that is still pending. */
 	set_real(id, 0, &(struct itimerspec){ 0 }, NULL);
-	timer->posix.overruns = -1;
+	start_counting(timer, 0);
 	timer->disarm_at = TC_NEVER;
 
 	struct tc_setting was = tc_timer_set(timer, asked, flags & TIMER_ABSTIME ? TC_ABSOLUTE : 0);
@@ -180,6 +236,20 @@ TC_EXPORT int timer_gettime(timer_t id, struct itimerspec *setting)
 	return 0;
 }
 
+TC_EXPORT int timer_getoverrun(timer_t id)
+{
+	tc_signals mask;
+	struct tc_timer *timer = enter_timer(id, &mask);
+	int overruns = overruns_real(id);
+
+	if (!timer)
+		return overruns;
+	if (overruns >= 0)
+		overruns = overruns_of_last_taken(timer, overruns);
+	tc_timers_leave(mask);
+	return overruns;
+}
+
 TC_EXPORT int timer_delete(timer_t id)
 {
 	tc_signals mask;
@@ -196,9 +266,11 @@ TC_EXPORT int timer_delete(timer_t id)
 TC_VERSION_OF(timer_create, "timer_create@GLIBC_2.3.3");
 TC_VERSION_OF(timer_settime, "timer_settime@GLIBC_2.3.3");
 TC_VERSION_OF(timer_gettime, "timer_gettime@GLIBC_2.3.3");
+TC_VERSION_OF(timer_getoverrun, "timer_getoverrun@GLIBC_2.3.3");
 TC_VERSION_OF(timer_delete, "timer_delete@GLIBC_2.3.3");
 TC_RENAME_TO(timer_create, "timer_create@@GLIBC_2.34");
 TC_RENAME_TO(timer_settime, "timer_settime@@GLIBC_2.34");
 TC_RENAME_TO(timer_gettime, "timer_gettime@@GLIBC_2.34");
+TC_RENAME_TO(timer_getoverrun, "timer_getoverrun@@GLIBC_2.34");
 TC_RENAME_TO(timer_delete, "timer_delete@@GLIBC_2.34");
 #endif

@@ -8,9 +8,12 @@
 _Static_assert(sizeof(struct tc_schedule) <= sizeof(((struct tc_slot *)0)->shared),
 	       "a shared schedule fits a slot");
 
+/* A prime, since keys may be addresses. */
+enum { BUCKETS = 16381 };
+
 static tc_lock lock;
 static pid_t owner;
-static struct tc_timer *timers;
+static struct tc_timer *timers, *free_timers, **buckets;
 static _Atomic size_t timers_end;
 static _Atomic uint32_t firings;
 /* No timer is due before this real instant, while the page keeps this sequence number. */
@@ -22,14 +25,19 @@ static bool is_shared(const struct tc_timer *timer)
 	return timer->schedule != &timer->own_schedule;
 }
 
-/* A child keeps its parent's timerfds, and no other timer. */
+/* A child keeps its parent's timerfds, which have no keys, and no other timer. */
 static void after_fork(void)
 {
 	tc_member_detect_fork();
-	TC_EACH(timer, NULL) {
+	/* Another thread may have been changing the lists, so they are made anew. */
+	free_timers = NULL;
+	for (size_t i = timers_end; i-- > 0;) {
+		struct tc_timer *timer = &timers[i];
+
+		buckets[timer->key % BUCKETS] = NULL;
 		timer->wait_slot.entry = NULL;
 		timer->wait_slot.tid = owner;
-		if (is_shared(timer))
+		if (timer->kind && is_shared(timer))
 			tc_timer_adopt(timer);
 		else
 			tc_timer_remove(timer);
@@ -59,34 +67,75 @@ bool tc_timers_exist(void)
 	return timers_end > 0 && owner == tc_sys(SYS_getpid);
 }
 
+static bool map_timers(void)
+{
+	if (!buckets)
+		buckets = tc_memory_private(BUCKETS * sizeof(void *));
+	if (buckets && !timers)
+		timers = tc_memory_private(TC_TIMERS_MAX * sizeof(*timers));
+	return timers;
+}
+
+/* The end moves on only when the list is empty, so an entry past it is never in use. */
+static struct tc_timer *take_free(void)
+{
+	while (free_timers) {
+		struct tc_timer *timer = free_timers;
+
+		free_timers = timer->next;
+		if (timer < timers + timers_end)
+			return timer;
+	}
+	return timers_end < TC_TIMERS_MAX ? &timers[timers_end++] : NULL;
+}
+
 struct tc_timer *tc_timer_add(const struct tc_timer_kind *kind, struct tc_clock *clock)
 {
-	size_t index = 0;
+	struct tc_timer *timer = map_timers() ? take_free() : NULL;
 
-	if (!timers)
-		timers = tc_memory_private(TC_TIMERS_MAX * sizeof(*timers));
-	if (!timers)
+	if (!timer)
 		return NULL;
-	while (index < timers_end && timers[index].kind)
-		index++;
-	if (index == TC_TIMERS_MAX)
-		return NULL;
-
-	struct tc_timer *timer = &timers[index];
 	*timer = (struct tc_timer){ .kind = kind,
 				    .clock = clock,
 				    .schedule = &timer->own_schedule,
 				    .wait_slot.tid = owner,
 				    .disarm_at = TC_NEVER };
-	if (index == timers_end)
-		timers_end++;
 	return timer;
+}
+
+void tc_timer_set_key(struct tc_timer *timer, uintptr_t key)
+{
+	timer->key = key;
+	timer->next = buckets[key % BUCKETS];
+	buckets[key % BUCKETS] = timer;
+}
+
+struct tc_timer *tc_timer_find(const struct tc_timer_kind *kind, uintptr_t key)
+{
+	struct tc_timer *timer = buckets ? buckets[key % BUCKETS] : NULL;
+
+	while (timer && (timer->key != key || timer->kind != kind))
+		timer = timer->next;
+	return timer;
+}
+
+static void drop_key(struct tc_timer *timer)
+{
+	struct tc_timer **link = &buckets[timer->key % BUCKETS];
+
+	while (*link && *link != timer)
+		link = &(*link)->next;
+	if (*link)
+		*link = timer->next;
 }
 
 void tc_timer_remove(struct tc_timer *timer)
 {
 	tc_wait_slot_release(&timer->wait_slot);
+	drop_key(timer);
 	timer->kind = NULL;
+	timer->next = free_timers;
+	free_timers = timer;
 	while (timers_end > 0 && !timers[timers_end - 1].kind)
 		timers_end--;
 }

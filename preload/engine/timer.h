@@ -50,12 +50,16 @@ struct tc_timer {
 	tc_time published;
 	tc_time serve_at;  /* real */
 	tc_time disarm_at; /* real, or TC_NEVER */
+	uintptr_t key;
+	struct tc_timer *next; /* in its key's bucket, or among the free ones */
 	union {
 		struct {
 			timer_t id;
 			int notify, signal;
 			pid_t tid;
-			int64_t overruns; /* of the last signal sent */
+			int64_t overruns; /* of the last signal sent, or -1 once it is taken */
+			int64_t refired;  /* how many of those the kernel counted as firings */
+			int taken;	  /* the overruns of the signal before that */
 		} posix;
 		struct {
 			int fd;
@@ -82,6 +86,10 @@ bool tc_timers_exist(void);
 /* Returns NULL past TC_TIMERS_MAX. */
 struct tc_timer *tc_timer_add(const struct tc_timer_kind *kind, struct tc_clock *clock);
 void tc_timer_remove(struct tc_timer *timer);
+
+/* Gives a timer, once, the number by which tc_timer_find() finds it among its kind. */
+void tc_timer_set_key(struct tc_timer *timer, uintptr_t key);
+struct tc_timer *tc_timer_find(const struct tc_timer_kind *kind, uintptr_t key);
 
 /* The next timer of a kind, or of any if that is NULL, after `timer`; or the first after NULL. */
 struct tc_timer *tc_timer_next(const struct tc_timer_kind *kind, struct tc_timer *timer);

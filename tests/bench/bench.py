@@ -88,6 +88,17 @@ def crowd():
         of="times that")
 
 
+def timers():
+    def use(count, env):
+        return lambda: float(output(program("stopwatch"), "timers", str(count), env=env)) / 1e3
+
+    with clock():
+        native, few, many = medians(7, use(32000, None), use(1000, ON_CLOCK), use(32000, ON_CLOCK))
+    row("One of 32,000 timers, native", f"{native:.1f} µs")
+    row("One of 1,000 timers", f"{few:.1f} µs")
+    row("One of 32,000 timers", f"{many:.1f} µs", many / few, at_most=1.5, of="times that")
+
+
 def month():
     def measure():
         with clock("--share"), rig.redis(RUN), rig.postgres(), rig.jvm():
@@ -179,7 +190,7 @@ def memory():
     row("The daemon's peak with 10,000 sleepers", f"{peak} KiB", peak / 1024, at_most=16, of="MiB")
 
 
-SECTIONS = [reads, stops, crowd, month, release, throughput, starts, idle, memory]
+SECTIONS = [reads, stops, crowd, timers, month, release, throughput, starts, idle, memory]
 
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
     os.chmod(scratch, 0o755)

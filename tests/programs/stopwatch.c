@@ -1,7 +1,8 @@
-/* stopwatch reads THREADS | roundtrip
- * For the benchmark. Prints the nanoseconds that one wall-clock read takes, or one futex round trip
- * between two processes. */
+/* stopwatch reads THREADS | timers COUNT | roundtrip
+ * For the benchmark. Prints the nanoseconds that one wall-clock read takes; or creating, setting
+ * and deleting one of that many timers; or one futex round trip between two processes. */
 #include <pthread.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -51,6 +52,23 @@ static double slowest_reader(long count)
 	return slowest;
 }
 
+static double time_timers(long count)
+{
+	const struct itimerspec in_an_hour = { .it_value.tv_sec = 3600 };
+	struct sigevent none = { .sigev_notify = SIGEV_NONE };
+	timer_t timers[count];
+	double start = nanos_on(CLOCK_PROCESS_CPUTIME_ID);
+
+	for (long i = 0; i < count; i++)
+		if (timer_create(CLOCK_MONOTONIC, &none, &timers[i]) < 0)
+			abort();
+	for (long i = 0; i < count; i++)
+		timer_settime(timers[i], 0, &in_an_hour, NULL);
+	for (long i = 0; i < count; i++)
+		timer_delete(timers[i]);
+	return (nanos_on(CLOCK_PROCESS_CPUTIME_ID) - start) / (double)count;
+}
+
 static void pass_turn(_Atomic unsigned *turn, unsigned mine)
 {
 	while (*turn != mine)
@@ -76,8 +94,13 @@ static double round_trip(void)
 
 int main(int argc, char **argv)
 {
-	bool reads = argc == 3 && strcmp(argv[1], "reads") == 0;
+	long count = argc == 3 ? strtol(argv[2], NULL, 10) : 0;
 
-	printf("%.2f\n", reads ? slowest_reader(strtol(argv[2], NULL, 10)) : round_trip());
+	if (count > 0 && strcmp(argv[1], "reads") == 0)
+		printf("%.2f\n", slowest_reader(count));
+	else if (count > 0)
+		printf("%.2f\n", time_timers(count));
+	else
+		printf("%.2f\n", round_trip());
 	return 0;
 }

@@ -40,6 +40,14 @@ static int64_t left_of(timer_t timer)
 	return nanos_of(setting.it_value);
 }
 
+static int64_t period_of(timer_t timer)
+{
+	struct itimerspec setting;
+
+	EQUAL(timer_gettime(timer, &setting), 0);
+	return nanos_of(setting.it_interval);
+}
+
 /* Returns its count of overruns. */
 static int await_signal(void)
 {
@@ -50,6 +58,13 @@ static int await_signal(void)
 	EQUAL(info.si_code, SI_TIMER);
 	EQUAL(info.si_value.sival_int, VALUE);
 	return info.si_overrun;
+}
+
+static void take_any_signal(void)
+{
+	sigset_t set = block_signal(SIGUSR1);
+
+	sigtimedwait(&set, NULL, &(struct timespec){ 0 });
 }
 
 SCRIPT(timers_on_each_clock)
@@ -149,6 +164,44 @@ SCRIPT(timer_counts_overruns)
 	PASSED(elapsed(), 6 * unit);
 }
 
+/* The first expiries come all at once, and the others one by one. */
+SCRIPT(timer_adds_overruns_to_those_it_began_with)
+{
+	timer_t timer = create(CLOCK_REALTIME, by_signal());
+
+	for (int late = 0; late < 4; late++) {
+		arm(timer, TIMER_ABSTIME, now_on(CLOCK_REALTIME) - late * unit, unit);
+		nap(3 * unit + unit / 2);
+		int overruns = await_signal();
+		PASSED(overruns, late + 3);
+		EQUAL(timer_getoverrun(timer), overruns);
+		arm(timer, 0, 0, 0);
+		take_any_signal();
+	}
+}
+
+SCRIPT(overruns_are_those_of_the_last_signal_taken)
+{
+	struct sigevent event = by_signal();
+	struct itimerspec setting = setting_of(unit, unit);
+	int id;
+
+	EQUAL(syscall(SYS_timer_create, CLOCK_MONOTONIC, &event, &id), 0);
+	EQUAL(syscall(SYS_64(timer_settime), id, 0, &setting, NULL), 0);
+	nap(3 * unit + unit / 2);
+	EQUAL(syscall(SYS_timer_getoverrun, id), 0);
+
+	int overruns = await_signal();
+	PASSED(overruns, 2);
+	for (int i = 0; i < 5; i++) {
+		EQUAL(syscall(SYS_timer_getoverrun, id), overruns);
+		nap(unit);
+	}
+	overruns = await_signal();
+	PASSED(overruns, 4);
+	EQUAL(syscall(SYS_timer_getoverrun, id), overruns);
+}
+
 SCRIPT(timer_set_in_the_past_has_overrun)
 {
 	timer_t timer = create(CLOCK_REALTIME, by_signal());
@@ -189,6 +242,31 @@ SCRIPT(timer_is_disarmed_or_deleted)
 	EQUAL(nanos_of(old.it_interval), 2 * HOUR);
 	EQUAL(timer_delete(deleted), 0);
 	nap(2 * unit);
+}
+
+SCRIPT(timers_keep_their_settings_as_others_come_and_go)
+{
+	const struct sigevent none = { .sigev_notify = SIGEV_NONE };
+	timer_t timers[7];
+	int64_t hours[LENGTH(timers)] = { 0 };
+
+	/* Enough ids go by for one to fall into the same place of any table as the first. */
+	timer_t first = create(CLOCK_MONOTONIC, none);
+	arm(first, 0, HOUR, HOUR);
+	for (int round = 1; round < 40000; round++) {
+		size_t i = (size_t)rand() % LENGTH(timers); /* NOLINT(cert-*): the same each time */
+
+		if (hours[i]) {
+			EQUAL(period_of(timers[i]), hours[i] * HOUR);
+			EQUAL(timer_delete(timers[i]), 0);
+			hours[i] = 0;
+		} else {
+			timers[i] = create(CLOCK_MONOTONIC, none);
+			hours[i] = round;
+			arm(timers[i], 0, HOUR, round * HOUR);
+		}
+	}
+	EQUAL(period_of(first), HOUR);
 }
 
 SCRIPT(timer_through_syscall)
