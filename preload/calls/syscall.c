@@ -186,6 +186,9 @@ long tc_syscall(long number, const long args[6])
 		return ARG(int, 0) < 0 ? -EINVAL
 				       : tc_syscall_result(timer_gettime(
 						 timer_id(args[0]), ARG(struct itimerspec *, 1)));
+	case SYS_timer_getoverrun:
+		return ARG(int, 0) < 0 ? -EINVAL
+				       : tc_syscall_result(timer_getoverrun(timer_id(args[0])));
 	case SYS_timer_delete:
 		return ARG(int, 0) < 0 ? -EINVAL
 				       : tc_syscall_result(timer_delete(timer_id(args[0])));
