@@ -68,6 +68,8 @@ static void set_timeout(tc_time limit, tc_time real)
 		value = tc_sub(limit, real);
 	else if (self.wait.call.form == TC_ON_REALTIME)
 		value = tc_add(tc_real_time(CLOCK_REALTIME), tc_sub(limit, real));
+	else if (self.wait.call.form == TC_ON_OTHER_CLOCK)
+		value = tc_add(tc_real_time(self.wait.call.other_clock), tc_sub(limit, real));
 	self.wait.real_limit = limit;
 	self.timeout = tc_to_timespec(value);
 }
@@ -103,9 +105,9 @@ static void limit_attempt(const struct tc_deadline_status *status, tc_time reche
 	tc_time limit = tc_min(recheck, status->real_end);
 	bool finite = tc_before(limit, TC_NEVER);
 
-	/* The kernel restarts a wait for a PI mutex by itself, with a 32-bit glibc's copy. Only a
-	 * timeout that is too long to be narrowed stays ours. */
-	if (TC_HAS_TIME32 && finite && wait->call.interruption == TC_CARRIES_ON &&
+	/* The kernel restarts a wait for a PI mutex or a queue by itself, with a 32-bit glibc's
+	 * copy. Only a timeout that is too long to be narrowed stays ours. */
+	if (TC_HAS_TIME32 && finite && wait->call.interruption != TC_INTERRUPTS &&
 	    tc_recheck_timer_set(&self.recheck_timer, limit))
 		limit = TC_NEVER;
 	else if (finite && tc_before(limit, status->real_end) && wait->call.only_once &&

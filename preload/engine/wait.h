@@ -11,7 +11,7 @@
 #include "engine/lock.h"
 
 /* How the real call wants its timeout: as a span, or as a time on one of the machine's clocks. */
-enum tc_timeout_form { TC_SPAN, TC_ON_MONOTONIC, TC_ON_REALTIME };
+enum tc_timeout_form { TC_SPAN, TC_ON_MONOTONIC, TC_ON_REALTIME, TC_ON_OTHER_CLOCK };
 
 /* What a handler of the program's does to the real call. */
 enum tc_interruption { TC_INTERRUPTS, TC_INTERRUPTS_UNLESS_RESTARTED, TC_CARRIES_ON };
@@ -27,6 +27,7 @@ struct tc_call {
 	const void *object; /* what it waits on, if that has an address */
 	long timed_out;	    /* what attempt() returns for a timeout */
 	enum tc_timeout_form form;
+	clockid_t other_clock;
 	enum tc_interruption interruption;
 	/* It cannot be made twice: between two waits on a condition variable, a wake-up is lost. */
 	bool only_once;
