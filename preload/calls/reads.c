@@ -4,10 +4,19 @@
 #include "calls/convert.h"
 #include "calls/tls.h"
 
+/* From glibc 2.43 on, which may be newer than the headers. */
+#ifndef TIME_MONOTONIC
+#define TIME_MONOTONIC 2
+#endif
+
 static __attribute__((noinline)) int read_any(clockid_t id, struct timespec *now)
 {
-	struct tc_clock *clock = tc_clock_for(id);
+	if (tc_real_out_of_reach) {
+		*now = (struct timespec){ 0 };
+		return 0;
+	}
 
+	struct tc_clock *clock = tc_clock_for(id);
 	if (!clock || tc_is_null(now))
 		return TC_REAL(clock_gettime)(id, now);
 	*now = tc_to_timespec(tc_clock_read(clock, id));
@@ -61,9 +70,14 @@ TC_EXPORT int gettimeofday(struct timeval *now, void *zone)
 
 TC_EXPORT int timespec_get(struct timespec *now, int base)
 {
-	if (base != TIME_UTC)
-		return TC_REAL_LAZY(timespec_get)(now, base);
-	return read_any(CLOCK_REALTIME, now) == 0 ? base : 0;
+	if (base == TIME_UTC)
+		return read_any(CLOCK_REALTIME, now) == 0 ? base : 0;
+
+	/* libc says which others it has. The rest of them are processor time. */
+	int known = TC_REAL_LAZY(timespec_get)(now, base);
+	if (known == TIME_MONOTONIC)
+		read_any(CLOCK_MONOTONIC, now);
+	return known;
 }
 
 /* glibc's never gained a 64-bit time on 32-bit targets, so there it is in time32.c. */

@@ -112,12 +112,24 @@ void *tc_real_find(struct tc_real *real)
 	return real->address;
 }
 
+TC_THREAD_LOCAL bool tc_real_out_of_reach;
+
+/* The first lookup frees the message of anyone's earlier failure. If free() read the clock, and
+ * that took another lookup, glibc would free it twice. */
+static void drop_earlier_failure(void)
+{
+	tc_real_out_of_reach = true;
+	(void)dlsym(RTLD_NEXT, "syscall");
+	tc_real_out_of_reach = false;
+}
+
 void tc_real_find_all(void)
 {
 	/* The linker marks the ends of a section. */
 	extern struct tc_real __start_tc_reals[] __attribute__((visibility("hidden")));
 	extern struct tc_real __stop_tc_reals[] __attribute__((visibility("hidden")));
 
+	drop_earlier_failure();
 	for (struct tc_real *real = __start_tc_reals; real < __stop_tc_reals; real++)
 		if (!real->address)
 			tc_real_find(real);

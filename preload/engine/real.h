@@ -3,6 +3,7 @@
 #define TC_REAL_H
 
 #include <errno.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 /* A 32-bit glibc has each function that takes a time twice. The library is built with a 64-bit
@@ -39,6 +40,9 @@ void *tc_real_find(struct tc_real *real);
 	})
 
 void tc_real_find_all(void);
+
+/* Set while nothing may be looked up. Only an allocator can call us then. */
+extern TC_THREAD_LOCAL bool tc_real_out_of_reach;
 
 /* From our convention, a value or -errno, to libc's. */
 static inline long tc_errno_result(long rc)

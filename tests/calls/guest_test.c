@@ -53,6 +53,15 @@ START_TEST(serves_a_constructor_that_runs_before_its_own)
 }
 END_TEST
 
+START_TEST(starts_beside_an_allocator_that_reads_the_clock)
+{
+	create_clock("");
+	sh_ok("cc -D_GNU_SOURCE -shared -fPIC -o allocator.so " GUESTS "/timed_free.c");
+	ck_assert_str_eq(sh_ok("TESTCLOCK=default LD_PRELOAD=$LIB:$PWD/allocator.so date +%%F"),
+			 "2030-01-01");
+}
+END_TEST
+
 START_TEST(links_libc_alone)
 {
 	use_target(_i);
@@ -66,12 +75,12 @@ END_TEST
 START_TEST(exports_only_libcs_names_and_its_own)
 {
 	use_target(_i);
-	/* The last pattern is what a newer glibc adds. */
+	/* The last patterns are what a newer glibc adds. */
 	struct result strangers =
 		sh("names() { nm -D --defined-only \"$1\" | awk '$2 != \"A\" { print $3 }' | "
 		   "sed 's/@.*//' | sort -u; }; "
 		   "comm -23 <(names $LIB) <(names $($NATIVE print_libc)) | "
-		   "grep -v -e ^testclock_ -e ^__ppoll64_chk$");
+		   "grep -v -e ^testclock_ -e ^__ppoll64_chk$ -e ^pidfd_spawn");
 	ck_assert_str_eq(strangers.err, "");
 	ck_assert_str_eq(strangers.out, "");
 	assert_contains(sh_ok("nm -D --defined-only $LIB"), " T clock_gettime\n");
@@ -125,6 +134,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, starts_a_program_linked_with_jemalloc);
 	add_table_test(tests, runs_under_a_sanitizer, sanitizers);
 	tcase_add_test(tests, serves_a_constructor_that_runs_before_its_own);
+	tcase_add_test(tests, starts_beside_an_allocator_that_reads_the_clock);
 	add_target_test(tests, links_libc_alone);
 	add_target_test(tests, exports_only_libcs_names_and_its_own);
 	add_crossed_test(tests, changes_nothing_without_a_clock, groups);
