@@ -26,6 +26,10 @@ tc_time tc_span_trim_excess(tc_time span)
 
 	if (excess <= most_excess && !tc_before(span, tc_millis(1)))
 		span.nsec -= excess;
+	/* Rounding a double up adds more to a longer time, and a program that sleeps for years in
+	 * parts may put all of that into one part. */
+	if (span.sec >= INT64_C(21) * 86400 && span.nsec <= 200000)
+		span.nsec = 0;
 	return tc_min(span, TC_NEVER);
 }
 

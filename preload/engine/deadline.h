@@ -14,7 +14,7 @@ struct tc_deadline {
 	uint32_t own_grace; /* see tc_grace_of() */
 };
 
-/* A span without the few nanoseconds that some programs add to it, to be sure of rounding up. */
+/* A span without the little that some programs add to it, to be sure of rounding up. */
 tc_time tc_span_trim_excess(tc_time span);
 
 /* A span from now; or the time at which a clock id will read `when`. */

@@ -33,6 +33,29 @@ START_TEST(keeps_an_excess_that_was_meant)
 }
 END_TEST
 
+/* What the sleep command asks for depends on its version, except in the last rows. */
+static const struct {
+	const char *asked, *advance, *ends;
+} sleeps[] = {
+	{ "1h", "1h", "3600.000000" },
+	{ "365d", "365d", "31536000.000000" },
+	{ "36500d 1h 1m 1s", "36500d1h1m1s", "3153603661.000000" },
+	{ "2073600.00009", "24d", "2073600.000000" },
+	{ "2073600.0005005", "25d", "2073600.000500" },
+	{ "86400.0000905", "2d", "86400.000090" },
+};
+
+START_TEST(the_sleep_command_ends_on_the_dot)
+{
+	create_clock("--grace 0");
+
+	struct job job =
+		job_start("exec tcctl run -- sh -c 'sleep %s; date +%%s.%%6N'", sleeps[_i].asked);
+	sh_ok("tcctl wait --sleepers 1 && tcctl advance %s", sleeps[_i].advance);
+	ck_assert_str_eq(line_so_far(&job), sleeps[_i].ends);
+}
+END_TEST
+
 /* Python sleeps until now, which is the deadline of the sleep before. */
 START_TEST(a_sleep_of_nothing_is_no_repeat)
 {
@@ -89,6 +112,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, ends_in_auto_mode_with_no_grace, past_the_hour);
 	add_table_test(tests, ends_with_an_advance_of_just_an_hour, past_the_hour);
 	tcase_add_test(tests, keeps_an_excess_that_was_meant);
+	add_table_test(tests, the_sleep_command_ends_on_the_dot, sleeps);
 	tcase_add_test(tests, a_sleep_of_nothing_is_no_repeat);
 	tcase_add_test(tests, ruby_sleeps_without_spinning);
 	add_table_test(tests, a_due_timer_has_fired_before_a_wait_times_out, races);
