@@ -24,12 +24,37 @@ static struct timed_call timed_call(long number, const long args[6], int timeout
 	return call;
 }
 
+static long result_of(long rc)
+{
+	return rc < 0 ? -errno : rc;
+}
+
+/* What these calls take is gone if the thread is cancelled just after, and only libc can tell a
+ * call that has finished from one that has not. So as cancellation points they are libc's own. */
+static long make_call(const struct timed_call *call)
+{
+	const long *args = call->args;
+
+	if (call->cancellable && call->number == TC_SYS_TIME64(rt_sigtimedwait))
+		return result_of(
+			TC_REAL(sigtimedwait)((void *)args[0], (void *)args[1], (void *)args[2]));
+	if (call->cancellable && call->number == TC_SYS_TIME64(mq_timedsend))
+		return result_of(TC_REAL(mq_timedsend)((mqd_t)args[0], (void *)args[1],
+						       (size_t)args[2], (unsigned)args[3],
+						       (void *)args[4]));
+	if (call->cancellable && call->number == TC_SYS_TIME64(mq_timedreceive))
+		return result_of(TC_REAL(mq_timedreceive)((mqd_t)args[0], (void *)args[1],
+							  (size_t)args[2], (void *)args[3],
+							  (void *)args[4]));
+	return tc_blocking_call(call->cancellable, call->number, args);
+}
+
 static long attempt(void *args, struct timespec *timeout)
 {
 	struct timed_call *call = args;
 
 	call->args[call->timeout_at] = (long)timeout;
-	return tc_blocking_call(call->cancellable, call->number, call->args);
+	return make_call(call);
 }
 
 static struct tc_clock *clock_of(const struct timed_call *timed, enum tc_timeout_form form)
@@ -45,7 +70,7 @@ static long wait_in(struct timed_call timed, struct tc_call call)
 	struct tc_clock *clock = clock_of(&timed, call.form);
 
 	if (!clock)
-		return tc_blocking_call(timed.cancellable, timed.number, timed.args);
+		return make_call(&timed);
 
 	tc_time asked = tc_from_timespec(*(const struct timespec *)timed.args[timed.timeout_at]);
 	call.attempt = attempt;
@@ -62,12 +87,15 @@ static long wait_in(struct timed_call timed, struct tc_call call)
 long tc_ipc_sigtimedwait(const long args[6], bool cancellable)
 {
 	struct timed_call timed = timed_call(TC_SYS_TIME64(rt_sigtimedwait), args, 2, cancellable);
-	tc_signals wanted;
+	union {
+		sigset_t set;
+		tc_signals bits;
+	} wanted = { 0 };
 
 	/* A program that waits for every signal must not be handed ours. */
-	if (args[0] && args[3] == sizeof(wanted) && clock_of(&timed, TC_SPAN)) {
-		memcpy(&wanted, (const void *)args[0], sizeof(wanted));
-		wanted &= ~tc_signal_bit(TC_WAKE_SIGNAL);
+	if (args[0] && args[3] == sizeof(wanted.bits) && clock_of(&timed, TC_SPAN)) {
+		memcpy(&wanted, (const void *)args[0], sizeof(wanted.bits));
+		wanted.bits &= ~tc_signal_bit(TC_WAKE_SIGNAL);
 		timed.args[0] = (long)&wanted;
 	}
 	return wait_in(
@@ -170,10 +198,7 @@ TC_EXPORT int sigtimedwait(const sigset_t *set, siginfo_t *info, const struct ti
 
 	const long args[6] = { (long)set, (long)info, (long)span, sizeof(tc_signals) };
 	long result = tc_ipc_sigtimedwait(args, true);
-#ifdef __GLIBC__ /* which hides that raise() is tgkill() */
-	if (result > 0 && info && info->si_code == SI_TKILL)
-		info->si_code = SI_USER;
-#else /* musl starts again */
+#ifndef __GLIBC__ /* musl starts again */
 	while (result == -EINTR)
 		result = tc_ipc_sigtimedwait(args, true);
 #endif

@@ -15,11 +15,36 @@ struct lock {
 
 typedef long lock_fn(void *lock, struct timespec *timeout);
 
+/* glibc refuses all but two. musl lets a condition variable have any. */
+static bool libc_waits_on(clockid_t id)
+{
+#ifdef __GLIBC__
+	return id == CLOCK_REALTIME || id == CLOCK_MONOTONIC;
+#else
+	tc_time now;
+	int saved = errno;
+	bool readable = (id != CLOCK_REALTIME_ALARM && id != CLOCK_BOOTTIME_ALARM) ||
+			tc_sys_clock_gettime(id, &now) == 0;
+
+	errno = saved;
+	return readable;
+#endif
+}
+
+/* A coarse clock lags, so a timeout that was counted from its reading could come early. */
+static enum tc_timeout_form form_for(clockid_t id)
+{
+	if (id == CLOCK_REALTIME || id == CLOCK_REALTIME_COARSE)
+		return TC_ON_REALTIME;
+	if (id == CLOCK_MONOTONIC || id == CLOCK_MONOTONIC_COARSE)
+		return TC_ON_MONOTONIC;
+	return TC_ON_OTHER_CLOCK;
+}
+
 /* Returns 0 or an error number. */
 static int wait_until(struct lock lock, const struct timespec *when, struct tc_call call)
 {
-	bool usable =
-		(lock.id == CLOCK_REALTIME || lock.id == CLOCK_MONOTONIC) && tc_valid_instant(when);
+	bool usable = libc_waits_on(lock.id) && tc_valid_instant(when);
 	struct tc_clock *clock = usable ? tc_clock_for(lock.id) : NULL;
 
 	if (!clock)
@@ -32,7 +57,8 @@ static int wait_until(struct lock lock, const struct timespec *when, struct tc_c
 	call.args = &lock;
 	call.object = lock.object;
 	call.timed_out = -ETIMEDOUT;
-	call.form = lock.id == CLOCK_REALTIME ? TC_ON_REALTIME : TC_ON_MONOTONIC;
+	call.form = form_for(lock.id);
+	call.other_clock = lock.id;
 	return (int)-tc_wait(clock, &deadline, &call);
 }
 
@@ -113,7 +139,11 @@ static clockid_t clock_of(const pthread_cond_t *condition)
 
 	uint32_t word =
 		__atomic_load_n((const uint32_t *)condition + clock_bit / 32, __ATOMIC_RELAXED);
+#ifdef __GLIBC__
 	return word >> clock_bit % 32 & 1 ? CLOCK_MONOTONIC : CLOCK_REALTIME;
+#else /* musl keeps the whole id there */
+	return (clockid_t)word;
+#endif
 }
 
 TC_EXPORT int pthread_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,

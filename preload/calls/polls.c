@@ -1,6 +1,7 @@
 /* These make the system calls themselves, since libc's ppoll and pselect copy the timeout. */
 #include "calls/polls.h"
 
+#include <pthread.h>
 #include <string.h>
 
 #include "calls/convert.h"
@@ -54,8 +55,10 @@ static long take_events(void *args, struct timespec *none)
 	const struct waiting *w = args;
 
 	(void)none;
-	return tc_blocking_call(w->cancellable, SYS_epoll_pwait,
-				(long[6]){ w->epoll_fd, (long)w->items, w->count, 0 });
+	/* Only beforehand, since some events are reported just once. */
+	if (w->cancellable)
+		pthread_testcancel();
+	return tc_sys(SYS_epoll_pwait, w->epoll_fd, w->items, w->count, 0);
 }
 
 /* Only kernels from 5.11 on take an epoll timeout by pointer, but any can poll the descriptor. */

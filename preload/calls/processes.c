@@ -10,8 +10,10 @@
 
 #include "calls/alarms.h"
 #include "calls/timerfds.h"
+#include "calls/versions.h"
 #include "engine/attach.h"
 #include "engine/child.h"
+#include "engine/procfs.h"
 #include "engine/program.h"
 #include "engine/timer.h"
 #include "engine/timer_thread.h"
@@ -81,13 +83,28 @@ TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
 	return null < 0 ? -1 : 0;
 }
 
-static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, struct tc_child child,
-		      const posix_spawn_file_actions_t *actions,
+/* What a spawn gives its caller to know the child by. */
+enum handle { A_PID, A_PIDFD };
+
+static void expect_spawned(enum handle kind, int handle)
+{
+	uint64_t pid = (uint64_t)handle;
+
+	if (kind == A_PIDFD && tc_clock_of_process())
+		pid = tc_procfs_fdinfo(handle, "Pid", 0);
+	if (pid > 0 && pid <= INT_MAX)
+		expect_child((pid_t)pid);
+}
+
+static int spawn_with(__typeof__(posix_spawn) *spawn, enum handle kind, int *out,
+		      struct tc_child child, const posix_spawn_file_actions_t *actions,
 		      const posix_spawnattr_t *attributes, char *const given[])
 {
 	struct tc_child_environment plan;
-	pid_t pid;
+	int handle;
 
+	if (!spawn)
+		return ENOSYS;
 	if (!tc_child_prepare(&child, given, &plan))
 		return EPERM;
 
@@ -95,32 +112,33 @@ static int spawn_with(__typeof__(posix_spawn) *spawn, pid_t *out, struct tc_chil
 	char *const *envp = tc_child_environment_build(&plan, entries, text);
 	tc_timerfds_share();
 
-	int error = spawn(&pid, child.path, actions, attributes, child.argv, envp);
+	int error = spawn(&handle, child.path, actions, attributes, child.argv, envp);
 	if (error != 0)
 		return error;
-	expect_child(pid);
+	expect_spawned(kind, handle);
 	if (out)
-		*out = pid;
+		*out = handle;
 	return 0;
 }
 
-TC_EXPORT int posix_spawn(pid_t *pid, const char *path, const posix_spawn_file_actions_t *actions,
-			  const posix_spawnattr_t *attributes, char *const argv[],
-			  char *const envp[])
-{
-	return spawn_with(TC_REAL_LAZY(posix_spawn), pid,
-			  (struct tc_child){ AT_FDCWD, path, false, argv }, actions, attributes,
-			  envp);
-}
+#define SPAWN(name, real, kind, searches)                                                         \
+	TC_EXPORT int name(int *out, const char *path, const posix_spawn_file_actions_t *actions, \
+			   const posix_spawnattr_t *attributes, char *const argv[],               \
+			   char *const envp[])                                                    \
+	{                                                                                         \
+		return spawn_with(real, kind, out,                                                \
+				  (struct tc_child){ AT_FDCWD, path, searches, argv }, actions,   \
+				  attributes, envp);                                              \
+	}
 
-TC_EXPORT int posix_spawnp(pid_t *pid, const char *file, const posix_spawn_file_actions_t *actions,
-			   const posix_spawnattr_t *attributes, char *const argv[],
-			   char *const envp[])
-{
-	return spawn_with(TC_REAL_LAZY(posix_spawnp), pid,
-			  (struct tc_child){ AT_FDCWD, file, true, argv }, actions, attributes,
-			  envp);
-}
+SPAWN(posix_spawn, TC_REAL_LAZY_SINCE(posix_spawn, "2.15"), A_PID, false)
+SPAWN(posix_spawnp, TC_REAL_LAZY_SINCE(posix_spawnp, "2.15"), A_PID, true)
+
+/* These came with 2.39, and the library may run on a newer glibc than it was built on. */
+#ifdef __GLIBC__
+SPAWN(pidfd_spawn, TC_REAL_LAZY(pidfd_spawn), A_PIDFD, false)
+SPAWN(pidfd_spawnp, TC_REAL_LAZY(pidfd_spawnp), A_PIDFD, true)
+#endif
 
 /* What to undo if an exec fails. */
 struct exec_undo {

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "calls/versions.h"
 #include "engine/child.h"
 #include "engine/memory.h"
 #include "engine/real.h"
@@ -76,10 +77,16 @@ TC_EXPORT int system(const char *given)
 	return status;
 }
 
+#ifdef __i386__
+#define REAL_POPEN TC_REAL_LAZY_SINCE(popen, "2.1")
+#else
+#define REAL_POPEN TC_REAL_LAZY(popen)
+#endif
+
 TC_EXPORT FILE *popen(const char *given, const char *mode)
 {
 	struct command command = prepare(given);
-	FILE *stream = command.text ? TC_REAL_LAZY(popen)(command.text, mode) : NULL;
+	FILE *stream = command.text ? REAL_POPEN(command.text, mode) : NULL;
 
 	tc_memory_unmap(command.memory, command.size);
 	return stream;

@@ -1,5 +1,5 @@
 /* versions.h - where glibc has two incompatible functions of one name.
- * Only x86-64 is old enough for that; versions.map declares the versions to the linker. */
+ * The library has both only on x86-64; versions.map declares the versions to the linker. */
 #ifndef TC_VERSIONS_H
 #define TC_VERSIONS_H
 
@@ -15,6 +15,14 @@
 #else
 #define TC_HAS_OLD_VERSIONS 0
 #define TC_REAL_SINCE(name, version) TC_REAL(name)
+#endif
+
+/* TC_REAL_LAZY for a function that was replaced in that version, since before 2.36 dlsym() gives
+ * the oldest. A target that came later has only the one. */
+#if defined(__GLIBC__) && !defined(__aarch64__)
+#define TC_REAL_LAZY_SINCE(name, version) TC_REAL_AS(name, #name, "GLIBC_" version, )
+#else
+#define TC_REAL_LAZY_SINCE(name, version) TC_REAL_LAZY(name)
 #endif
 
 #endif

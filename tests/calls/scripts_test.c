@@ -2,7 +2,7 @@
 #include "calls/targets.h"
 
 static const char *const groups[] = {
-	"sets", "alarms", "timers", "timerfds", "signals", "processes", "files",
+	"sets", "alarms", "timers", "timerfds", "signals", "processes", "files", "libcs",
 };
 
 START_TEST(hold_natively)

@@ -54,10 +54,8 @@ static void *wait_each_round(void *unused)
 
 static void race(void)
 {
-	for (const struct way *const *each = __start_ways; each != __stop_ways; each++)
-		if (strcmp((*each)->name, arguments[0]) == 0)
-			way = *each;
-	CHECK(way && pipe(to_waiter) == 0 && pipe(to_giver) == 0);
+	way = way_named(arguments[0]);
+	CHECK(pipe(to_waiter) == 0 && pipe(to_giver) == 0);
 	rounds = atol(arguments[1]);
 	way->subject->create();
 	way->subject->withhold();

@@ -10,6 +10,14 @@
 
 enum { KERNEL_SIGSET = 8, EPOLL_PWAIT2 = 441, FUTEX_WAITV = 449 };
 
+const struct way *way_named(const char *name)
+{
+	for (const struct way *const *each = __start_ways; each != __stop_ways; each++)
+		if (strcmp((*each)->name, name) == 0)
+			return *each;
+	fail(__FILE__, __LINE__, name, 0, 1);
+}
+
 struct timeout timeout_for(const struct way *way, int64_t span)
 {
 	int64_t from = way->clock >= 0 ? now_on(way->clock) : 0;

@@ -65,6 +65,7 @@ struct way {
 
 extern const struct way *const __start_ways[], *const __stop_ways[];
 
+const struct way *way_named(const char *name);
 struct timeout timeout_for(const struct way *way, int64_t span);
 
 #endif
