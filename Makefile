@@ -127,6 +127,7 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/records/links
 # Parts of the library that a test calls by itself.
 PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o,date timeline value)
 PARTS_FOR_framing_test := $(BUILD)/obj/preload/engine/framing.o
+PARTS_FOR_seccomp_test := $(BUILD)/obj/preload/engine/seccomp.o
 # Helpers that a test borrows from another kind.
 PARTS_FOR_stored_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_interfaces_test := $(BUILD)/obj/tests/daemon/clock.o

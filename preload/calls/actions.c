@@ -4,6 +4,7 @@
 
 #include "calls/forward.h"
 #include "engine/clock.h"
+#include "engine/sandbox.h"
 
 #define ACTS_IF(name, count, condition)      \
 	TC_FORWARD(name, count)              \
@@ -49,7 +50,13 @@ ACTS(sendmmsg, 4)
 ACTS(sigqueue, 3)
 ACTS_IF(kill, 2, (int)b != 0)
 ACTS_IF(killpg, 2, (int)b != 0)
-ACTS(pthread_create, 4)
+
+TC_FORWARD(pthread_create, 4)
+{
+	tc_note_action();
+	tc_sandbox_before_new_thread();
+	return TC_NEXT(pthread_create, 4);
+}
 
 /* On a 32-bit target a length can take two arguments. */
 ACTS(truncate, 3)

@@ -50,10 +50,10 @@ bool tc_files_syscall(long number, const long args[6], long *result)
 		return true;
 	}
 	if (number == TC_SYS_TIME64(utimensat)) {
-		*result = tc_sys(number, args[0], args[1],
-				 tc_files_store((int)args[0], (char *)args[1], (int)args[3],
-						(struct timespec *)args[2], stored),
-				 args[3]);
+		*result = tc_sys_asked(number, args[0], args[1],
+				       tc_files_store((int)args[0], (char *)args[1], (int)args[3],
+						      (struct timespec *)args[2], stored),
+				       args[3]);
 		return true;
 	}
 #if __SIZEOF_LONG__ == 8

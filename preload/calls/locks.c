@@ -24,7 +24,7 @@ static bool libc_waits_on(clockid_t id)
 	tc_time now;
 	int saved = errno;
 	bool readable = (id != CLOCK_REALTIME_ALARM && id != CLOCK_BOOTTIME_ALARM) ||
-			tc_sys_clock_gettime(id, &now) == 0;
+			tc_real_clock_gettime(id, &now) == 0;
 
 	errno = saved;
 	return readable;

@@ -8,6 +8,7 @@
 #include "engine/blocking.h"
 #include "engine/exchange.h"
 #include "engine/procfs.h"
+#include "engine/sandbox.h"
 #include "engine/wait.h"
 
 struct waiting {
@@ -35,13 +36,38 @@ static long wait_on(struct tc_poll *poll, long (*attempt)(void *, struct timespe
 	return tc_wait_for(poll->clock, poll->span, &call, &poll->left);
 }
 
+/* For where only the program's own call is let through. A wake signal cannot change a timeout that
+ * is passed by value, so that is kept short. */
+static long short_timeout(const struct timespec *timeout)
+{
+	tc_time span = tc_min(tc_from_timespec(*timeout), tc_millis(64));
+
+	return (long)((tc_to_nanos(span) + 999999) / 1000000);
+}
+
+/* We make this call in place of others, so a sandbox may not expect it. */
+static long poll_by_pointer(const struct waiting *w, struct timespec *timeout)
+{
+	const long call[6] = { (long)w->items, w->count, (long)timeout, (long)w->mask,
+			       sizeof(*w->mask) };
+
+	return tc_sandbox_allows(TC_SYS_TIME64(ppoll), call)
+		       ? tc_blocking_call(w->cancellable, TC_SYS_TIME64(ppoll), call)
+		       : -ENOSYS;
+}
+
 static long attempt_poll(void *args, struct timespec *timeout)
 {
 	const struct waiting *w = args;
+	long result = poll_by_pointer(w, timeout);
 
-	return tc_blocking_call(w->cancellable, TC_SYS_TIME64(ppoll),
-				(long[6]){ (long)w->items, w->count, (long)timeout, (long)w->mask,
-					   sizeof(*w->mask) });
+#ifdef SYS_poll
+	if (tc_sys_refused(result) && !w->mask)
+		return tc_blocking_call(
+			w->cancellable, SYS_poll,
+			(long[6]){ (long)w->items, w->count, short_timeout(timeout) });
+#endif
+	return result;
 }
 
 long tc_poll(struct tc_poll *poll, struct pollfd *fds, nfds_t count)
@@ -50,15 +76,25 @@ long tc_poll(struct tc_poll *poll, struct pollfd *fds, nfds_t count)
 		       (struct waiting){ .items = fds, .count = (long)count });
 }
 
-static long take_events(void *args, struct timespec *none)
+static long take_events(void *args, struct timespec *timeout)
 {
 	const struct waiting *w = args;
+	long millis = short_timeout(timeout);
+	const long call[6] = {
+		w->epoll_fd,	 (long)w->items, w->count, millis, millis ? (long)w->mask : 0,
+		sizeof(*w->mask)
+	};
 
-	(void)none;
 	/* Only beforehand, since some events are reported just once. */
 	if (w->cancellable)
 		pthread_testcancel();
-	return tc_sys(SYS_epoll_pwait, w->epoll_fd, w->items, w->count, 0);
+
+	long result = tc_sys_own(SYS_epoll_pwait, call);
+#ifdef SYS_epoll_wait
+	if (tc_sys_refused(result))
+		return tc_sys_with(SYS_epoll_wait, call);
+#endif
+	return result;
 }
 
 /* Only kernels from 5.11 on take an epoll timeout by pointer, but any can poll the descriptor. */
@@ -71,10 +107,10 @@ static long attempt_epoll(void *args, struct timespec *timeout)
 	readable.items = &epoll;
 	readable.count = 1;
 	/* Another thread may take the events first. The kernel has shortened the timeout. */
-	while ((result = attempt_poll(&readable, timeout)) > 0 &&
-	       (result = take_events(args, NULL)) == 0)
+	while ((result = poll_by_pointer(&readable, timeout)) > 0 &&
+	       (result = take_events(args, &(struct timespec){ 0 })) == 0)
 		continue;
-	return result;
+	return tc_sys_refused(result) ? take_events(args, timeout) : result;
 }
 
 long tc_epoll(struct tc_poll *poll, int epoll_fd, struct epoll_event *events, int most)

@@ -179,7 +179,8 @@ int tc_posix_timer_create_raw(clockid_t clock_id, struct sigevent *event, int *k
 {
 	struct tc_clock *clock = clock_of(clock_id);
 
-	long rc = tc_sys(SYS_timer_create, clock ? CLOCK_REALTIME : clock_id, event, kernel_id);
+	long rc =
+		tc_sys_asked(SYS_timer_create, clock ? CLOCK_REALTIME : clock_id, event, kernel_id);
 	if (rc == 0 && clock)
 		return adopt(clock, clock_id, event, (timer_t)(intptr_t)*kernel_id);
 	return (int)tc_errno_result(rc);

@@ -71,7 +71,7 @@ TC_EXPORT int daemon(int keep_directory, int keep_descriptors)
 	if (pid < 0 || setsid() < 0)
 		return -1;
 	if (!keep_directory)
-		tc_sys(SYS_chdir, "/");
+		tc_sys_asked(SYS_chdir, "/");
 	if (keep_descriptors)
 		return 0;
 
@@ -162,7 +162,7 @@ static struct exec_undo before_exec(void)
 {
 	struct tc_clock *clock = tc_clock_of_process();
 	struct exec_undo exec_undo = { 0 };
-	pid_t pid = getpid();
+	pid_t pid = tc_sys_pid();
 
 	exec_undo.alarm_clock = tc_alarm_hand_over(&exec_undo.alarm);
 	tc_timerfds_hand_over(true);
@@ -179,7 +179,7 @@ static void after_failed_exec(const struct exec_undo *exec_undo)
 {
 	int saved = errno;
 
-	set_leaving(getpid(), false);
+	set_leaving(tc_sys_pid(), false);
 	if (exec_undo->expected)
 		tc_table_free_member(tc_clock_of_process()->table, exec_undo->expected,
 				     exec_undo->expected_id);
@@ -206,9 +206,10 @@ static long make_call(enum exec_call call, const struct tc_child *child, char *c
 		TC_REAL(fexecve)(child->dir, child->argv, envp);
 		break;
 	case BY_RAW_EXECVE:
-		return tc_sys(SYS_execve, child->path, child->argv, envp);
+		return tc_sys_asked(SYS_execve, child->path, child->argv, envp);
 	case BY_RAW_EXECVEAT:
-		return tc_sys(SYS_execveat, child->dir, child->path, child->argv, envp, flags);
+		return tc_sys_asked(SYS_execveat, child->dir, child->path, child->argv, envp,
+				    flags);
 	}
 	return -errno;
 }

@@ -3,11 +3,11 @@
 #include "calls/syscall.h"
 
 #include <stdarg.h>
-#include <sys/prctl.h>
 #include <sys/timerfd.h>
 #include <sys/timex.h>
 #include <unistd.h>
 
+#include "calls/confinement.h"
 #include "calls/convert.h"
 #include "calls/files.h"
 #include "calls/ipc.h"
@@ -17,11 +17,6 @@
 #include "calls/sleeps.h"
 #include "engine/signals.h"
 #include "engine/streams.h"
-#include "engine/traits.h"
-
-#ifndef SYS_epoll_pwait2
-#define SYS_epoll_pwait2 441
-#endif
 
 #define ARG(type, index) ((type)args[index])
 
@@ -31,7 +26,7 @@ static long sleep_call(const char *name, clockid_t id, int flags, const struct t
 	struct tc_clock *clock = tc_sleep_clock(id, flags, request);
 
 	if (!clock)
-		return tc_sys(TC_SYS_TIME64(clock_nanosleep), id, flags, request, left);
+		return tc_sys_asked(TC_SYS_TIME64(clock_nanosleep), id, flags, request, left);
 	return tc_sleep_on(clock, id, flags, request, left, name, false);
 }
 
@@ -201,9 +196,9 @@ long tc_syscall(long number, const long args[6])
 	case TC_SYS_64(timerfd_gettime):
 		return tc_syscall_result(timerfd_gettime(ARG(int, 0), ARG(struct itimerspec *, 1)));
 	case SYS_prctl:
-		if (ARG(int, 0) == PR_SET_NAME)
-			tc_traits_note_naming();
-		return tc_sys_with(number, args);
+	case SYS_seccomp:
+	case SYS_setns:
+		return tc_confinement_call(number, args);
 	case SYS_close:
 		tc_streams_close(ARG(int, 0));
 		return tc_sys_with(number, args);
@@ -219,7 +214,7 @@ long tc_syscall(long number, const long args[6])
 	case SYS_rt_sigaction:
 		/* A program that resets every signal would be killed by the next wake-up. */
 		if (ARG(int, 0) == TC_WAKE_SIGNAL && tc_signals_in_use())
-			return tc_sys(number, args[0], NULL, args[2], args[3]);
+			return tc_sys_asked(number, args[0], NULL, args[2], args[3]);
 		return tc_sys_with(number, args);
 	default:
 		break;
@@ -233,7 +228,30 @@ long tc_syscall(long number, const long args[6])
 	return tc_files_syscall(number, args, &result) ? result : long_time_call(number, args);
 }
 
-TC_EXPORT long syscall(long number, ...)
+static __attribute__((noinline)) long route(long number, const long args[6])
+{
+	int saved = errno;
+	long result = tc_clock_assigned() ? tc_syscall(number, args) : tc_sys_with(number, args);
+
+	errno = saved;
+	/* Some calls give a result that is negative as a long. */
+	return result < 0 && result > -4096 ? tc_errno_result(result) : result;
+}
+
+/* On x86 a thread's data begins with its own address. */
+static inline bool has_thread_data(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+	void *volatile address = __builtin_thread_pointer();
+
+	return address;
+#else
+	return true;
+#endif
+}
+
+/* Sandboxes call this from a child of clone() that has no thread-local data, or a blank one. */
+TC_EXPORT __attribute__((no_stack_protector)) long syscall(long number, ...)
 {
 	long args[6];
 	va_list list;
@@ -243,10 +261,6 @@ TC_EXPORT long syscall(long number, ...)
 	for (size_t i = 0; i < TC_LENGTH(args); i++)
 		args[i] = va_arg(list, long);
 	va_end(list);
-
-	int saved = errno;
-	long result = tc_clock_assigned() ? tc_syscall(number, args) : tc_sys_with(number, args);
-	errno = saved;
-	/* Some calls give a result that is negative as a long. */
-	return result < 0 && result > -4096 ? tc_errno_result(result) : result;
+	return tc_syscall_is_routed(number) && has_thread_data() ? route(number, args)
+								 : tc_sys_of_libc(number, args);
 }

@@ -6,6 +6,13 @@
 
 #include "clock/sys.h"
 
+#ifndef SYS_epoll_pwait2
+#define SYS_epoll_pwait2 441
+#endif
+
+/* Whether tc_syscall() may do more with a call than make it. Touches no thread-local data. */
+bool tc_syscall_is_routed(long number);
+
 long tc_syscall(long number, const long args[6]);
 
 /* On a 32-bit target: the calls that take a 32-bit time, and all that take none. */

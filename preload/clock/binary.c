@@ -6,7 +6,6 @@
 #include <sys/prctl.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
-#include <sys/xattr.h>
 #include <unistd.h>
 
 #include "clock/policy.h"
@@ -139,7 +138,7 @@ enum tc_obstacle tc_binary_examine(int fd, const char *path)
 
 static bool may_gain(void)
 {
-	return prctl(PR_GET_NO_NEW_PRIVS, 0, 0, 0, 0) != 1;
+	return tc_sys(SYS_prctl, PR_GET_NO_NEW_PRIVS) == 0;
 }
 
 static bool gains_capabilities(const char *path)
@@ -147,7 +146,8 @@ static bool gains_capabilities(const char *path)
 	/* The kernel's record: flags, then permitted and inheritable sets in two halves. */
 	uint32_t record[6] = { 0 };
 
-	if (getuid() == 0 || getxattr(path, "security.capability", record, sizeof(record)) <= 0)
+	if (tc_sys(SYS_getxattr, path, "security.capability", record, sizeof(record)) <= 0 ||
+	    getuid() == 0)
 		return false;
 
 	bool effective = le32toh(record[0]) & 1;

@@ -68,7 +68,7 @@ static struct tc_ends unix_ends(int fd, enum tc_role role, const union tc_addres
 {
 	const char *path = server->local.sun_path;
 	struct ucred other = { 0 }; /* of a listener, its own */
-	pid_t self = (pid_t)tc_sys(SYS_getpid);
+	pid_t self = tc_sys_pid();
 
 	get_option(fd, SO_PEERCRED, &other, sizeof(other));
 	pid_t client = role == TC_CONNECTS ? self : other.pid;

@@ -1,41 +1,61 @@
 #include "clock/sys.h"
 
 #include <dlfcn.h>
-#include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 
 #include "clock/futex.h"
 #include "clock/statx.h"
 
-long tc_sys_call(long number, long a, long b, long c, long d, long e, long f)
+long (*_Atomic tc_sys_guard)(long number, const long args[6]);
+
+__attribute__((no_stack_protector)) long tc_sys_of_libc(long number, const long args[6])
 {
 	static long (*_Atomic next)(long, ...);
-	int saved = errno;
 
 	if (!next)
 		next = (long (*)(long, ...))dlsym(RTLD_NEXT, "syscall");
+	return next(number, args[0], args[1], args[2], args[3], args[4], args[5]);
+}
 
-	long result = next(number, a, b, c, d, e, f);
+long tc_sys_with(long number, const long args[6])
+{
+	int saved = errno;
+	long result = tc_sys_of_libc(number, args);
+
 	if (result == -1)
 		result = -errno;
 	errno = saved;
 	return result;
 }
 
-#if __SIZEOF_LONG__ == 8
-#define CLOCK_GETTIME "clock_gettime"
-#else
-#define CLOCK_GETTIME "__clock_gettime64"
-#endif
-
-static int find_clock_gettime(clockid_t id, tc_time *now)
+long tc_sys_own(long number, const long args[6])
 {
-	tc_sys_clock_gettime = (int (*)(clockid_t, tc_time *))dlsym(RTLD_NEXT, CLOCK_GETTIME);
-	return tc_sys_clock_gettime(id, now);
+	return tc_sys_guard ? tc_sys_guard(number, args) : tc_sys_with(number, args);
 }
 
-int (*tc_sys_clock_gettime)(clockid_t id, tc_time *now) = find_clock_gettime;
+pid_t tc_sys_pid(void)
+{
+	static _Atomic pid_t known;
+	pid_t pid = (pid_t)tc_sys(SYS_getpid);
+
+	/* The first to ask is the main thread. */
+	if (pid < 0 && !known)
+		pid = (pid_t)tc_sys(SYS_gettid);
+	if (pid > 0 && pid != known)
+		known = pid;
+	return pid > 0 ? pid : known;
+}
+
+pid_t tc_sys_tid(void)
+{
+	static TC_THREAD_LOCAL pid_t known;
+	pid_t tid = (pid_t)tc_sys(SYS_gettid);
+
+	if (tid > 0)
+		known = tid;
+	return known ? known : tc_sys_pid();
+}
 
 int tc_sys_open(int dir, const char *path, int flags)
 {
@@ -70,7 +90,9 @@ int tc_sys_describe(int dir, const char *path, struct tc_file_facts *facts)
 
 int tc_sys_futex_wait(const _Atomic uint32_t *word, uint32_t expected, const tc_time *limit)
 {
-	return (int)tc_sys(TC_SYS_TIME64(futex), word, TC_FUTEX_WAIT_BITSET, expected, limit, NULL,
+	tc_time end = tc_real_for_kernel(limit ? *limit : TC_NEVER);
+
+	return (int)tc_sys(TC_SYS_TIME64(futex), word, TC_FUTEX_WAIT_BITSET, expected, &end, NULL,
 			   TC_FUTEX_ANY_BIT);
 }
 

@@ -3,10 +3,15 @@
 #ifndef TC_SYS_H
 #define TC_SYS_H
 
+#include <errno.h>
 #include <stdatomic.h>
 #include <sys/syscall.h>
+#include <sys/types.h>
 
-#include "clock/instant.h"
+#include "clock/real_clocks.h"
+
+/* Any other model may call malloc at a thread's first use. */
+#define TC_THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
 
 /* On 32-bit targets, the numbers of the calls that take a 64-bit time. */
 #ifdef SYS_futex_time64
@@ -17,18 +22,35 @@
 #define TC_SYS_64(name) SYS_##name
 #endif
 
-long tc_sys_call(long number, long a, long b, long c, long d, long e, long f);
+/* A call that the program has asked for, perhaps in other words. Its sandbox treats it as any. */
+long tc_sys_with(long number, const long args[6]);
 
-/* tc_sys(SYS_close, fd): up to six arguments, integers or pointers. */
-#define tc_sys(...) TC_SYS_PADDED(__VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
-#define TC_SYS_PADDED(number, a, b, c, d, e, f, ...) \
-	tc_sys_call(number, (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f))
+/* A call on our own account. If a sandbox would kill or trap for it, it fails with -ENOSYS. */
+long tc_sys_own(long number, const long args[6]);
 
-/* The same, with the arguments in an array. */
-static inline long tc_sys_with(long number, const long args[6])
+/* tc_sys(SYS_close, fd) is the second kind, and tc_sys_asked() the first: up to six arguments,
+ * integers or pointers. */
+#define tc_sys(...) TC_SYS_PADDED(tc_sys_own, __VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define tc_sys_asked(...) TC_SYS_PADDED(tc_sys_with, __VA_ARGS__, 0, 0, 0, 0, 0, 0, 0)
+#define TC_SYS_PADDED(call, number, a, b, c, d, e, f, ...) \
+	call(number,                                       \
+	     (const long[6]){ (long)(a), (long)(b), (long)(c), (long)(d), (long)(e), (long)(f) })
+
+/* libc's syscall() itself, which touches no thread-local data unless it fails. */
+long tc_sys_of_libc(long number, const long args[6]);
+
+/* Set by engine/sandbox.c once there is a sandbox: makes a call on our own account. */
+extern long (*_Atomic tc_sys_guard)(long number, const long args[6]);
+
+/* Whether a result means that the call was not let through. */
+static inline bool tc_sys_refused(long result)
 {
-	return tc_sys(number, args[0], args[1], args[2], args[3], args[4], args[5]);
+	return result == -ENOSYS || result == -EPERM || result == -EACCES;
 }
+
+/* Where a sandbox refuses to say, each gives its last answer. */
+pid_t tc_sys_pid(void);
+pid_t tc_sys_tid(void);
 
 /* Opens close-on-exec. */
 int tc_sys_open(int dir, const char *path, int flags);
@@ -48,23 +70,5 @@ int tc_sys_describe(int dir, const char *path, struct tc_file_facts *facts);
 /* Futexes that work across processes. The limit is real monotonic time, and may be TC_NEVER. */
 int tc_sys_futex_wait(const _Atomic uint32_t *word, uint32_t expected, const tc_time *limit);
 void tc_sys_futex_wake(const _Atomic uint32_t *word);
-
-/* libc's clock_gettime, with a 64-bit time on every target. */
-extern int (*tc_sys_clock_gettime)(clockid_t id, tc_time *now);
-
-/* The machine's own reading of a clock that exists. */
-static inline tc_time tc_real_time(clockid_t id)
-{
-	tc_time now;
-
-	tc_sys_clock_gettime(id, &now);
-	return now;
-}
-
-/* Real monotonic time: what "real" means wherever no clock is named. */
-static inline tc_time tc_real_now(void)
-{
-	return tc_real_time(CLOCK_MONOTONIC);
-}
 
 #endif

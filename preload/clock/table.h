@@ -55,10 +55,20 @@ struct tc_member {
 		struct { /* while expected: carried over exec, if alarm_at is not zero */
 			tc_time alarm_at, alarm_interval;
 		};
-		_Atomic uint32_t activity; /* once attached */
+		struct { /* once attached */
+			_Atomic uint32_t activity;
+			_Alignas(8) uint64_t
+				proof_address; /* of its private tc_member_proof(), or zero */
+		};
 	};
 	char program[32];
 };
+
+/* What only the process with this entry has in its memory, for one that cannot reach the socket. */
+static inline uint64_t tc_member_proof(uint32_t id)
+{
+	return TC_TABLE_MAGIC ^ id;
+}
 
 /* The low bits of a slot's state. The rest counts its waits, so that no two look the same. */
 enum tc_phase {

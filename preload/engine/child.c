@@ -11,6 +11,7 @@
 #include "clock/policy.h"
 #include "engine/clock.h"
 #include "engine/program.h"
+#include "engine/sandbox.h"
 
 enum { MOST_INTERPRETERS = 4 }; /* as in the kernel */
 
@@ -90,6 +91,23 @@ static enum tc_obstacle examine_parent(void)
 	return TC_NO_OBSTACLE;
 }
 
+/* The calls that libc makes for us here. */
+static bool sandbox_allows_checking(void)
+{
+#if __SIZEOF_LONG__ == 8
+	static const long calls[] = { SYS_getuid,  SYS_geteuid, SYS_getgid,
+				      SYS_getegid, SYS_statfs,	SYS_newfstatat };
+#else
+	static const long calls[] = { SYS_getuid32,  SYS_geteuid32, SYS_getgid32,
+				      SYS_getegid32, SYS_statfs64,  SYS_statx };
+#endif
+
+	for (size_t i = 0; i < TC_LENGTH(calls); i++)
+		if (!tc_sandbox_allows(calls[i], (long[6]){ 0 }))
+			return false;
+	return true;
+}
+
 static bool check_child(const struct tc_child *child, struct tc_child_environment *plan)
 {
 	const char *called = child->argv && child->argv[0] ? child->argv[0] : child->path;
@@ -130,7 +148,8 @@ bool tc_child_prepare(const struct tc_child *child, char *const envp[],
 	tc_clock_of_process();
 	tc_child_environment_plan(plan, envp);
 
-	bool allowed = !plan->on_clock || !child->path || check_child(child, plan);
+	bool allowed = !plan->on_clock || !child->path || !sandbox_allows_checking() ||
+		       check_child(child, plan);
 	errno = saved;
 	return allowed;
 }

@@ -45,6 +45,7 @@ struct tc_clock {
 	struct tc_table *table;
 	struct tc_member *_Atomic member; /* see member.h */
 	uint32_t member_id;
+	uint64_t member_proof;
 	pid_t pid;
 	_Atomic bool has_slots;
 	char name[TC_NAME_MAX + 1];

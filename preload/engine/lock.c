@@ -2,6 +2,8 @@
 
 #define CONTENDED (UINT32_C(1) << 31)
 
+_Atomic uint32_t tc_signals_kept_open;
+
 /* The word holds the holder's mark. Any other mark is a leftover, and is overwritten. */
 static void take(tc_lock *lock, uint32_t mark, tc_time limit)
 {
@@ -23,7 +25,7 @@ static void take(tc_lock *lock, uint32_t mark, tc_time limit)
 
 void tc_lock_take(tc_lock *lock)
 {
-	take(lock, (uint32_t)tc_sys(SYS_getpid), TC_NEVER);
+	take(lock, (uint32_t)tc_sys_pid(), TC_NEVER);
 }
 
 void tc_lock_take_shared(tc_lock *lock)

@@ -14,10 +14,13 @@ static inline tc_signals tc_signal_bit(int number)
 	return (tc_signals)1 << (number - 1);
 }
 
+/* See sandbox.h. The kernel kills for a trapped call while SIGSYS is blocked. */
+extern _Atomic uint32_t tc_signals_kept_open;
+
 /* Returns the mask from before. */
 static inline tc_signals tc_signals_block_all(void)
 {
-	tc_signals all = ~(tc_signals)0, old = 0;
+	tc_signals all = ~(tc_signals)tc_signals_kept_open, old = 0;
 
 	tc_sys(SYS_rt_sigprocmask, SIG_SETMASK, &all, &old, sizeof(all));
 	return old;

@@ -6,6 +6,7 @@
 #include "engine/attach.h"
 #include "engine/lock.h"
 #include "engine/program.h"
+#include "engine/signals.h"
 
 struct tc_carried_alarm tc_member_inherited_alarm;
 
@@ -41,6 +42,10 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 	member->since = tc_real_time(CLOCK_BOOTTIME);
 	member->alarm_at = alarm ? alarm->at : TC_ZERO;
 	member->alarm_interval = alarm ? alarm->interval : TC_ZERO;
+	if (state == TC_MEMBER_ATTACHED) {
+		clock->member_proof = tc_member_proof(member->id);
+		member->proof_address = (uintptr_t)&clock->member_proof;
+	}
 	member->state = state;
 	tc_table_touch_member(clock->table, member);
 	return member;
@@ -48,19 +53,21 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 
 /* The kernel tells the daemon who is calling, which the table cannot be trusted to. The answer
  * comes in the entry, so there is nothing to wait for. */
-static void send_attach(const struct tc_clock *clock)
+static bool send_attach(const struct tc_clock *clock)
 {
 	char request[64];
 	struct tc_buffer line = tc_buffer_in(request, sizeof(request));
 
 	int fd = tc_attach_connect(clock);
 	if (fd < 0)
-		return;
+		return false;
 	tc_buffer_add(&line, "{\"op\":\"attach\",\"member\":");
 	tc_buffer_add_number(&line, clock->member_id);
 	tc_buffer_add(&line, "}\n");
-	tc_sys(SYS_sendto, fd, request, line.length, MSG_NOSIGNAL, NULL, 0);
+
+	long sent = tc_sys(SYS_sendto, fd, request, line.length, MSG_NOSIGNAL, NULL, 0);
 	tc_sys_close(fd);
+	return sent > 0;
 }
 
 static void add_own_entry(struct tc_clock *clock)
@@ -93,7 +100,7 @@ void tc_member_join(struct tc_clock *clock)
 	struct tc_table *table = clock->table;
 	pid_t parent = (pid_t)tc_sys(SYS_getppid);
 
-	clock->pid = (pid_t)tc_sys(SYS_getpid);
+	clock->pid = tc_sys_pid();
 	pid_namespace = tc_pid_namespace();
 	add_own_entry(clock);
 
@@ -137,10 +144,14 @@ struct tc_member *tc_member_of(struct tc_clock *clock)
 
 void tc_member_detect_fork(void)
 {
-	pid_t pid = (pid_t)tc_sys(SYS_getpid);
+	static pid_t checked_pid;
+	pid_t pid = tc_sys_pid();
 	struct tc_clock *clock;
 
 	tc_lock_take(&lock);
+	if (pid != checked_pid)
+		tc_real_check_namespace();
+	checked_pid = pid;
 	for (size_t i = 0; (clock = tc_attached(i)); i++) {
 		if (clock->pid == pid)
 			continue;
@@ -166,8 +177,13 @@ static void await_signal_delivery(const struct tc_slot *slot)
 	tc_time limit = tc_add(tc_real_now(), tc_seconds(1));
 
 	while (slot->record.wake_by == TC_BY_SIGNAL &&
-	       (slot->state & TC_PHASE_MASK) == TC_PHASE_WOKEN && tc_before(tc_real_now(), limit))
+	       (slot->state & TC_PHASE_MASK) == TC_PHASE_WOKEN) {
+		if (tc_before(limit, tc_real_now())) {
+			tc_signals_note_late_wake();
+			break;
+		}
 		tc_sys(SYS_sched_yield);
+	}
 }
 
 void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
@@ -186,6 +202,22 @@ void tc_member_set_leaving(struct tc_clock *clock, bool leaving)
 			await_signal_delivery(&table->slots[i]);
 		tc_table_touch_slot(table, &table->slots[i]);
 	}
+	tc_signals_around_exec(leaving);
+}
+
+bool tc_member_await_contact(struct tc_clock *clock)
+{
+	static _Atomic uint32_t tried_for;
+	const struct tc_member *member = tc_member_of(clock);
+	const tc_time limit = tc_add(tc_real_now(), tc_seconds(1));
+
+	if (!member || !tc_signals_expect_wake())
+		return false;
+	if (member->contact == TC_CONTACT_NONE &&
+	    atomic_exchange(&tried_for, clock->member_id) != clock->member_id && send_attach(clock))
+		while (member->contact == TC_CONTACT_NONE && tc_before(tc_real_now(), limit))
+			tc_sys(SYS_sched_yield);
+	return member->contact == TC_CONTACT_SIGNAL;
 }
 
 bool tc_member_reachable(struct tc_clock *clock, enum tc_wake_method wake_by)

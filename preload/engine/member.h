@@ -33,6 +33,10 @@ struct tc_member *tc_member_expect(struct tc_clock *clock, pid_t pid,
 /* Around an exec: once leaving, the daemon sends no signal, and none is on its way. */
 void tc_member_set_leaving(struct tc_clock *clock, bool leaving);
 
+/* Introduces the process now, and waits a moment for the answer. Returns whether the daemon will
+ * signal it. */
+bool tc_member_await_contact(struct tc_clock *clock);
+
 /* Whether the daemon will wake a waiter of this process that asks to be woken in this way. If
  * not, the waiter must ask again soon, which also shows the daemon that the process is alive. */
 bool tc_member_reachable(struct tc_clock *clock, enum tc_wake_method wake_by);

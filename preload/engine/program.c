@@ -1,15 +1,56 @@
 #include "engine/program.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "clock/policy.h"
-#include "clock/sys.h"
+#include "engine/signals.h"
 #include "engine/variables.h"
 #include "text/printable.h"
+
+static bool has_room_for_output(void)
+{
+	struct pollfd output = { .fd = STDERR_FILENO, .events = POLLOUT };
+
+	return tc_sys(TC_SYS_TIME64(ppoll), &output, 1, &TC_ZERO) == 1 && output.revents == POLLOUT;
+}
+
+/* Another writer may take the room first, but not every kind of file can be told not to wait. */
+static long write_at_once(char *text, size_t size)
+{
+	const int no_wait = 8; /* RWF_NOWAIT */
+	struct iovec whole = { text, size };
+	long rc = -EAGAIN;
+
+	if (has_room_for_output())
+		rc = tc_sys(SYS_pwritev2, STDERR_FILENO, &whole, 1, -1, -1, no_wait);
+	if (rc < 0 && rc != -EPIPE && rc != -EFBIG && has_room_for_output())
+		rc = tc_sys(SYS_write, STDERR_FILENO, text, size);
+	return rc;
+}
+
+/* A write can raise SIGPIPE or SIGXFSZ, which is taken back; so there is none where that could not
+ * be done. With SIGTTOU blocked, a terminal takes a background job's. */
+static void write_harmlessly(char *text, size_t size)
+{
+	tc_signals mask = tc_signals_block_all(), pending = 0;
+
+	if (tc_sys(SYS_rt_sigpending, &pending, sizeof(pending)) < 0)
+		pending = mask;
+	if (tc_signals_take(0, TC_ZERO) == -EAGAIN) {
+		long rc = write_at_once(text, size);
+
+		if (rc == -EPIPE || rc == -EFBIG)
+			tc_signals_take(tc_signal_bit(rc == -EPIPE ? SIGPIPE : SIGXFSZ) & ~pending,
+					TC_ZERO);
+	}
+	tc_signals_set(mask);
+}
 
 void tc_warn(const char *first, ...)
 {
@@ -22,7 +63,7 @@ void tc_warn(const char *first, ...)
 		length += strlen(tc_printable(part, text + length, sizeof(text) - length));
 	va_end(parts);
 	text[length] = '\n';
-	tc_sys(SYS_write, STDERR_FILENO, text, length + 1);
+	write_harmlessly(text, length + 1);
 }
 
 bool tc_program_is_strict(void)

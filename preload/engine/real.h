@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "clock/sys.h"
+
 /* A 32-bit glibc has each function that takes a time twice. The library is built with a 64-bit
  * time_t, so the headers give its adapters the newer names; calls/time32.h is for the older. */
 #if defined(__GLIBC__) && __SIZEOF_LONG__ == 4
@@ -15,9 +17,6 @@
 #endif
 
 #define TC_EXPORT __attribute__((visibility("default")))
-
-/* Any other model may call malloc at a thread's first use. */
-#define TC_THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
 
 struct tc_real {
 	const char *name, *version;

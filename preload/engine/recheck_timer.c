@@ -6,14 +6,14 @@
 
 bool tc_recheck_timer_set(struct tc_recheck_timer *timer, tc_time real)
 {
-	const tc_time setting[2] = { TC_ZERO, real };
+	const tc_time setting[2] = { TC_ZERO, tc_real_for_kernel(real) };
 
 	if (!timer->exists) {
 		struct sigevent event = { .sigev_notify = SIGEV_THREAD_ID,
 					  .sigev_signo = TC_WAKE_SIGNAL,
 					  .sigev_value.sival_int = TC_WAKE_VALUE };
 
-		event.sigev_notify_thread_id = (pid_t)tc_sys(SYS_gettid);
+		event.sigev_notify_thread_id = tc_sys_tid();
 		timer->exists = tc_sys(SYS_timer_create, CLOCK_MONOTONIC, &event, &timer->id) == 0;
 	}
 	return timer->exists &&

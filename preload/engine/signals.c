@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/sandbox.h"
 #include "engine/wait.h"
 
 typedef void handler_fn(int, siginfo_t *, void *);
@@ -12,7 +13,8 @@ static _Atomic int handler_flags[_NSIG];
 
 /* The program's own action for the wake signal, if it uses that number in spite of SIGRTMAX. */
 static struct sigaction programs_wake_action;
-static _Atomic bool wake_installed, any_relayed;
+static _Atomic bool wake_installed, any_relayed, wake_is_late;
+static TC_THREAD_LOCAL _Atomic bool discards_wake;
 
 bool tc_signals_in_use(void)
 {
@@ -35,6 +37,8 @@ static bool is_function(const struct sigaction *action)
 
 static void relay(int number, siginfo_t *info, void *context)
 {
+	if (number == SIGSYS && tc_sandbox_on_signal(info, context))
+		return;
 	tc_wait_run_handler(handlers[number], handler_flags[number] & SA_RESTART, number, info,
 			    context);
 }
@@ -46,7 +50,7 @@ static void pass_on(int number, siginfo_t *info, void *context)
 
 	if (action.sa_handler == SIG_DFL) {
 		real_action(number, &action, NULL);
-		tc_sys(SYS_tgkill, tc_sys(SYS_getpid), tc_sys(SYS_gettid), number);
+		tc_sys(SYS_tgkill, tc_sys_pid(), tc_sys_tid(), number);
 	} else if (action.sa_handler == SIG_IGN) {
 		tc_wait_on_wake(false);
 	} else {
@@ -62,11 +66,14 @@ static void on_wake(int number, siginfo_t *info, void *context)
 {
 	int saved = errno;
 
-	if ((info->si_code == SI_QUEUE || info->si_code == SI_TIMER) &&
-	    info->si_value.sival_int == TC_WAKE_VALUE)
-		tc_wait_on_wake(info->si_code == SI_QUEUE);
-	else
+	/* The handler's own mask was fixed earlier, and keeps nothing open. */
+	if (tc_signals_kept_open)
+		tc_signals_block_all();
+	if ((info->si_code != SI_QUEUE && info->si_code != SI_TIMER) ||
+	    info->si_value.sival_int != TC_WAKE_VALUE)
 		pass_on(number, info, context);
+	else if (!atomic_exchange(&discards_wake, false))
+		tc_wait_on_wake(info->si_code == SI_QUEUE);
 	errno = saved;
 }
 
@@ -77,27 +84,67 @@ static void on_wake(int number, siginfo_t *info, void *context)
 #define LIBC_SIGACTION TC_REAL(sigaction)
 #endif
 
-void tc_signals_expect_wake(void)
+static bool install_wake_handler(struct sigaction *old)
 {
-	if (wake_installed)
-		return;
-
 	struct sigaction action = { .sa_sigaction = on_wake, .sa_flags = SA_SIGINFO | SA_RESTART };
-	struct sigaction old;
 
 	/* sigfillset() would leave out the signal that cancels a thread. */
 	memset(&action.sa_mask, 0xff, sizeof(action.sa_mask));
-	if (LIBC_SIGACTION(TC_WAKE_SIGNAL, &action, &old) == 0 && old.sa_sigaction != on_wake)
-		programs_wake_action = old;
-	wake_installed = true;
+	return LIBC_SIGACTION(TC_WAKE_SIGNAL, &action, old) == 0;
 }
 
-void tc_signals_take_wake(tc_time span)
+bool tc_signals_expect_wake(void)
+{
+	struct sigaction old;
+
+	if (wake_installed || !install_wake_handler(&old))
+		return wake_installed;
+	if (old.sa_sigaction != on_wake)
+		programs_wake_action = old;
+	return wake_installed = true;
+}
+
+long tc_signals_take(tc_signals wanted, tc_time span)
+{
+	long rc;
+
+	do
+		rc = tc_sys(TC_SYS_TIME64(rt_sigtimedwait), &wanted, NULL, &span, sizeof(wanted));
+	while (rc == -EINTR);
+	return rc;
+}
+
+/* Where a sandbox does not let it be waited for, it is let in. */
+bool tc_signals_take_wake(tc_time span)
 {
 	const tc_signals wake = tc_signal_bit(TC_WAKE_SIGNAL);
+	long rc = tc_signals_take(wake, span);
 
-	while (tc_sys(TC_SYS_TIME64(rt_sigtimedwait), &wake, NULL, &span, sizeof(wake)) == -EINTR)
-		continue;
+	if (!tc_sys_refused(rc))
+		return rc > 0;
+
+	tc_time limit = tc_add(tc_real_now(), span);
+	discards_wake = true;
+	tc_signals_set(~(wake | tc_signals_kept_open));
+	while (discards_wake && tc_before(tc_real_now(), limit))
+		tc_sys(SYS_sched_yield);
+	tc_signals_block_all();
+	return !atomic_exchange(&discards_wake, false);
+}
+
+void tc_signals_note_late_wake(void)
+{
+	wake_is_late = true;
+}
+
+void tc_signals_around_exec(bool leaving)
+{
+	if (!wake_is_late)
+		return;
+	if (leaving)
+		LIBC_SIGACTION(TC_WAKE_SIGNAL, &(struct sigaction){ .sa_handler = SIG_IGN }, NULL);
+	else
+		install_wake_handler(NULL);
 }
 
 long tc_signals_open_fd(int fd, const void *set, size_t size, int flags)
@@ -109,7 +156,7 @@ long tc_signals_open_fd(int fd, const void *set, size_t size, int flags)
 		wanted &= ~tc_signal_bit(TC_WAKE_SIGNAL);
 		set = &wanted;
 	}
-	return tc_sys(SYS_signalfd4, fd, set, size, flags);
+	return tc_sys_asked(SYS_signalfd4, fd, set, size, flags);
 }
 
 static int wake_action(const struct sigaction *action, struct sigaction *old)
@@ -148,6 +195,8 @@ int tc_signals_action(int number, const struct sigaction *action, struct sigacti
 	}
 
 	int rc = real_action(number, action, old);
+	if (rc == 0 && action && number == SIGSYS)
+		tc_sandbox_note_handler(is_function(action));
 	if (rc < 0 || !old)
 		return rc;
 

@@ -8,7 +8,7 @@
 
 #include <signal.h>
 
-#include "clock/instant.h"
+#include "engine/lock.h"
 
 /* glibc's headers know this name only from 2.41 on. */
 #ifndef sigev_notify_thread_id
@@ -24,10 +24,19 @@ long tc_signals_open_fd(int fd, const void *set, size_t size, int flags);
 /* Whether any handler of ours has been installed. */
 bool tc_signals_in_use(void);
 
-/* Installs the wake signal's handler, unless that is done. */
-void tc_signals_expect_wake(void);
+/* Installs the wake signal's handler, unless that is done. Returns false if a sandbox forbids it.
+ */
+bool tc_signals_expect_wake(void);
 
-/* With the wake signal blocked: waits up to a real span for one, and discards it. */
-void tc_signals_take_wake(tc_time span);
+/* With all blocked: waits up to a real span for one of some signals. Returns it or -errno. */
+long tc_signals_take(tc_signals wanted, tc_time span);
+
+/* The same for the wake signal. Returns whether it came. */
+bool tc_signals_take_wake(tc_time span);
+
+/* A wake signal that was given up on may come at any time, and would kill the next program. So from
+ * then on it is ignored from before an exec until that has failed. */
+void tc_signals_note_late_wake(void);
+void tc_signals_around_exec(bool leaving);
 
 #endif

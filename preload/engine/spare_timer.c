@@ -15,7 +15,7 @@ static int fire(int times)
 	siginfo_t info = { 0 };
 	int id;
 
-	event.sigev_notify_thread_id = (pid_t)tc_sys(SYS_gettid);
+	event.sigev_notify_thread_id = tc_sys_tid();
 	if (tc_sys(SYS_timer_create, CLOCK_REALTIME, &event, &id) < 0)
 		return -1;
 	while (times-- > 0) {

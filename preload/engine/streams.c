@@ -31,7 +31,7 @@ bool tc_streams_follow(int fd)
 /* A vfork child has its own descriptors, but this memory is its parent's. */
 static bool enter(const struct tc_clock *clock, tc_signals *mask)
 {
-	if (clock->pid != tc_sys(SYS_getpid))
+	if (clock->pid != tc_sys_pid())
 		return false;
 	*mask = tc_lock_enter(&lock);
 	return true;

@@ -47,7 +47,7 @@ static void after_fork(void)
 tc_signals tc_timers_enter(void)
 {
 	tc_signals mask = tc_lock_enter(&lock);
-	pid_t pid = (pid_t)tc_sys(SYS_getpid);
+	pid_t pid = tc_sys_pid();
 
 	if (owner != pid) {
 		owner = pid;
@@ -64,7 +64,7 @@ void tc_timers_leave(tc_signals mask)
 
 bool tc_timers_exist(void)
 {
-	return timers_end > 0 && owner == tc_sys(SYS_getpid);
+	return timers_end > 0 && owner == tc_sys_pid();
 }
 
 static bool map_timers(void)

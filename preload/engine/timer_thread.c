@@ -8,6 +8,7 @@
 #include "engine/member.h"
 #include "engine/procfs.h"
 #include "engine/program.h"
+#include "engine/sandbox.h"
 #include "engine/timer.h"
 
 static struct timer_thread {
@@ -29,7 +30,7 @@ static bool only_ours_remain(void)
 	uint64_t ours = 1;
 
 	for (size_t i = 0; i < TC_LENGTH(threads); i++)
-		ours += threads[i].pid == tc_sys(SYS_getpid);
+		ours += threads[i].pid == tc_sys_pid();
 	return tc_procfs_status(0, "Threads", 10, UINT64_MAX) <= ours;
 }
 
@@ -38,6 +39,7 @@ static void *run(void *argument)
 	struct timer_thread *thread = argument;
 
 	tc_thread.live_depth = 1;
+	tc_sandbox_note_thread();
 	tc_sys(SYS_prctl, PR_SET_NAME, "testclock-timer");
 	while (!main_thread_gone || !only_ours_remain()) {
 		tc_signals mask = tc_timers_enter();
@@ -57,7 +59,7 @@ static void *run(void *argument)
 
 void tc_timer_thread_needed(struct tc_clock *clock, tc_time by)
 {
-	pid_t pid = (pid_t)tc_sys(SYS_getpid);
+	pid_t pid = tc_sys_pid();
 	struct timer_thread *thread = threads;
 
 	while (thread->clock && thread->clock != clock)
@@ -71,6 +73,18 @@ void tc_timer_thread_needed(struct tc_clock *clock, tc_time by)
 		thread->limit = by;
 		tc_futex_notify(thread->futex);
 	}
+}
+
+/* With the flags that libc gives. */
+static bool sandbox_allows_threads(void)
+{
+	const long flags = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD |
+			   CLONE_SYSVSEM | CLONE_SETTLS | CLONE_PARENT_SETTID |
+			   CLONE_CHILD_CLEARTID;
+	const long clone3 = 435;
+
+	return tc_sandbox_allows(SYS_clone, (long[6]){ flags }) &&
+	       tc_sandbox_allows(clone3, (long[6]){ 0 });
 }
 
 static int create_thread(struct timer_thread *thread, size_t stack_size)
@@ -101,11 +115,12 @@ void tc_timer_threads_start(void)
 		return;
 	some_to_start = false;
 	for (struct timer_thread *thread = threads; thread->clock; thread++) {
-		if (thread->pid != tc_sys(SYS_getpid) || !atomic_exchange(&thread->to_start, false))
+		if (thread->pid != tc_sys_pid() || !atomic_exchange(&thread->to_start, false))
 			continue;
 		/* A program's thread-local data comes out of the stack, and may not fit a small
 		 * one. */
-		if (create_thread(thread, 256 * 1024) != 0 && create_thread(thread, 0) != 0) {
+		if (!sandbox_allows_threads() ||
+		    (create_thread(thread, 256 * 1024) != 0 && create_thread(thread, 0) != 0)) {
 			thread->pid = 0;
 			tc_warn("cannot start the thread that fires the timers of ",
 				tc_program_name(), NULL);
@@ -120,7 +135,7 @@ static void on_main_thread_exit(void *unused)
 	main_thread_gone = true;
 	tc_signals mask = tc_timers_enter();
 	for (struct timer_thread *thread = threads; thread->clock; thread++)
-		if (thread->futex && thread->pid == tc_sys(SYS_getpid))
+		if (thread->futex && thread->pid == tc_sys_pid())
 			tc_futex_notify(thread->futex);
 	tc_timers_leave(mask);
 }

@@ -9,6 +9,7 @@
 #include "engine/member.h"
 #include "engine/recheck_timer.h"
 #include "engine/repeat.h"
+#include "engine/sandbox.h"
 #include "engine/signals.h"
 #include "engine/timer.h"
 #include "engine/traits.h"
@@ -42,12 +43,14 @@ static TC_THREAD_LOCAL struct {
 static pthread_key_t exit_key;
 static _Atomic bool has_exit_key;
 
-/* A signal must not outlive its wait, or it would interrupt whatever the thread does next. */
+/* A signal must not outlive its wait, or it would interrupt whatever the thread does next. The slot
+ * stays marked until it has come, so that an exec in another thread waits for it too. */
 static void withdraw(void)
 {
-	if (tc_wait_slot_withdraw(&self.wait_slot) && self.wait.wake_by == TC_BY_SIGNAL &&
-	    !self.wake_arrived)
-		tc_signals_take_wake(tc_seconds(1));
+	if (self.wait.wake_by == TC_BY_SIGNAL && !self.wake_arrived &&
+	    !tc_wait_slot_forestall_wake(&self.wait_slot) && !tc_signals_take_wake(tc_seconds(1)))
+		tc_signals_note_late_wake();
+	tc_wait_slot_withdraw(&self.wait_slot);
 	self.wake_arrived = false;
 }
 
@@ -60,7 +63,8 @@ static void deactivate(void)
 
 static void set_timeout(tc_time limit, tc_time real)
 {
-	tc_time value = limit;
+	clockid_t other = self.wait.call.other_clock;
+	tc_time value;
 
 	if (!tc_before(real, limit))
 		value = TC_ZERO;
@@ -69,7 +73,10 @@ static void set_timeout(tc_time limit, tc_time real)
 	else if (self.wait.call.form == TC_ON_REALTIME)
 		value = tc_add(tc_real_time(CLOCK_REALTIME), tc_sub(limit, real));
 	else if (self.wait.call.form == TC_ON_OTHER_CLOCK)
-		value = tc_add(tc_real_time(self.wait.call.other_clock), tc_sub(limit, real));
+		value = tc_add(tc_add(tc_real_time(other), tc_real_offset(other)),
+			       tc_sub(limit, real));
+	else
+		value = tc_real_for_kernel(limit);
 	self.wait.real_limit = limit;
 	self.timeout = tc_to_timespec(value);
 }
@@ -97,6 +104,15 @@ static void publish(void)
 			     wait->wake_by);
 }
 
+/* Without a timer, a recheck is a spurious wake-up. So it is left out if the daemon will wake us,
+ * or if all that could be missed is a change of faketime settings during a short wait. */
+static bool can_skip_recheck(const struct tc_deadline_status *status)
+{
+	if (self.wait.clock->table)
+		return tc_member_await_contact(self.wait.clock);
+	return tc_before(status->real_end, tc_add(status->real, tc_seconds(60)));
+}
+
 /* Has the real call return, or the recheck timer fire, when the wait ends or must be checked again.
  */
 static void limit_attempt(const struct tc_deadline_status *status, tc_time recheck)
@@ -111,7 +127,7 @@ static void limit_attempt(const struct tc_deadline_status *status, tc_time reche
 	    tc_recheck_timer_set(&self.recheck_timer, limit))
 		limit = TC_NEVER;
 	else if (finite && tc_before(limit, status->real_end) && wait->call.only_once &&
-		 tc_recheck_timer_set(&self.recheck_timer, limit))
+		 (tc_recheck_timer_set(&self.recheck_timer, limit) || can_skip_recheck(status)))
 		limit = status->real_end;
 	wait->limit_is_grace = status->by_grace && tc_equal(limit, status->real_end);
 	set_timeout(limit, status->real);
@@ -174,11 +190,12 @@ void tc_wait_init(void)
 
 static void register_thread(void)
 {
-	pid_t tid = (pid_t)tc_sys(SYS_gettid);
+	pid_t tid = tc_sys_tid();
 
 	if (self.wait_slot.tid == tid)
 		return;
 	tc_member_detect_fork();
+	tc_sandbox_note_thread();
 	self.wait_slot = (struct tc_wait_slot){ .tid = tid };
 	self.recheck_timer = (struct tc_recheck_timer){ 0 };
 	if (has_exit_key)
@@ -422,10 +439,12 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 	return block(clock, &deadline, call, TC_BY_SIGNAL, is_zero, is_zero ? NULL : left);
 }
 
-/* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. */
+/* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. Where
+ * a sandbox refuses that, it looks at the clock again in a moment. */
 static long attempt_sleep(void *cancellable, struct timespec *timeout)
 {
 	static const _Atomic uint32_t no_slot;
+	static const tc_time moment = { 0, 1000000 };
 	const struct tc_slot *slot = self.wait_slot.entry;
 	const long args[6] = { (long)(slot ? &slot->state : &no_slot),
 			       TC_FUTEX_WAIT_BITSET,
@@ -439,7 +458,12 @@ static long attempt_sleep(void *cancellable, struct timespec *timeout)
 	if (ends_now())
 		return -ETIMEDOUT;
 
-	long result = tc_blocking_call(*(bool *)cancellable, TC_SYS_TIME64(futex), args);
+	long result = tc_sandbox_allows(TC_SYS_TIME64(futex), args)
+			      ? tc_blocking_call(*(bool *)cancellable, TC_SYS_TIME64(futex), args)
+			      : -ENOSYS;
+	if (tc_sys_refused(result))
+		result = tc_blocking_call(*(bool *)cancellable, TC_SYS_TIME64(clock_nanosleep),
+					  (long[6]){ CLOCK_MONOTONIC, 0, (long)&moment });
 	if (result == -EINTR)
 		return result;
 	self.wait.woken = true;

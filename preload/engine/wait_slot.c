@@ -3,6 +3,7 @@
 #include "clock/buffer.h"
 #include "engine/member.h"
 #include "engine/program.h"
+#include "engine/signals.h"
 
 /* The daemon frees the slots of a process that it takes for dead, and a child inherits its
  * parent's. */
@@ -91,16 +92,24 @@ bool tc_wait_slot_wake_sent(const struct tc_wait_slot *wait_slot)
 	       wait_slot->entry->state == tc_with_phase(wait_slot->state, TC_PHASE_WOKEN);
 }
 
-bool tc_wait_slot_withdraw(struct tc_wait_slot *wait_slot)
+bool tc_wait_slot_forestall_wake(const struct tc_wait_slot *wait_slot)
+{
+	uint32_t seen = tc_with_phase(wait_slot->state, TC_PHASE_WAITING);
+
+	return !holds_slot(wait_slot) ||
+	       atomic_compare_exchange_strong(&wait_slot->entry->state, &seen,
+					      tc_with_phase(seen, TC_PHASE_IDLE)) ||
+	       seen != tc_with_phase(wait_slot->state, TC_PHASE_WOKEN);
+}
+
+void tc_wait_slot_withdraw(struct tc_wait_slot *wait_slot)
 {
 	uint32_t idle = tc_with_phase(wait_slot->state, TC_PHASE_IDLE);
 
 	if (wait_slot->state == idle || !holds_slot(wait_slot))
-		return false;
-	wait_slot->state = idle;
-	uint32_t was = atomic_exchange(&wait_slot->entry->state, idle);
+		return;
+	wait_slot->entry->state = wait_slot->state = idle;
 	tc_table_touch_slot(wait_slot->clock->table, wait_slot->entry);
-	return was == tc_with_phase(idle, TC_PHASE_WOKEN);
 }
 
 void tc_wait_slot_release(struct tc_wait_slot *wait_slot)
@@ -139,7 +148,8 @@ tc_time tc_wait_slot_recheck(struct tc_wait_slot *wait_slot, struct tc_clock *cl
 	warn_if_abandoned(clock, timeline.hold_until, real);
 
 	/* One that the daemon can wake looks only in case that daemon is replaced, or lost. */
-	if (!wait_slot->entry || !tc_member_reachable(clock, wake_by)) {
+	if (!wait_slot->entry || (wake_by == TC_BY_SIGNAL && !tc_signals_expect_wake()) ||
+	    !tc_member_reachable(clock, wake_by)) {
 		period = tc_millis(moving ? 2 : 64);
 		while (tc_to_nanos(period) <
 			       200000 * (int64_t)tc_pool_end(&clock->table->slot_pool) &&

@@ -29,8 +29,11 @@ bool tc_wait_slot_publish(struct tc_wait_slot *wait_slot, struct tc_clock *clock
 bool tc_wait_slot_waiting(const struct tc_wait_slot *wait_slot);
 bool tc_wait_slot_wake_sent(const struct tc_wait_slot *wait_slot);
 
-/* Takes the deadline back. Returns whether the daemon had sent a wake for it. */
-bool tc_wait_slot_withdraw(struct tc_wait_slot *wait_slot);
+/* Keeps the daemon from sending a wake. Returns false if it is too late. Withdraw next. */
+bool tc_wait_slot_forestall_wake(const struct tc_wait_slot *wait_slot);
+
+/* Takes the deadline back. */
+void tc_wait_slot_withdraw(struct tc_wait_slot *wait_slot);
 
 void tc_wait_slot_release(struct tc_wait_slot *wait_slot);
 

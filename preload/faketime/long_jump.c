@@ -33,7 +33,8 @@ bool tc_long_jump_under_way(tc_time real)
 tc_time tc_long_jump_show(tc_time now)
 {
 	while (tc_long_jump_under_way(tc_real_now())) {
-		tc_time first_step = tc_seconds(first_step_ends), end = tc_nanos(ends_at);
+		tc_time first_step = tc_seconds(first_step_ends),
+			end = tc_real_for_kernel(tc_nanos(ends_at));
 
 		/* A longer wait would seem to have ended early. */
 		if (tc_thread.monotonic_reads == 0 && tc_positive(tc_thread.last_wait) &&

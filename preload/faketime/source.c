@@ -21,7 +21,7 @@ static _Atomic pid_t reader;
 void tc_source_hold_environment(void)
 {
 	writers++;
-	while (reader && reader == tc_sys(SYS_getpid))
+	while (reader && reader == tc_sys_pid())
 		tc_sys(SYS_sched_yield);
 }
 
@@ -69,7 +69,7 @@ static void copy_zone(struct tc_source *source)
 /* Once a program has started, only this may look at its environment. */
 static void read_environment(struct tc_source *source)
 {
-	reader = (pid_t)tc_sys(SYS_getpid);
+	reader = tc_sys_pid();
 	if (writers == 0 && (tc_faketime_variable("FAKETIME") || !tc_inherited_was_cleared())) {
 		copy_variable("FAKETIME", "", source->variable, sizeof(source->variable));
 		copy_variable("FAKETIME_FMT", "", source->format, sizeof(source->format));

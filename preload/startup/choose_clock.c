@@ -1,5 +1,7 @@
 #include "startup/choose_clock.h"
 
+#include <string.h>
+#include <sys/auxv.h>
 #include <unistd.h>
 
 #include "clock/real_time.h"
@@ -56,6 +58,26 @@ static void choose_for_process(bool late)
 	}
 }
 
+/* The environment of a setuid program is a less trusted user's. As libc does with its own
+ * variables, we also keep ours from its children. */
+static void drop_settings(void)
+{
+	static const char *const starts[] = { "TESTCLOCK", "FAKETIME",
+					      "NO_FAKE_STAT=", "DONT_FAKE_MONOTONIC=" };
+	char **kept = environ, **entry = environ;
+
+	for (; *entry; entry++) {
+		bool is_ours = false;
+
+		for (size_t i = 0; i < TC_LENGTH(starts); i++)
+			is_ours |= strncmp(*entry, starts[i], strlen(starts[i])) == 0;
+		if (!is_ours)
+			*kept++ = *entry;
+	}
+	while (kept < entry)
+		*kept++ = NULL;
+}
+
 static void choose(bool late)
 {
 	static TC_THREAD_LOCAL bool choosing;
@@ -66,10 +88,13 @@ static void choose(bool late)
 		return;
 
 	int saved = errno;
+	bool is_secure = getauxval(AT_SECURE);
 	tc_signals mask = tc_signals_block_all();
 	choosing = true;
 	tc_lock_take(&lock);
-	if (!tc_process_clock && (late || !tc_process_clock_chosen) &&
+	if (is_secure && !tc_process_clock_chosen)
+		drop_settings();
+	if (!is_secure && !tc_process_clock && (late || !tc_process_clock_chosen) &&
 	    !&testclock_stay_on_real_time)
 		choose_for_process(late);
 	if (!tc_process_clock_chosen)
