@@ -3,9 +3,11 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "clock/hash.h"
@@ -99,9 +101,32 @@ bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts)
 		else if (field == THREADS)
 			facts->threads = (long)value;
 		else if (field == STARTED)
-			facts->started = tc_nanos(value * (TC_NSEC / sysconf(_SC_CLK_TCK)));
+			facts->started = tc_sub(tc_nanos(value * (TC_NSEC / sysconf(_SC_CLK_TCK))),
+						tc_real_offset(CLOCK_BOOTTIME));
 	}
 	return true;
+}
+
+bool tc_proc_exists(pid_t pid)
+{
+	struct pollfd ended = { .fd = (int)tc_sys(SYS_pidfd_open, pid, 0), .events = POLLIN };
+
+	if (ended.fd < 0)
+		return pid > 0 && (kill(pid, 0) == 0 || errno == EPERM);
+
+	bool exists = poll(&ended, 1, 0) == 0;
+	close(ended.fd);
+	return exists;
+}
+
+tc_time tc_proc_cpu_time(pid_t pid)
+{
+	struct timespec used;
+	clockid_t id;
+
+	if (clock_getcpuclockid(pid, &id) != 0 || clock_gettime(id, &used) < 0)
+		return TC_ZERO;
+	return tc_from_timespec(used);
 }
 
 char tc_proc_state(pid_t pid, pid_t tid, int *fd)
@@ -115,28 +140,50 @@ char tc_proc_state(pid_t pid, pid_t tid, int *fd)
 	return *state;
 }
 
-/* schedstat is the cheapest by far, but a kernel may lack it or leave it at zero. */
-static const char *activity_file(void)
-{
-	static const char *file;
-	char text[64] = "";
-
-	if (!file) {
-		tc_sys_read_file(AT_FDCWD, "/proc/self/schedstat", text, sizeof(text));
-		file = *text && strcmp(text, "0 0 0\n") != 0 ? "schedstat" : "status";
-	}
-	return file;
-}
-
-uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
+static uint64_t counters_in(const char *file, pid_t pid, pid_t tid, int *fd)
 {
 	char text[4096];
 
-	if (!read_of_thread(pid, tid, activity_file(), fd, text, sizeof(text)))
+	if (!read_of_thread(pid, tid, file, fd, text, sizeof(text)))
 		return 0;
 
 	const char *switches = strstr(text, "ctxt_switches"), *counts = switches ? switches : text;
 	return tc_hash(counts, strlen(counts)) | 1;
+}
+
+static bool counts_a_sleep(const char *file)
+{
+	uint64_t before = counters_in(file, getpid(), getpid(), NULL);
+
+	/* A sleep can be over before the thread has left its processor. */
+	for (int i = 0; before && i < 8; i++) {
+		nanosleep(&(struct timespec){ 0, 20000 << i }, NULL);
+		if (counters_in(file, getpid(), getpid(), NULL) != before)
+			return true;
+	}
+	return false;
+}
+
+/* schedstat is the cheapest by far, but a kernel may lack it or leave it at zero. */
+static const char *activity_file(void)
+{
+	static const char *file;
+
+	if (!file)
+		file = counts_a_sleep("schedstat") ? "schedstat"
+		       : counts_a_sleep("status")  ? "status"
+						   : "";
+	return file;
+}
+
+bool tc_proc_counts_activity(void)
+{
+	return *activity_file();
+}
+
+uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
+{
+	return tc_proc_counts_activity() ? counters_in(activity_file(), pid, tid, fd) : 1;
 }
 
 uint64_t tc_proc_writes(pid_t pid, int *fd)
@@ -148,19 +195,48 @@ uint64_t tc_proc_writes(pid_t pid, int *fd)
 	return tc_proc_field(text, "syscw", 10, UINT64_MAX) + 1;
 }
 
-bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd)
+/* Before 5.16 a thread that is preempted on its way to sleep has a wait channel too. Its `syscall`
+ * can be read only once it has left the run queue, but that is slower, and fewer may read it. */
+static bool channels_are_exact(void)
 {
-	char name[8];
+	static struct utsname system;
 
-	return read_of_thread(pid, tid, "wchan", fd, name, sizeof(name)) && name[0] != '0';
+	if (!*system.release)
+		uname(&system);
+	return strverscmp(system.release, "5.16") >= 0;
 }
 
-bool tc_proc_may_inspect(pid_t pid, pid_t tid)
+static const char *sleep_file(void)
 {
-	char path[64], target[1];
+	return channels_are_exact() ? "wchan" : "syscall";
+}
 
+bool tc_proc_shows_asleep(pid_t pid, pid_t tid, int *fd)
+{
+	char text[8];
+
+	return read_of_thread(pid, tid, sleep_file(), fd, text, sizeof(text)) &&
+	       !(channels_are_exact() ? text[0] == '0' : text[0] == 'r'); /* "running" */
+}
+
+bool tc_proc_can_show_asleep(pid_t pid, pid_t tid)
+{
+	char path[64], text[8];
+
+	if (!read_of_thread(pid, tid, sleep_file(), NULL, text, sizeof(text)))
+		return false;
 	snprintf(path, sizeof(path), "/proc/%d/task/%d/exe", pid, tid);
-	return readlink(path, target, sizeof(target)) >= 0 || errno != EACCES;
+	return readlink(path, text, sizeof(text)) >= 0 || errno != EACCES;
+}
+
+struct tc_proc_switches tc_proc_switches(pid_t pid, pid_t tid)
+{
+	char status[8192] = "";
+
+	read_of_thread(pid, tid, "status", NULL, status, sizeof(status));
+	return (struct tc_proc_switches){ tc_proc_field(status, "voluntary_ctxt_switches", 10, 0),
+					  tc_proc_field(status, "nonvoluntary_ctxt_switches", 10,
+							0) };
 }
 
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base)
@@ -172,18 +248,19 @@ uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base)
 	return tc_proc_field(status, field, base, 0);
 }
 
-void tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context)
+bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context)
 {
 	char path[32];
 
 	snprintf(path, sizeof(path), "/proc/%d/task", pid);
 	DIR *dir = opendir(path);
 	if (!dir)
-		return;
+		return false;
 	for (struct dirent *entry; (entry = readdir(dir));)
 		if (entry->d_name[0] != '.')
 			visit((pid_t)strtol(entry->d_name, NULL, 10), context);
 	closedir(dir);
+	return true;
 }
 
 void tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context)

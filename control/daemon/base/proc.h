@@ -22,28 +22,41 @@ struct tc_proc_facts {
 	tc_time started; /* real CLOCK_BOOTTIME, rounded down */
 };
 
-/* Returns false if there is no such process. */
+/* Returns false if there is no such process, or if /proc hides it. */
 bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts);
+
+/* These two need no /proc. A process that has ended does not exist, and has used zero. */
+bool tc_proc_exists(pid_t pid);
+tc_time tc_proc_cpu_time(pid_t pid);
 
 /* A thread's state letter, or 0 if it is gone. *fd starts as -1, and keeps the file open. */
 char tc_proc_state(pid_t pid, pid_t tid, int *fd);
 
-/* A number that changes whenever the thread has been on a processor; or 0 if it is gone. */
+/* A number that changes whenever the thread has been on a processor; or 0 if it is gone. Where
+ * the kernel counts nothing, as under gVisor, it never changes. */
 uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd);
+bool tc_proc_counts_activity(void);
 
 /* A number that changes whenever any thread of a process writes; or 0 if we may not know. */
 uint64_t tc_proc_writes(pid_t pid, int *fd);
 
-/* Whether the kernel names the place where a thread sleeps. It does not for one that is still on a
- * run queue, nor to those who may not inspect it. */
-bool tc_proc_has_wait_channel(pid_t pid, pid_t tid, int *fd);
-bool tc_proc_may_inspect(pid_t pid, pid_t tid);
+/* Whether the kernel shows that a thread has left the run queue; and whether it would show us. */
+bool tc_proc_shows_asleep(pid_t pid, pid_t tid, int *fd);
+bool tc_proc_can_show_asleep(pid_t pid, pid_t tid);
+
+struct tc_proc_switches {
+	uint64_t voluntary, forced;
+};
+
+/* How often a thread has left its processor. */
+struct tc_proc_switches tc_proc_switches(pid_t pid, pid_t tid);
 
 /* The last number on a line of a thread's status, such as "NSpid" or "SigCgt"; or 0. */
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base);
 
 typedef void tc_pid_fn(pid_t found, void *context);
-void tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context);
+/* Returns false if they cannot be listed. */
+bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context);
 void tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
 
 /* The id that the newest thread or process on the machine was given, or -1 if unknown. */

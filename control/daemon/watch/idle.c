@@ -5,6 +5,9 @@
 
 #include "clock/sys.h"
 
+/* How long a parent may be kept from finishing a wait4, where nothing shows whether it has. */
+#define TO_REAP tc_millis(20)
+
 void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task)
 {
 	/* To the front, so that a probe which is going to fail does so early. */
@@ -55,7 +58,7 @@ static bool has_not_run(struct tc_process *process, struct tc_task *task)
 
 static bool is_blocked(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
 {
-	/* A kernel that counts nothing must not leave a thread at work for ever. */
+	/* A turn that was never counted must not leave a thread at work for ever. */
 	const unsigned most_retries = 1000;
 	char state = tc_proc_state(process->pid, task->tid, &task->state_fd);
 
@@ -73,8 +76,9 @@ static bool is_blocked(struct tc_idle *idle, struct tc_process *process, struct 
 		return found_gone(process, task);
 
 	/* Leaving the processor moves its counter, unless its turn was too short to be counted. */
-	if (task->activity == task->activity_when_running && task->seen_running++ < most_retries &&
-	    !tc_proc_has_wait_channel(process->pid, task->tid, &task->channel_fd))
+	if (task->activity == task->activity_when_running && tc_proc_counts_activity() &&
+	    task->seen_running++ < most_retries &&
+	    !tc_proc_shows_asleep(process->pid, task->tid, &task->asleep_fd))
 		return found_busy(idle, process, task);
 	return true;
 }
@@ -96,8 +100,36 @@ static bool main_thread_is_enough(struct tc_process *process)
 	       tc_proc_status(process->pid, process->pid, "SigBlk", 16) == 0;
 }
 
+/* Reads its CPU time, and says whether that is as it was. */
+static bool has_used_no_cpu(struct tc_process *process)
+{
+	tc_time before = process->cpu_time;
+
+	process->cpu_time = tc_proc_cpu_time(process->pid);
+	if (tc_equal(process->cpu_time, before))
+		return true;
+	process->cpu_time_since = tc_real_now();
+	return false;
+}
+
+/* Only its CPU time shows what a hidden process does, and the kernel adds that up at each tick. */
+static bool hidden_one_is_idle(struct tc_idle *idle, struct tc_process *process)
+{
+	const tc_time two_ticks = tc_millis(20);
+
+	if (tc_process_reap(process) || !process->is_hidden)
+		return false;
+	if (has_used_no_cpu(process) &&
+	    tc_before(tc_add(process->cpu_time_since, two_ticks), tc_real_now()))
+		return true;
+	idle->busy_pid = process->pid;
+	return false;
+}
+
 static size_t tasks_to_read(const struct tc_process *process)
 {
+	if (process->is_hidden)
+		return 0;
 	return process->read_main_only ? 1 : process->tasks.count;
 }
 
@@ -113,6 +145,11 @@ static bool take_counters(struct tc_idle *idle, struct tc_process *process)
 	for (size_t i = 0; i < tasks_to_read(process); i++)
 		if (process->tasks.at[i].likely_ran)
 			has_not_run(process, &process->tasks.at[i]);
+	/* Without counters, any thread may have started another, or a child. */
+	if (!tc_proc_counts_activity() && !process->is_hidden) {
+		has_used_no_cpu(process);
+		process->changed = process->lost_task = true;
+	}
 	return true;
 }
 
@@ -120,6 +157,8 @@ static bool all_blocked(struct tc_idle *idle, struct tc_process *process)
 {
 	size_t count = process->tasks.count;
 
+	if (process->is_hidden)
+		return hidden_one_is_idle(idle, process);
 	if (!is_blocked(idle, process, &process->tasks.at[0]))
 		return false;
 	/* From the end, so that all threads that have ended are dropped in one probe. */
@@ -154,36 +193,57 @@ static bool has_no_new_tasks(struct tc_idle *idle, struct tc_process *process)
 	return !found && idle->processes->count == known;
 }
 
+static bool is_suspect_for_less(struct tc_task *task, tc_time span)
+{
+	if (!tc_positive(task->suspect_since))
+		task->suspect_since = tc_real_now();
+	return tc_before(tc_real_now(), tc_add(task->suspect_since, span));
+}
+
 /* A thread can be marked asleep and still have work to do: wait4 stays so while it reaps a child,
- * and may be preempted meanwhile. Only its wait channel shows that it has left the run queue. */
+ * and may be preempted meanwhile. So the kernel must also show that it has left the run queue. */
 static bool has_left_run_queue(struct tc_idle *idle, struct tc_process *process,
 			       struct tc_task *task)
 {
 	/* The scheduler may keep a sleeping thread queued for a while, but not for this long. */
-	tc_time patience = tc_millis(idle->shows_channels ? 500 : 20);
+	tc_time patience = tc_millis(idle->shows_sleep ? 500 : 20);
 
-	if (tc_proc_has_wait_channel(process->pid, task->tid, &task->channel_fd))
-		return idle->shows_channels = true;
-	if (!tc_positive(task->suspect_since))
-		task->suspect_since = tc_real_now();
-	if (tc_before(tc_real_now(), tc_add(task->suspect_since, patience)) &&
-	    tc_proc_may_inspect(process->pid, task->tid))
+	if (tc_proc_shows_asleep(process->pid, task->tid, &task->asleep_fd))
+		return idle->shows_sleep = true;
+	if (is_suspect_for_less(task, patience) && tc_proc_can_show_asleep(process->pid, task->tid))
 		return false;
-	process->hides_channels =
-		!idle->shows_channels || !tc_proc_may_inspect(process->pid, task->tid);
+	process->hides_sleep =
+		!idle->shows_sleep || !tc_proc_can_show_asleep(process->pid, task->tid);
 	return true;
 }
 
-/* Where there is no wait channel, it is read again, and more often the longer it was at work. */
+/* Where it does not show that, its switches may: a sleep counts as a voluntary one. If there are
+ * both kinds since it was last asleep, and it may be reaping, it gets time to show that it is. */
+static bool last_switch_was_a_sleep(struct tc_idle *idle, struct tc_process *process,
+				    struct tc_task *task)
+{
+	struct tc_proc_switches now = tc_proc_switches(process->pid, task->tid);
+	bool has_slept = now.voluntary != task->asleep_with.voluntary;
+
+	if (now.forced != task->asleep_with.forced && (!has_slept || idle->had_turnover) &&
+	    is_suspect_for_less(task, has_slept ? TO_REAP : tc_millis(500)))
+		return false;
+	task->asleep_with = now;
+	return true;
+}
+
+/* With neither, it is read again, and more often the longer it was at work. */
 static bool stays_blocked(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
 {
 	unsigned again = task->seen_running < 56 ? 2 + task->seen_running / 4 : 16;
 
 	if (!task->ran || task->in_wait || task->state != 'S')
 		return true;
-	if (!process->hides_channels && !has_left_run_queue(idle, process, task))
+	if (!process->hides_sleep && !has_left_run_queue(idle, process, task))
 		return found_busy(idle, process, task);
-	while (process->hides_channels && again-- > 0)
+	if (process->hides_sleep && !last_switch_was_a_sleep(idle, process, task))
+		return found_busy(idle, process, task);
+	while (process->hides_sleep && again-- > 0)
 		if (!is_blocked(idle, process, task))
 			return false;
 	return true;
@@ -199,7 +259,7 @@ static bool none_has_run(struct tc_idle *idle, struct tc_process *process)
 		if (!has_not_run(process, task))
 			return found_busy(idle, process, task);
 	}
-	return true;
+	return tc_proc_counts_activity() || has_used_no_cpu(process);
 }
 
 static bool mark_idle(struct tc_idle *idle, struct tc_process *process)
@@ -220,7 +280,7 @@ static bool mark_idle(struct tc_idle *idle, struct tc_process *process)
 		task->activity_when_running = 0;
 	}
 	process->changed = process->lost_task = process->timer_fired = false;
-	process->read_main_only = main_thread_is_enough(process);
+	process->read_main_only = tc_proc_counts_activity() && main_thread_is_enough(process);
 	return true;
 }
 
@@ -242,10 +302,20 @@ static bool last_busy_is_blocked(struct tc_idle *idle)
 	struct tc_task *task = process ? tc_process_task(process, idle->busy_tid, false) : NULL;
 
 	idle->busy_tid = 0;
-	if (!task)
+	if (!task || process->is_hidden)
 		return true;
 	has_not_run(process, task);
 	return is_blocked(idle, process, task);
+}
+
+/* CPU time may be too coarse to stand in for them. So all are read a few times more, and a parent
+ * gets time to reap its child. */
+static bool stays_idle_without_counters(struct tc_idle *idle)
+{
+	for (int again = 3; again > 0; again--)
+		if (!for_all(idle, all_blocked))
+			return false;
+	return tc_before(tc_add(idle->processes->last_end, TO_REAP), tc_real_now());
 }
 
 bool tc_idle_probe(struct tc_idle *idle)
@@ -259,10 +329,15 @@ bool tc_idle_probe(struct tc_idle *idle)
 	/* One that came and went unseen may have woken a thread after that was read. */
 	if (any_born && !(for_all(idle, has_no_new_tasks) && for_all(idle, all_blocked)))
 		return false;
+
+	idle->had_turnover = any_born || !tc_equal(idle->last_end, idle->processes->last_end);
+	if (!tc_proc_counts_activity() && !stays_idle_without_counters(idle))
+		return false;
 	if (!for_all(idle, none_has_run))
 		return false;
 
 	idle->newest_id = newest_id;
+	idle->last_end = idle->processes->last_end;
 	idle->busy_pid = 0;
 	idle->anyone_ran = false;
 	return for_all(idle, mark_idle);

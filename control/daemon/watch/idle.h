@@ -9,8 +9,10 @@ struct tc_idle {
 	pid_t busy_pid, busy_tid; /* what the last failed probe found at work, or zero */
 	bool anyone_ran;	  /* between the last two probes that found all idle */
 	bool unexplained_wake;	  /* a thread has run that nobody here woke; its reader clears it */
-	bool shows_channels;	  /* the kernel has shown a wait channel at least once */
-	long newest_id;		  /* when all was last idle, or zero */
+	bool shows_sleep;  /* the kernel has shown a thread to be off the run queue at least once */
+	long newest_id;	   /* when all was last idle, or zero */
+	tc_time last_end;  /* of a process, as of then */
+	bool had_turnover; /* since then, a process may have begun or ended */
 };
 
 /* Reads every thread. It also finds new threads and descendants, and forgets what has ended. */

@@ -1,6 +1,7 @@
 #include "daemon/watch/members.h"
 
 #include <string.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #include "text/printable.h"
@@ -109,6 +110,8 @@ static void add_known(struct tc_members *members, uint32_t index, uint32_t id)
 	members->known.at[index] = (struct tc_known_member){ .id = id, .foreign = foreign };
 	if (process)
 		link_process(members, &members->known.at[index], process);
+	else
+		members->searched_among = 0;
 }
 
 static void read_entry(void *context, uint32_t index)
@@ -203,6 +206,46 @@ void tc_members_attach(struct tc_members *members, uint32_t id, pid_t pid, tc_ti
 		members->store->table->members[index].contact = member->contact;
 }
 
+static bool holds_proof(const struct tc_process *process, const struct tc_member *entry,
+			uint32_t id)
+{
+	uint64_t found = 0;
+	struct iovec ours = { &found, sizeof(found) };
+	struct iovec theirs = { (void *)(uintptr_t)entry->proof_address, sizeof(found) };
+
+	return !process->first_member &&
+	       process_vm_readv(process->pid, &ours, 1, &theirs, 1, 0) > 0 &&
+	       found == tc_member_proof(id) &&
+	       tc_proc_status(process->pid, process->pid, "NSpid", 10) == (uint64_t)entry->pid;
+}
+
+/* A child has a copy of its parent's proof until it makes an entry of its own, so the oldest wins.
+ */
+static void search_for(struct tc_members *members, uint32_t id)
+{
+	const struct tc_member *entry = tc_member_entry(members, id);
+	const struct tc_process *process, *oldest = NULL;
+
+	if (entry->state != TC_MEMBER_ATTACHED || !entry->proof_address)
+		return;
+	LIST_FOREACH(process, &members->processes->all, in_all)
+		if ((!oldest || tc_before(process->started, oldest->started)) &&
+		    holds_proof(process, entry, id))
+			oldest = process;
+	if (oldest)
+		tc_members_attach(members, id, oldest->pid, entry->since);
+}
+
+void tc_members_search(struct tc_members *members)
+{
+	if (members->searched_among == members->processes->ever_watched)
+		return;
+	members->searched_among = members->processes->ever_watched;
+	for (uint32_t i = 0; i < members->known.count; i++)
+		if (members->known.at[i].id && !members->known.at[i].process)
+			search_for(members, members->known.at[i].id);
+}
+
 void tc_members_start(struct tc_members *members)
 {
 	struct contact contact;
@@ -248,8 +291,10 @@ bool tc_members_any_alive(const struct tc_table *table)
 			continue;
 		if (!here || entry->pid_namespace != here
 			    ? !is_silent(entry) && entry->contact == TC_CONTACT_BLIND
-			    : tc_proc_facts(entry->pid, &facts) && facts.state != 'Z' &&
-				      !tc_before(entry->since, facts.started))
+			    : tc_proc_exists(entry->pid) &&
+				      !(tc_proc_facts(entry->pid, &facts) &&
+					(facts.state == 'Z' ||
+					 tc_before(entry->since, facts.started))))
 			return true;
 	}
 	return false;

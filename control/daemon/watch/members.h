@@ -19,6 +19,8 @@ struct tc_members {
 	struct tc_store *store;
 	struct tc_processes *processes;
 	TC_ARRAY(struct tc_known_member) known; /* by the entry's index */
+	size_t searched_among; /* processes->ever_watched at the last search, or zero for a new one
+				*/
 	uint64_t own_namespace;
 };
 
@@ -55,5 +57,9 @@ bool tc_members_any_alive(const struct tc_table *table);
 
 /* For an entry that looks wrong but may be in mid-change: whether it has for two seconds. */
 bool tc_stays_suspect(int32_t *since);
+
+/* A sandbox may leave a process no way to the socket. This looks for such among the descendants
+ * that are watched, by reading the proof in their memory. Cheap if nobody is new. */
+void tc_members_search(struct tc_members *members);
 
 #endif

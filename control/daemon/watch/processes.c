@@ -25,7 +25,7 @@ void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
 {
 	tc_proc_close(&task->state_fd);
 	tc_proc_close(&task->activity_fd);
-	tc_proc_close(&task->channel_fd);
+	tc_proc_close(&task->asleep_fd);
 	*task = process->tasks.at[--process->tasks.count];
 }
 
@@ -47,6 +47,7 @@ static void forget(struct tc_process *process)
 	LIST_REMOVE(process, in_all);
 	LIST_REMOVE(process, in_bucket);
 	process->set->count--;
+	process->set->last_end = tc_real_now();
 	free(process->tasks.at);
 	free(process);
 }
@@ -57,10 +58,13 @@ static void on_pidfd(struct tc_source *source, uint32_t events)
 	forget((struct tc_process *)source);
 }
 
+/* One that /proc hides is given no state. */
 static bool is_alive(pid_t pid, struct tc_proc_facts *facts)
 {
-	if (tc_proc_facts(pid, facts) &&
-	    ((facts->state != 'Z' && facts->state != 'X') || facts->threads > 1))
+	*facts = (struct tc_proc_facts){ 0 };
+	if (tc_proc_facts(pid, facts)
+		    ? (facts->state != 'Z' && facts->state != 'X') || facts->threads > 1
+		    : tc_proc_exists(pid))
 		return true;
 	await_parents_wake();
 	return false;
@@ -70,10 +74,16 @@ bool tc_process_reap(struct tc_process *process)
 {
 	struct tc_proc_facts facts;
 
-	if (is_alive(process->pid, &facts) && tc_equal(facts.started, process->started))
-		return false;
-	forget(process);
-	return true;
+	if (!is_alive(process->pid, &facts) || (facts.state && tc_positive(process->started) &&
+						!tc_equal(facts.started, process->started))) {
+		forget(process);
+		return true;
+	}
+	process->is_new |= process->is_hidden && facts.state;
+	process->is_hidden = !facts.state;
+	if (facts.state)
+		process->started = facts.started;
+	return false;
 }
 
 void tc_processes_sweep(struct tc_processes *processes)
@@ -109,6 +119,7 @@ struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, t
 					.started = facts.started,
 					.pidfd = -1,
 					.io_fd = -1,
+					.is_hidden = !facts.state,
 					.is_new = true,
 					.changed = true };
 	if (pidfd >= 0 && tc_events_watch(processes->epoll_fd, pidfd, EPOLLIN, &process->source) &&
@@ -119,6 +130,7 @@ struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, t
 	LIST_INSERT_HEAD(&processes->all, process, in_all);
 	LIST_INSERT_HEAD(bucket_of(processes, pid), process, in_bucket);
 	processes->count++;
+	processes->ever_watched++;
 	return process;
 }
 
@@ -140,7 +152,7 @@ static void add_task(pid_t tid, void *context)
 	struct tc_task task = { .tid = tid,
 				.state_fd = -1,
 				.activity_fd = -1,
-				.channel_fd = -1,
+				.asleep_fd = -1,
 				.ran = true,
 				.likely_ran = true };
 	TC_ARRAY_APPEND(process->tasks, task);
@@ -152,7 +164,8 @@ bool tc_process_list_tasks(struct tc_process *process)
 	size_t before = process->tasks.count;
 
 	add_task(process->pid, process);
-	tc_proc_each_thread(process->pid, add_task, process);
+	if (!tc_proc_each_thread(process->pid, add_task, process))
+		process->is_hidden = true;
 	return process->tasks.count > before;
 }
 

@@ -11,10 +11,11 @@
 struct tc_task {
 	pid_t tid;
 	pid_t own_tid; /* as it knows itself, or zero if that has not been needed */
-	int state_fd, activity_fd, channel_fd;
+	int state_fd, activity_fd, asleep_fd;
 	/* For idle.c. */
 	uint64_t activity;
 	uint64_t activity_when_running;
+	struct tc_proc_switches asleep_with;
 	unsigned seen_running;
 	tc_time suspect_since;
 	char state;
@@ -29,13 +30,16 @@ struct tc_process {
 	struct tc_processes *set;
 	LIST_ENTRY(tc_process) in_all, in_bucket;
 	pid_t pid;
-	tc_time started;
+	tc_time started;		/* zero if it has always been hidden */
+	bool is_hidden;			/* /proc does not show it, as with hidepid */
 	int pidfd;			/* or -1 */
 	TC_ARRAY(struct tc_task) tasks; /* the main thread first; empty until listed */
 	/* For idle.c. */
-	bool is_new, changed, lost_task, read_main_only, hides_channels;
-	long sleepers;	  /* threads other than the main one that are in a plain sleep */
-	bool timer_fired; /* since all was last idle */
+	bool is_new, changed, lost_task, read_main_only, hides_sleep;
+	tc_time cpu_time,
+		cpu_time_since; /* for one whose threads cannot tell; the second is real */
+	long sleepers;		/* threads other than the main one that are in a plain sleep */
+	bool timer_fired;	/* since all was last idle */
 	/* For activity.c. */
 	bool woken_by_other; /* a thread has run that neither the daemon nor a timer woke */
 	int io_fd;
@@ -53,7 +57,8 @@ LIST_HEAD(tc_process_list, tc_process);
 
 struct tc_processes {
 	struct tc_process_list all, buckets[4096];
-	size_t count;
+	size_t count, ever_watched;
+	tc_time last_end; /* real: when one was last forgotten */
 	int epoll_fd;
 	void (*on_exit)(void *context,
 			struct tc_process *process); /* just before it is forgotten */
@@ -66,7 +71,7 @@ struct tc_process *tc_process_find(struct tc_processes *processes, pid_t pid);
  */
 struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, tc_time since);
 
-/* Forgets it if it has ended, and says so. */
+/* Forgets it if it has ended, and says so. Otherwise notes whether it is hidden. */
 bool tc_process_reap(struct tc_process *process);
 
 /* Forgets those that have ended without the kernel being able to tell us. */

@@ -36,18 +36,19 @@ static bool is_done(struct tc_woken *one, tc_time real)
 
 	if (!member)
 		return true;
+
+	bool is_seen = member->process && !member->process->is_hidden;
 	if (tc_waiter_unmoved(one->waiter, one->state)) {
 		/* It may have introduced itself since. */
 		if (!one->wake_sent && tc_waiter_wake(one->waiter))
 			*one = (struct tc_woken){ one->waiter, one->state, true, false, real };
 		if (!one->wake_sent && member->process && is_stopped(member->process))
 			return true;
-		return tc_before(tc_add(one->since, one->wake_sent && member->process
-							    ? TO_LEAVE_IF_WOKEN
-							    : TO_LEAVE_BY_ITSELF),
+		return tc_before(tc_add(one->since, one->wake_sent && is_seen ? TO_LEAVE_IF_WOKEN
+									      : TO_LEAVE_BY_ITSELF),
 				 real);
 	}
-	if (member->process)
+	if (is_seen)
 		return true;
 	if (!one->left)
 		*one = (struct tc_woken){ one->waiter, one->state, one->wake_sent, true, real };
@@ -74,6 +75,7 @@ bool tc_quiet_probe(struct tc_quiet *quiet)
 	tc_replies_drop_answered(quiet->replies);
 	bool idle =
 		all_left && tc_idle_probe(quiet->idle) && !tc_waiters_take_changes(quiet->waiters);
+	tc_members_search(quiet->waiters->members);
 	if (quiet->idle->busy_pid)
 		quiet->busy_pid = quiet->idle->busy_pid;
 	quiet->awaits_reply = idle && tc_replies_awaited(quiet->replies);

@@ -262,9 +262,12 @@ static bool catches_wake_signal(struct tc_process *process)
 	return true;
 }
 
+/* The state is read first: the next program frees the entry, and another may claim it. */
 static bool is_safe_to_signal(const struct tc_waiter *waiter, struct tc_process *process)
 {
-	return entry_of(waiter)->state != TC_MEMBER_LEAVING &&
+	const struct tc_member *entry = entry_of(waiter);
+
+	return entry->state == TC_MEMBER_ATTACHED && entry->id == waiter->owner &&
 	       (!settings_of(waiter)->share || catches_wake_signal(process));
 }
 
