@@ -19,7 +19,7 @@ test_packages=(
 app_packages=(
 	check tzdata util-linux procps curl nodejs python3 python3-pytest
 	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
-	mariadb-server-core mariadb-client-core postgresql python3-psycopg2
+	mariadb-server-core mariadb-client-core postgresql python3-psycopg2 chromium iproute2
 	libpam-runtime # for cron, which is only unpacked
 )
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
