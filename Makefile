@@ -40,7 +40,7 @@ LIBRARY := $(BUILD)/lib/libtestclock.so
 HEADER := $(BUILD)/include/testclock.h
 PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
 
-.PHONY: all library test test-apps test-programs core-test-programs sanitize fuzz bench \
+.PHONY: all library test test-apps test-systems test-programs core-test-programs sanitize fuzz bench \
 	lint strict install uninstall deb clean released prune FORCE
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
@@ -190,6 +190,9 @@ test-apps: all $(SLOW_TESTS) $(TEST_PROGRAMS)
 # The tests of calls and of the daemon, on a newer libc, on older kernels and as an ordinary user.
 CORE_TESTS := $(filter $(BUILD)/tests/calls/% $(BUILD)/tests/daemon/%,$(TESTS))
 core-test-programs: all $(CORE_TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
+
+test-systems:
+	@scripts/test-systems
 
 # The unit tests and the daemon's, with all but the library under ASan and UBSan.
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all

@@ -12,14 +12,22 @@ test_packages=(
 	git dpkg-dev zsh libcap2-bin musl-tools
 )
 # The library's other targets. gcc-multilib would conflict with the cross compilers.
-[ "$(uname -m)" != x86_64 ] || test_packages+=(
+cross_packages=()
+[ "$(uname -m)" != x86_64 ] || cross_packages=(
 	gcc-i686-linux-gnu libc6-dev-i386-cross libc6-i386 lib32gcc-s1
 	gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+)
+test_packages+=("${cross_packages[@]}")
+system_packages=(
+	check tzdata procps binutils curl openssl strace perl python3 nodejs ruby redis-server
+	libjemalloc2 clang libclang-rt-dev libcap2-bin musl-tools "${cross_packages[@]}"
+	qemu-system-x86 cpio
 )
 app_packages=(
 	check tzdata util-linux procps curl nodejs python3 python3-pytest
 	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
 	mariadb-server-core mariadb-client-core postgresql python3-psycopg2 chromium iproute2
+	musl-tools binutils
 	libpam-runtime # for cron, which is only unpacked
 )
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
@@ -44,7 +52,7 @@ install_packages() {
 	[ ${#missing[@]} -gt 0 ] || return 0
 
 	if [ "$(id -u)" -ne 0 ]; then
-		if ! command -v sudo >/dev/null; then
+		if ! command -v sudo >/dev/null || ! sudo true; then
 			echo "Missing, and only root can install them: ${missing[*]}" >&2
 			return
 		fi
@@ -74,6 +82,42 @@ without_services() (
 	"${as_root[@]}" env --ignore-signal=INT DEBIAN_FRONTEND=noninteractive NEEDRESTART_SUSPEND=1 \
 		setsid --fork --wait "$@" -o DPkg::Options::=--force-confold \
 		-o DPkg::Path="$stand_ins:/usr/sbin:/usr/bin:/sbin:/bin" </dev/null >/dev/null
+)
+
+debian_sources() {
+	# shellcheck disable=SC2016 # apt expands these
+	apt-get indextargets --format 'deb $(REPO_URI) $(RELEASE) main' \
+		'Created-By: Packages' 'Origin: Debian' 'Component: main' | sort -u
+}
+
+own_release() {
+	sed -n 's/^VERSION_CODENAME=//p' /etc/os-release
+}
+
+# Where this machine gets its own release from.
+debian_mirror() {
+	debian_sources | awk -v release="$(own_release)" '$3 == release && !n++ { print $2 }' |
+		grep . || { echo "apt knows no mirror of Debian $(own_release)" >&2 && false; }
+}
+
+# unpack_kernel RELEASE DIRECTORY: gets that release's kernel, and leaves apt's own lists alone.
+unpack_kernel() (
+	scratch=$(mktemp -d)
+	trap 'rm -rf "$scratch"' EXIT
+	mkdir "$scratch/lists"
+	mirror=$(debian_mirror)
+	echo "deb $mirror $1 main" >"$scratch/sources"
+	export APT_CONFIG=$scratch/settings
+	cat >"$APT_CONFIG" <<-END
+		Dir::Etc::SourceList "$scratch/sources";
+		Dir::Etc::SourceParts "/dev/null";
+		Dir::State::Lists "$scratch/lists";
+		Dir::Cache "$scratch";
+		APT::Sandbox::User "$(id -un)";
+	END
+	apt-get update -qq --error-on=any
+	name=$(apt-cache depends linux-image-cloud-amd64 | awk '$1 == "Depends:" { print $2 }')
+	unpack_package "$name" "$2"
 )
 
 # unpack_package NAME DIRECTORY: gets a package's files without installing it.
