@@ -126,7 +126,7 @@ static int overruns_of_last_taken(struct tc_timer *timer, int kernels)
 {
 	const int64_t sent = timer->posix.overruns, refired = timer->posix.refired;
 
-	if (kernels > 0)
+	if (sent >= 0 && kernels > 0)
 		return kernels < INT_MAX - refired ? kernels + (int)refired : INT_MAX;
 	if (sent != refired || sent == timer->posix.taken || own_signal_is_pending(timer))
 		return timer->posix.taken;

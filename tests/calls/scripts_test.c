@@ -82,6 +82,14 @@ START_TEST(timers_count_the_periods_of_a_jump)
 }
 END_TEST
 
+START_TEST(timers_come_and_go)
+{
+	use_target(_i);
+	create_clock("");
+	sh_ok("$PROBE timers_keep_their_settings_as_others_come_and_go");
+}
+END_TEST
+
 static const char *const modes[] = { "", "--grace all", "--grace 0 --rate 1",
 				     "--grace 0 --rate 0.5" };
 
@@ -111,6 +119,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, far_dates_are_read, dates);
 	add_target_test(tests, going_back_cancels_a_timerfd_that_asked);
 	add_target_test(tests, timers_count_the_periods_of_a_jump);
+	add_target_test(tests, timers_come_and_go);
 	add_crossed_test(tests, short_timers_need_no_advance, modes);
 	add_target_test(tests, no_descriptor_is_left_open);
 }

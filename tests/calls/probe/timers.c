@@ -229,6 +229,19 @@ SCRIPT(timers_that_share_a_signal_count_apart)
 	PASSED(elapsed(), 10 * unit);
 }
 
+SCRIPT(overruns_outlast_another_timers_use_of_the_signal)
+{
+	timer_t ticker = create(CLOCK_REALTIME, by_signal());
+
+	arm(ticker, TIMER_ABSTIME, now_on(CLOCK_REALTIME) - 2 * unit, unit);
+	nap(2 * unit + unit / 2);
+	int overruns = await_signal();
+	PASSED(overruns, 4);
+	arm(create(CLOCK_MONOTONIC, by_signal()), 0, unit / 8, 0);
+	nap(unit / 4);
+	EQUAL(timer_getoverrun(ticker), overruns);
+}
+
 SCRIPT(timer_is_disarmed_or_deleted)
 {
 	struct sigevent fatal = { .sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGTERM };
@@ -244,7 +257,7 @@ SCRIPT(timer_is_disarmed_or_deleted)
 	nap(2 * unit);
 }
 
-SCRIPT(timers_keep_their_settings_as_others_come_and_go)
+STEP(timers_keep_their_settings_as_others_come_and_go)
 {
 	const struct sigevent none = { .sigev_notify = SIGEV_NONE };
 	timer_t timers[7];
