@@ -33,6 +33,11 @@ END_TEST
 	"mkdir '" place "'; cp -r \"$BUILD\"/{bin,lib} '" place "'; PATH=\"$PWD/" place \
 	"/bin:$PATH\"; "
 
+static void require_success(const char *command)
+{
+	require(strstr(command, AS_ROOT) ? "root, where setuid works" : command, command);
+}
+
 static void write_when(void)
 {
 	write_file("when",
@@ -92,7 +97,7 @@ static const struct {
 
 START_TEST(follow_or_leave_quietly)
 {
-	require(uses[_i].needs, uses[_i].needs);
+	require_success(uses[_i].needs);
 	write_when();
 	ck_assert_str_eq(sh_ok("set -e; { %s; } 2>&1", uses[_i].command), uses[_i].prints);
 }
@@ -121,7 +126,7 @@ static const struct {
 
 START_TEST(one_that_cannot_follow_is_named_once_or_refused)
 {
-	require(strays[_i].cause, strays[_i].needs);
+	require_success(strays[_i].needs);
 	sh_ok(COPY_TO("tree") "%s", strays[_i].maker);
 	require_kernel_to_run("./p");
 
