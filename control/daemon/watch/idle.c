@@ -224,8 +224,13 @@ static bool last_switch_was_a_sleep(struct tc_idle *idle, struct tc_process *pro
 {
 	struct tc_proc_switches now = tc_proc_switches(process->pid, task->tid);
 	bool has_slept = now.voluntary != task->asleep_with.voluntary;
+	/* One that keeps waking is never still for long enough, but shows it this way. */
+	bool only_slept_lately = now.voluntary != task->last_seen_with.voluntary &&
+				 now.forced == task->last_seen_with.forced;
 
-	if (now.forced != task->asleep_with.forced && (!has_slept || idle->had_turnover) &&
+	task->last_seen_with = now;
+	if (!only_slept_lately && now.forced != task->asleep_with.forced &&
+	    (!has_slept || idle->had_turnover) &&
 	    is_suspect_for_less(task, has_slept ? TO_REAP : tc_millis(500)))
 		return false;
 	task->asleep_with = now;

@@ -16,6 +16,7 @@ struct tc_task {
 	uint64_t activity;
 	uint64_t activity_when_running;
 	struct tc_proc_switches asleep_with;
+	struct tc_proc_switches last_seen_with;
 	unsigned seen_running;
 	tc_time suspect_since;
 	char state;
