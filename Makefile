@@ -125,7 +125,7 @@ $(TEST_PROGRAMS): $(BUILD)/%: $(BUILD)/obj/%.o $(BUILD)/records/links
 	$(LINK) -pthread
 
 # Parts of the library that a test calls by itself.
-PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o,date timeline value)
+PARTS_FOR_faketime_test := $(patsubst %,$(BUILD)/obj/preload/faketime/%.o,date eras timeline value)
 PARTS_FOR_framing_test := $(BUILD)/obj/preload/engine/framing.o
 PARTS_FOR_seccomp_test := $(BUILD)/obj/preload/engine/seccomp.o
 # Helpers that a test borrows from another kind.
