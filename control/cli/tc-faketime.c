@@ -7,7 +7,9 @@
 #include <string.h>
 
 #include "cli/date_program.h"
+#include "cli/shared_steps.h"
 #include "cli/wrapper.h"
+#include "clock/faketime_run.h"
 #include "clock/real_time.h"
 #include "clock/sys.h"
 
@@ -35,7 +37,7 @@ static const struct {
 	[DATE_PROGRAM] = { { "--date-prog" }, "PROG", "Use PROG in place of date" },
 	[PID] = { { "-p" }, "PID", "Not supported; gives a warning" },
 	[THREADS] = { { "-m" }, NULL, "Accepted; threads always work" },
-	[NO_SHM] = { { "--disable-shm" }, NULL, "Accepted; no shared memory is used" },
+	[NO_SHM] = { { "--disable-shm" }, NULL, "Let each program count its own steps" },
 	[VERSION] = { { "--version", "-v" }, NULL, "Print the version" },
 	[HELP] = { { "--help", "-h", "-?" }, NULL, "Print this" },
 };
@@ -62,6 +64,16 @@ static void print_help(void)
 	     "  +14d, -90m, +1h30m      An offset from real time\n"
 	     "  '+14d x10'              Any of those at ten times the speed\n"
 	     "  '+14d i0.5'             Any of those, moving half a second at each read");
+}
+
+/* Scripts ask faketime for its version to learn which settings it has. */
+static void print_version(void)
+{
+	if (strcmp(NAME, "faketime") == 0)
+		puts("faketime: Version 0.9.10\nThis is tc-faketime (testclock) " TC_VERSION
+		     ", which stands in for that version.");
+	else
+		puts("tc-faketime (testclock) " TC_VERSION);
 }
 
 static enum switch_id find_switch(const char *word)
@@ -102,7 +114,7 @@ static tc_time kernel_time(void)
 {
 	tc_time now = TC_ZERO;
 
-	tc_sys(TC_SYS_64(clock_gettime), CLOCK_REALTIME_COARSE, &now);
+	tc_sys(TC_SYS_64(clock_gettime), CLOCK_REALTIME, &now);
 	return now;
 }
 
@@ -110,9 +122,8 @@ static tc_time kernel_time(void)
 static int set_offset(const struct command *command, struct tc_problem *problem)
 {
 	const char *date = command->given[DATE_PROGRAM] ? command->given[DATE_PROGRAM] : "date";
-	/* From before date runs, and by the clock that stamps files, so that neither a reading nor
-	 * a new file comes out just short of the timestamp. */
-	tc_time now = kernel_time(), when;
+	/* From before date runs, so that no reading comes out just short of the timestamp. */
+	tc_time now = tc_sub(kernel_time(), TC_HEAD_START), when;
 	char value[48];
 
 	if (tc_date_program_resolve(date, command->timestamp, &when, problem) < 0)
@@ -124,6 +135,19 @@ static int set_offset(const struct command *command, struct tc_problem *problem)
 		 offset.nsec);
 	setenv("FAKETIME", value, 1);
 	return 0;
+}
+
+static void share_steps(const struct command *command)
+{
+	const char *disabled = getenv("FAKETIME_DISABLE_SHM");
+
+	if (command->given[NO_SHM] || (disabled && strcmp(disabled, "1") == 0))
+		return;
+
+	int rc = tc_shared_steps_offer(command->timestamp, kernel_time());
+	if (rc < 0)
+		fprintf(stderr, "%s: warning: each program counts its own steps: %s\n", NAME,
+			strerror(-rc));
 }
 
 static int set_time(const struct command *command, struct tc_problem *problem)
@@ -153,6 +177,9 @@ static int run(const struct command *command, struct tc_problem *problem)
 	/* The innermost wrapper wins: leave any clock or timeline that this one was started on. */
 	unsetenv("TESTCLOCK");
 	unsetenv("FAKETIME_TESTCLOCK");
+	unsetenv(TC_STEPS_VARIABLE);
+	if (command->given[VALUE])
+		share_steps(command);
 	return tc_wrapper_exec(&wrapped, problem);
 }
 
@@ -169,6 +196,6 @@ int main(int argc, char **argv)
 	if (command.given[HELP])
 		print_help();
 	else
-		puts("tc-faketime (testclock) " TC_VERSION);
+		print_version();
 	return fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

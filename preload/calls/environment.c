@@ -3,45 +3,53 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "calls/convert.h"
 #include "engine/clock.h"
 #include "engine/variables.h"
+#include "faketime/reload.h"
 #include "faketime/source.h"
 #include "startup/choose_clock.h"
 
-static void begin(void)
+#define NAME "FAKETIME"
+
+static bool is_a_setting(const char *text)
 {
-	/* If the first read of the clock came from the malloc in here, it would find no settings.
-	 */
-	tc_clock_of_process();
-	tc_source_hold_environment();
+	return !tc_is_null(text) && strncmp(text, NAME, strlen(NAME)) == 0;
 }
 
 /* `text` begins with the variable's name. */
+static void begin(const char *text)
+{
+	/* If the first read of the clock came from the malloc in here, it would find no settings.
+	 */
+	if (tc_clock_of_process() && is_a_setting(text) && strcspn(text, "=") == strlen(NAME))
+		tc_reload_before_setenv();
+	tc_source_hold_environment();
+}
+
 static int finish(int rc, const char *text)
 {
-	static const char name[] = "FAKETIME";
-
 	tc_source_release_environment();
-	if (rc == 0 && strncmp(text, name, strlen(name)) == 0)
+	if (rc == 0 && is_a_setting(text))
 		tc_choose_clock_late();
 	return rc;
 }
 
 TC_EXPORT int setenv(const char *name, const char *value, int overwrite)
 {
-	begin();
+	begin(name);
 	return finish(TC_REAL_LAZY(setenv)(name, value, overwrite), name);
 }
 
 TC_EXPORT int putenv(char *assignment)
 {
-	begin();
+	begin(assignment);
 	return finish(TC_REAL_LAZY(putenv)(assignment), assignment);
 }
 
 TC_EXPORT int unsetenv(const char *name)
 {
-	begin();
+	begin(name);
 
 	int rc = TC_REAL_LAZY(unsetenv)(name);
 	if (rc == 0)
@@ -51,7 +59,7 @@ TC_EXPORT int unsetenv(const char *name)
 
 TC_EXPORT int clearenv(void)
 {
-	begin();
+	begin("");
 	tc_variables_note_unset(NULL);
 	return finish(TC_REAL_LAZY(clearenv)(), "");
 }

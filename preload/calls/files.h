@@ -41,10 +41,9 @@ static inline void tc_files_show_times(uint64_t inode, struct timespec *accessed
 int tc_files_show_stat(int rc, struct stat *facts);
 int tc_files_show_statx(int rc, struct tc_statx *facts);
 
-/* Turns the two times that a program sets into those to give the kernel. A null path means the
- * descriptor itself. Returns `stored`, or `wanted` if there is nothing to do. */
-const struct timespec *tc_files_store(int dir, const char *path, int flags,
-				      const struct timespec wanted[2], struct timespec stored[2]);
+/* Tells the clock of the two times that a program is about to set, or of NULL for the present. A
+ * null path means the descriptor itself. */
+void tc_files_note_set(int dir, const char *path, int flags, const struct timespec wanted[2]);
 
 /* Makes a system call if it is one that has files' times, and says whether it was. */
 bool tc_files_syscall(long number, const long args[6], long *result);

@@ -40,8 +40,6 @@ static bool long_time_call(long number, const long args[6], long *result)
 
 bool tc_files_syscall(long number, const long args[6], long *result)
 {
-	struct timespec stored[2];
-
 	if (!tc_files_clock())
 		return false;
 	if (number == SYS_statx) {
@@ -50,10 +48,9 @@ bool tc_files_syscall(long number, const long args[6], long *result)
 		return true;
 	}
 	if (number == TC_SYS_TIME64(utimensat)) {
-		*result = tc_sys_asked(number, args[0], args[1],
-				       tc_files_store((int)args[0], (char *)args[1], (int)args[3],
-						      (struct timespec *)args[2], stored),
-				       args[3]);
+		tc_files_note_set((int)args[0], (char *)args[1], (int)args[3],
+				  (struct timespec *)args[2]);
+		*result = tc_sys_with(number, args);
 		return true;
 	}
 #if __SIZEOF_LONG__ == 8

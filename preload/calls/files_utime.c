@@ -5,45 +5,36 @@
 #include "calls/convert.h"
 #include "calls/files.h"
 
-const struct timespec *tc_files_store(int dir, const char *path, int flags,
-				      const struct timespec wanted[2], struct timespec stored[2])
+void tc_files_note_set(int dir, const char *path, int flags, const struct timespec wanted[2])
 {
 	const struct tc_clock *clock = tc_files_clock();
 	struct tc_statx facts = { 0 };
 
 	tc_note_action();
 	if (!clock || !wanted)
-		return wanted;
+		return;
 	tc_statx(dir, path ? path : "", path ? flags : AT_EMPTY_PATH, &facts);
-	for (size_t i = 0; i < 2; i++) {
-		tc_time time = tc_from_timespec(wanted[i]);
-
-		/* UTIME_NOW and UTIME_OMIT are not sane. */
-		stored[i] =
-			tc_sane(time)
-				? tc_to_timespec(clock->file_rules->store(clock, facts.inode, time))
-				: wanted[i];
-	}
-	return stored;
+	/* UTIME_NOW and UTIME_OMIT are not sane. */
+	for (size_t i = 0; i < 2; i++)
+		if (tc_sane(tc_from_timespec(wanted[i])))
+			clock->file_rules->note_set(clock, facts.inode,
+						    tc_from_timespec(wanted[i]));
 }
 
 TC_EXPORT int utimensat(int dir, const char *path, const struct timespec times[2], int flags)
 {
-	struct timespec stored[2];
-
 	if (!tc_is_null(path))
-		times = tc_files_store(dir, path, flags, times, stored);
+		tc_files_note_set(dir, path, flags, times);
 	return TC_REAL(utimensat)(dir, path, times, flags);
 }
 
 TC_EXPORT int futimens(int fd, const struct timespec times[2])
 {
-	struct timespec stored[2];
-
-	return TC_REAL(futimens)(fd, tc_files_store(fd, NULL, 0, times, stored));
+	tc_files_note_set(fd, NULL, 0, times);
+	return TC_REAL(futimens)(fd, times);
 }
 
-/* The older calls become one of those two, since a stored time needs its nanoseconds. */
+/* The older calls become one of those two. */
 static int set_micros(int dir, const char *path, const struct timeval times[2], int flags)
 {
 	struct timespec precise[2] = { 0 };

@@ -7,14 +7,21 @@
 enum { FIRST_AGE_BITS = 30, DOUBLINGS = 22, SHARE = 45000, MOST_CREEP = DOUBLINGS * SHARE };
 #define FIRST_AGE (INT64_C(1) << FIRST_AGE_BITS)
 
+int64_t tc_squeeze(int64_t age, int first_bits, int doublings, int64_t share)
+{
+	const int64_t first = INT64_C(1) << first_bits;
+
+	if (age >= (first << doublings) - first)
+		return doublings * share;
+
+	int64_t done = 63 - __builtin_clzll((uint64_t)(age + first)) - first_bits;
+	int64_t rest = ((age + first) >> done) - first;
+	return done * share + (rest * share >> first_bits);
+}
+
 static int64_t creep_at(int64_t age)
 {
-	if (age >= (FIRST_AGE << DOUBLINGS) - FIRST_AGE)
-		return MOST_CREEP;
-
-	int64_t doublings = 63 - __builtin_clzll((uint64_t)(age + FIRST_AGE)) - FIRST_AGE_BITS;
-	int64_t rest = ((age + FIRST_AGE) >> doublings) - FIRST_AGE;
-	return doublings * SHARE + (rest * SHARE >> FIRST_AGE_BITS);
+	return tc_squeeze(age, FIRST_AGE_BITS, DOUBLINGS, SHARE);
 }
 
 static int64_t age_for(int64_t creep)

@@ -6,6 +6,7 @@
 #include <stdatomic.h>
 #include <stddef.h>
 
+#include "clock/hash.h"
 #include "clock/instant.h"
 
 #define TC_HISTORY_FILE "history"
@@ -70,6 +71,10 @@ size_t tc_history_extent(int fd);
  * frozen, later stamps show later times, by less than a millisecond in all. */
 bool tc_history_show(const struct tc_history *history, int64_t stamp, tc_time *shown);
 
+/* Fits an age (>= 0) into doublings * share, in order: the first 2^first_bits get one share, and so
+ * does each doubling from there. */
+int64_t tc_squeeze(int64_t age, int first_bits, int doublings, int64_t share);
+
 /* Keeps a frozen era from showing earlier times than the one before it came to, as it would after
  * a move of under a millisecond. */
 void tc_era_follow(struct tc_era *era, const struct tc_era *before);
@@ -77,6 +82,13 @@ void tc_era_follow(struct tc_era *era, const struct tc_era *before);
 /* Times that programs have set, and that only look like the kernel's stamps: a hash table of hashes
  * of an inode and a time, which every program can write. Zero is free. */
 #define TC_SET_TIMES_FILE "set-times"
+
+static inline uint64_t tc_set_time_hash(uint64_t inode, tc_time time)
+{
+	const int64_t key[] = { (int64_t)inode, time.sec, time.nsec };
+
+	return tc_hash(key, sizeof(key)) | 1;
+}
 
 enum { TC_SET_TIMES = 1 << 18, TC_SET_TIMES_PER_BLOCK = 4096 / sizeof(uint64_t) };
 

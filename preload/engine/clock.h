@@ -20,8 +20,8 @@ struct tc_file {
 struct tc_file_rules {
 	/* Turns the times that the kernel has into those that the program should see. */
 	void (*show)(const struct tc_clock *clock, struct tc_file *file);
-	/* The time to give the kernel, so that the file is shown with the one that is wanted. */
-	tc_time (*store)(const struct tc_clock *clock, uint64_t inode, tc_time wanted);
+	/* Is told of a time that a program is about to give a file, which must read back so. */
+	void (*note_set)(const struct tc_clock *clock, uint64_t inode, tc_time wanted);
 };
 
 struct tc_clock {

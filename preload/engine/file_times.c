@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 
-#include "clock/hash.h"
 #include "clock/history.h"
 #include "clock/room.h"
 #include "engine/attach.h"
@@ -11,13 +10,6 @@
 
 /* How far from its own place in the table a hash may be. */
 enum { MOST_PROBES = 64 };
-
-static uint64_t hash_of(uint64_t inode, tc_time time)
-{
-	const int64_t key[] = { (int64_t)inode, time.sec, time.nsec };
-
-	return tc_hash(key, sizeof(key)) | 1;
-}
 
 static bool is_hole(const struct tc_clock *clock, size_t place)
 {
@@ -47,7 +39,7 @@ static size_t place_of(const struct tc_clock *clock, uint64_t hash)
 
 static bool was_set(const struct tc_clock *clock, uint64_t inode, tc_time stamp)
 {
-	uint64_t hash = hash_of(inode, stamp);
+	uint64_t hash = tc_set_time_hash(inode, stamp);
 
 	return hash_at(clock, place_of(clock, hash)) == hash;
 }
@@ -74,10 +66,9 @@ static void show(const struct tc_clock *clock, struct tc_file *file)
 	}
 }
 
-/* The file gets the very time that was asked for, which is what it should keep after the test. */
-static tc_time store(const struct tc_clock *clock, uint64_t inode, tc_time wanted)
+static void note_set(const struct tc_clock *clock, uint64_t inode, tc_time wanted)
 {
-	uint64_t hash = hash_of(inode, wanted);
+	uint64_t hash = tc_set_time_hash(inode, wanted);
 
 	while (!is_from_before(clock, wanted)) {
 		size_t place = place_of(clock, hash);
@@ -95,7 +86,6 @@ static tc_time store(const struct tc_clock *clock, uint64_t inode, tc_time wante
 		    atomic_compare_exchange_strong(entry, &old, hash))
 			break;
 	}
-	return wanted;
 }
 
 static const struct tc_history *map_history(int dir)
@@ -119,7 +109,7 @@ static size_t size_of_set_times(const struct tc_history *history)
 
 void tc_file_times_open(struct tc_clock *clock, int dir)
 {
-	static const struct tc_file_rules rules = { show, store };
+	static const struct tc_file_rules rules = { show, note_set };
 	void *set_times = NULL;
 
 	if (!clock->page->file_times)

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "clock/items.h"
+#include "text/abbreviation.h"
 #include "text/calendar.h"
 #include "text/scan.h"
 
@@ -13,6 +15,8 @@ struct reading {
 	int64_t nanos, east, epoch;
 	bool afternoon, has_zone, has_epoch, before_epoch;
 	bool impossible, unsupported;
+	bool format_has_fraction; /* so seconds leave it for %f */
+	struct tc_item abbreviation;
 };
 
 static const struct {
@@ -48,11 +52,11 @@ static bool scan_number(struct reading *reading, enum field field)
 {
 	int64_t *number = &reading->fields[field];
 
-	tc_scan_blanks(&reading->text);
+	tc_scan_space(&reading->text);
 	if (!tc_scan_digits(&reading->text, numbers[field].digits, number))
 		return false;
 	reading->impossible |= *number < numbers[field].least || *number > numbers[field].most;
-	if (field == SECOND)
+	if (field == SECOND && !reading->format_has_fraction)
 		tc_scan_nanos(&reading->text, &reading->nanos);
 	return true;
 }
@@ -62,7 +66,7 @@ static bool scan_zone(struct reading *reading)
 	const char *text = reading->text;
 	int64_t hours = 0, minutes = 0;
 
-	tc_scan_blanks(&text);
+	tc_scan_space(&text);
 	bool west = *text == '-';
 	if (tc_scan_char(&text, "+-")) {
 		if (!tc_scan_is_digit(text[0]) || !tc_scan_is_digit(text[1]))
@@ -88,7 +92,29 @@ static bool scan_epoch(struct reading *reading)
 	reading->before_epoch = tc_scan_char(&reading->text, "-");
 	if (!tc_scan_digits(&reading->text, 14, &reading->epoch))
 		return false;
-	tc_scan_nanos(&reading->text, &reading->nanos);
+	if (!reading->format_has_fraction)
+		tc_scan_nanos(&reading->text, &reading->nanos);
+	return true;
+}
+
+/* A numeric one, as in Go's "+0600 +06", only repeats the offset. */
+static bool scan_abbreviation(struct reading *reading)
+{
+	const char *text = reading->text;
+
+	if (tc_scan_space(&text) && reading->has_zone && strchr("+-", *text)) {
+		struct reading again = *reading;
+
+		if (scan_zone(&again) && again.east == reading->east)
+			*reading = again;
+		return true;
+	}
+
+	size_t length = tc_abbreviation_length(text);
+	if (length == 0)
+		return false;
+	reading->abbreviation = (struct tc_item){ text, length };
+	reading->text = text + length;
 	return true;
 }
 
@@ -113,9 +139,12 @@ static bool scan_field(struct reading *reading, char letter)
 		return reading->afternoon || tc_scan_prefix(&reading->text, "am", 2);
 	case 's':
 		return scan_epoch(reading);
+	case 'f':
+		return tc_scan_fraction(&reading->text, &reading->nanos);
 	case 'z':
-	case 'Z':
 		return scan_zone(reading);
+	case 'Z':
+		return scan_zone(reading) || scan_abbreviation(reading);
 	case '%':
 		return tc_scan_char(&reading->text, "%");
 	default:
@@ -139,7 +168,9 @@ static bool scan_format(struct reading *reading, const char *format)
 		if (!*format)
 			return true;
 		if (*format == ' ') {
-			tc_scan_blanks(&reading->text);
+			tc_scan_space(&reading->text);
+		} else if (strncmp(format, ".%f", 3) == 0 && *reading->text != '.') {
+			format += 2; /* Python leaves out a fraction of zero. */
 		} else if (*format != '%' || !format[1]) {
 			matches = tc_scan_char(&reading->text, (char[]){ *format, '\0' });
 		} else {
@@ -155,9 +186,17 @@ static bool scan_usual(struct reading *reading)
 {
 	if (!scan_format(reading, "%F") || tc_scan_is_digit(*reading->text))
 		return false;
-	tc_scan_char(&reading->text, "T");
-	if (!scan_format(reading, "%T"))
-		return false;
+
+	const char *after = reading->text;
+	bool has_gap = tc_scan_space(&after);
+	if (tc_scan_char(&after, "T") || tc_scan_is_digit(*after)) {
+		reading->text = after;
+		if (!scan_format(reading, "%R") ||
+		    (*reading->text == ':' && !scan_format(reading, ":%S")))
+			return false;
+	} else if (!has_gap) {
+		return true; /* 2030-01-01-12:00 is more likely noon than an offset */
+	}
 	scan_zone(reading);
 	return true;
 }
@@ -192,9 +231,11 @@ static tc_time time_of(const struct reading *reading, int64_t days)
 	return (tc_time){ seconds - reading->east, reading->nanos };
 }
 
-const char *tc_faketime_scan_date(const char **text, const char *format, tc_time *time, bool *local)
+const char *tc_faketime_scan_date(const char **text, const char *format,
+				  struct tc_faketime_value *value)
 {
-	struct reading reading = { .text = *text };
+	struct reading reading = { .text = *text,
+				   .format_has_fraction = format && strstr(format, "%f") };
 	int64_t days;
 
 	for (enum field field = 0; field < FIELDS; field++)
@@ -209,8 +250,12 @@ const char *tc_faketime_scan_date(const char **text, const char *format, tc_time
 	if (reading.impossible || !count_days(&reading, &days))
 		return "the calendar has no such day or time";
 
+	if (!reading.abbreviation.length)
+		scan_abbreviation(&reading);
 	*text = reading.text;
-	*time = time_of(&reading, days);
-	*local = !reading.has_zone && !reading.has_epoch;
+	value->time = time_of(&reading, days);
+	value->local = !reading.has_zone && !reading.has_epoch;
+	if (value->local && reading.abbreviation.length)
+		memcpy(value->abbreviation, reading.abbreviation.text, reading.abbreviation.length);
 	return NULL;
 }

@@ -3,12 +3,13 @@
 #ifndef TC_FAKETIME_DATE_H
 #define TC_FAKETIME_DATE_H
 
-#include "clock/instant.h"
+#include "faketime/value.h"
 
-/* Takes a date off the front of *text. With no format it is "YYYY-MM-DD hh:mm:ss", and may have a
- * zone's offset after it. Seconds may have a fraction. If the text names no instant by itself,
- * *local is set and *time is what it would be in UTC. Returns NULL, or what is wrong with it. */
-const char *tc_faketime_scan_date(const char **text, const char *format, tc_time *time,
-				  bool *local);
+/* Takes a date off the front of *text. With no format it is "YYYY-MM-DD[ hh:mm[:ss]]", and may have
+ * a zone's offset after it. Seconds may have a fraction, and a zone's abbreviation may come last.
+ * Writes the value's `time`, `local` and `abbreviation`: a local time is what it would be in UTC.
+ * Returns NULL, or what is wrong with it. */
+const char *tc_faketime_scan_date(const char **text, const char *format,
+				  struct tc_faketime_value *value);
 
 #endif

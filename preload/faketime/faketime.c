@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "faketime/files.h"
 #include "faketime/long_jump.h"
 #include "faketime/page_writer.h"
 #include "faketime/reload.h"
@@ -41,28 +42,19 @@ static void show_file(const struct tc_clock *clock, struct tc_file *file)
 {
 	(void)clock;
 	tc_reload();
-
-	/* Reading a file stamps it without changing it. */
-	tc_time changed = file->stamps[TC_CHANGED], now = tc_real_time(CLOCK_REALTIME);
-	struct tc_time_map map = tc_faketime_file_map();
-	for (size_t i = 0; i < TC_STAMPS; i++)
-		file->stamps[i] = tc_time_map_show_stamp(&map, file->stamps[i],
-							 i == TC_ACCESSED ? now : changed);
+	tc_faketime_files_show(file);
 }
 
-static tc_time store_file_time(const struct tc_clock *clock, uint64_t inode, tc_time wanted)
+static void note_set_time(const struct tc_clock *clock, uint64_t inode, tc_time wanted)
 {
 	(void)clock;
-	(void)inode;
 	tc_reload();
-
-	struct tc_time_map map = tc_faketime_file_map();
-	return tc_time_map_reaches(&map, wanted);
+	tc_faketime_files_note_set(inode, wanted);
 }
 
 struct tc_clock *tc_faketime_start(bool late)
 {
-	static const struct tc_file_rules file_rules = { show_file, store_file_time };
+	static const struct tc_file_rules file_rules = { show_file, note_set_time };
 	static struct tc_clock clock;
 	struct tc_faketime_options options;
 

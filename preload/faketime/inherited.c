@@ -1,5 +1,6 @@
-/* The value is a version, then in hexadecimal a checksum and the numbers, and then the zone. The
- * checksum is there because one thread may call exec while another rewrites the variable. */
+/* The value is a version, then in hexadecimal a checksum and the numbers, of which the eras come
+ * last, and then the zone. The checksum is there because one thread may call exec while another
+ * rewrites the variable. */
 #include "faketime/inherited.h"
 
 #include <stddef.h>
@@ -11,61 +12,77 @@
 #include "engine/real.h"
 #include "faketime/source.h"
 
-#define VERSION "1:"
+#define VERSION "2:"
 #define PREFIX TC_INHERITED_VARIABLE "=" VERSION
 
-struct record {
-	uint64_t checksum;
-	struct tc_inherited inherited;
-};
+#define FIXED_SIZE offsetof(struct tc_inherited, eras.list)
 
-#define NUMBERS_SIZE offsetof(struct record, inherited.zone)
-
-_Static_assert(NUMBERS_SIZE == 192, "a child may be built for another target");
+_Static_assert(FIXED_SIZE == 160, "a child may be built for another target");
 
 static const char digits[] = "0123456789abcdef";
-static char variable[sizeof(PREFIX) + 2 * sizeof(struct record)] = PREFIX;
+static char variable[sizeof(PREFIX) + 2 * (sizeof(uint64_t) + sizeof(struct tc_inherited))] =
+	PREFIX;
 static _Atomic bool exported;
+
+static size_t numbers_size(const struct tc_inherited *inherited)
+{
+	return offsetof(struct tc_inherited, eras) + tc_eras_size(&inherited->eras);
+}
 
 static uint64_t checksum(const struct tc_inherited *inherited)
 {
-	return tc_hash(inherited, offsetof(struct tc_inherited, zone) + strlen(inherited->zone));
+	return tc_hash(inherited, numbers_size(inherited)) ^
+	       tc_hash(inherited->zone, strlen(inherited->zone));
+}
+
+static bool scan_bytes(const char **text, void *out, size_t size)
+{
+	unsigned char *bytes = out;
+
+	if (strspn(*text, digits) < 2 * size)
+		return false;
+	for (size_t i = 0; i < size; i++, *text += 2)
+		bytes[i] = (unsigned char)((strchr(digits, (*text)[0]) - digits) << 4 |
+					   (strchr(digits, (*text)[1]) - digits));
+	return true;
+}
+
+static char *print_bytes(char *text, const void *from, size_t size)
+{
+	for (size_t i = 0; i < size; i++) {
+		unsigned char byte;
+
+		memcpy(&byte, (const char *)from + i, 1);
+		*text++ = digits[byte >> 4];
+		*text++ = digits[byte & 15];
+	}
+	return text;
 }
 
 bool tc_inherited_receive(struct tc_inherited *inherited)
 {
 	const char *text = getenv(TC_INHERITED_VARIABLE);
-	struct record record = { 0 };
-	unsigned char *bytes = (unsigned char *)&record;
+	uint64_t sum;
 
 	if (!text || strncmp(text, VERSION, strlen(VERSION)) != 0)
 		return false;
 	text += strlen(VERSION);
-	if (strspn(text, digits) < 2 * NUMBERS_SIZE)
+	if (!scan_bytes(&text, &sum, sizeof(sum)) || !scan_bytes(&text, inherited, FIXED_SIZE) ||
+	    inherited->eras.count > TC_ERAS_MAX ||
+	    !scan_bytes(&text, inherited->eras.list, numbers_size(inherited) - FIXED_SIZE))
 		return false;
-	for (size_t i = 0; i < NUMBERS_SIZE; i++, text += 2)
-		bytes[i] = (unsigned char)((strchr(digits, text[0]) - digits) << 4 |
-					   (strchr(digits, text[1]) - digits));
 
-	struct tc_buffer zone = tc_buffer_in(record.inherited.zone, sizeof(record.inherited.zone));
+	struct tc_buffer zone = tc_buffer_in(inherited->zone, sizeof(inherited->zone));
 	tc_buffer_add(&zone, text);
-	if (record.checksum != checksum(&record.inherited))
-		return false;
-	*inherited = record.inherited;
-	return true;
+	return sum == checksum(inherited);
 }
 
 void tc_inherited_update(const struct tc_inherited *inherited)
 {
-	const struct record record = { checksum(inherited), *inherited };
-	unsigned char bytes[NUMBERS_SIZE];
-	char *text = variable + strlen(PREFIX);
+	const uint64_t sum = checksum(inherited);
+	char *text = print_bytes(variable + strlen(PREFIX), &sum, sizeof(sum));
 
-	memcpy(bytes, &record, sizeof(bytes));
-	for (size_t i = 0; i < NUMBERS_SIZE; i++) {
-		*text++ = digits[bytes[i] >> 4];
-		*text++ = digits[bytes[i] & 15];
-	}
+	text = print_bytes(text, inherited, numbers_size(inherited));
 	memcpy(text, inherited->zone, strlen(inherited->zone) + 1);
 }
 

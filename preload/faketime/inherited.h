@@ -3,18 +3,21 @@
 #ifndef TC_INHERITED_H
 #define TC_INHERITED_H
 
+#include "faketime/eras.h"
 #include "faketime/timeline.h"
 
 #define TC_INHERITED_VARIABLE "FAKETIME_TESTCLOCK"
 
 struct tc_inherited {
 	struct tc_faketime_timeline timeline;
-	uint64_t source; /* see struct tc_source */
-	uint64_t warned; /* see tc_faketime_warn_of_unsupported() */
-	char zone[256];	 /* in which local dates are read: see tc_zone_offsets() */
+	uint64_t source;     /* see struct tc_source */
+	uint64_t warned;     /* see tc_faketime_warn_of_unsupported() */
+	struct tc_eras eras; /* none if files' times are left real */
+	char zone[256];	     /* in which local dates are read: see tc_zone_offsets() */
 };
 
-/* Returns false, and writes nothing, if there is none, or it is damaged or of another version. */
+/* Returns false if there is none, or it is damaged or of another version. What it has written is
+ * then of no use. */
 bool tc_inherited_receive(struct tc_inherited *inherited);
 
 /* Rewrites the variable where it lies, so it allocates nothing. */

@@ -5,22 +5,26 @@
 
 #include "engine/program.h"
 #include "faketime/value.h"
+#include "text/scan.h"
 
-static const char *const unsupported[] = {
-	"FAKETIME_FAKEPID",
-	"FAKERANDOM_SEED",
-	"FAKETIME_SPAWN_TARGET",
-	"FAKETIME_SPAWN_SECONDS",
-	"FAKETIME_SPAWN_NUMCALLS",
-	"FAKETIME_SAVE_FILE",
-	"FAKETIME_LOAD_FILE",
-	"FAKETIME_XRESET",
-	"FAKETIME_FORCE_MONOTONIC_FIX",
-	"FAKETIME_WAIT_MS",
-	"FAKETIME_DEBUG",
-	"FAKE_UTIME",
-	"FAKETIME_UPDATE_TIMESTAMP_FILE",
-	"FAKETIME_FOLLOW_ABSOLUTE",
+/* Each with the values that ask for nothing. */
+#define OFF "0 no off false"
+static const struct {
+	const char *name, *idle;
+} unsupported[] = {
+	{ "FAKETIME_FAKEPID", "" },
+	{ "FAKERANDOM_SEED", "" },
+	{ "FAKETIME_SPAWN_TARGET", "" },
+	{ "FAKETIME_SPAWN_SECONDS", "-1" },
+	{ "FAKETIME_SPAWN_NUMCALLS", "-1" },
+	{ "FAKETIME_SAVE_FILE", "" },
+	{ "FAKETIME_LOAD_FILE", "" },
+	{ "FAKETIME_XRESET", OFF },
+	{ "FAKETIME_FORCE_MONOTONIC_FIX", OFF },
+	{ "FAKETIME_WAIT_MS", "0" },
+	{ "FAKETIME_DEBUG", OFF },
+	{ "FAKE_UTIME", OFF },
+	{ "FAKETIME_UPDATE_TIMESTAMP_FILE", OFF },
 };
 
 const char *tc_faketime_variable(const char *name)
@@ -30,7 +34,7 @@ const char *tc_faketime_variable(const char *name)
 	return value && *value ? value : NULL;
 }
 
-static bool is_on(const char *name)
+bool tc_faketime_is_on(const char *name)
 {
 	const char *value = tc_faketime_variable(name);
 
@@ -39,7 +43,8 @@ static bool is_on(const char *name)
 
 bool tc_faketime_expected(void)
 {
-	return tc_faketime_variable("FAKETIME_TIMESTAMP_FILE") || is_on("FAKETIME_NO_CACHE") ||
+	return tc_faketime_variable("FAKETIME_TIMESTAMP_FILE") ||
+	       tc_faketime_is_on("FAKETIME_NO_CACHE") ||
 	       tc_faketime_variable("FAKETIME_CACHE_DURATION");
 }
 
@@ -69,8 +74,8 @@ bool tc_faketime_read_options(struct tc_faketime_options *options)
 
 	*options = (struct tc_faketime_options){
 		.cache = tc_seconds(10),
-		.real_monotonic =
-			is_on("FAKETIME_DONT_FAKE_MONOTONIC") || is_on("DONT_FAKE_MONOTONIC"),
+		.real_monotonic = tc_faketime_is_on("FAKETIME_DONT_FAKE_MONOTONIC") ||
+				  tc_faketime_is_on("DONT_FAKE_MONOTONIC"),
 		.real_files = getenv("NO_FAKE_STAT") != NULL,
 		.dont_reset = getenv("FAKETIME_DONT_RESET") != NULL,
 		.stop_after = TC_NEVER,
@@ -83,7 +88,7 @@ bool tc_faketime_read_options(struct tc_faketime_options *options)
 
 	options->start_at_read = start_at_read.sec;
 	options->stop_at_read = stop_at_read.sec;
-	if (is_on("FAKETIME_NO_CACHE"))
+	if (tc_faketime_is_on("FAKETIME_NO_CACHE"))
 		options->cache = TC_ZERO;
 	return valid;
 }
@@ -91,9 +96,12 @@ bool tc_faketime_read_options(struct tc_faketime_options *options)
 void tc_faketime_warn_of_unsupported(uint64_t *warned)
 {
 	for (size_t i = 0; i < TC_LENGTH(unsupported); i++) {
-		if (*warned >> i & 1 || !tc_faketime_variable(unsupported[i]))
+		const char *value = tc_faketime_variable(unsupported[i].name);
+
+		if (*warned >> i & 1 || !value ||
+		    (tc_scan_word(&value, unsupported[i].idle) && !*value))
 			continue;
 		*warned |= UINT64_C(1) << i;
-		tc_warn(unsupported[i], " is not supported, and is ignored", NULL);
+		tc_warn(unsupported[i].name, " is not supported, and is ignored", NULL);
 	}
 }

@@ -15,6 +15,9 @@ struct tc_faketime_options {
 /* A variable's value, or NULL if it is empty or not set. */
 const char *tc_faketime_variable(const char *name);
 
+/* Whether it has a value other than 0. */
+bool tc_faketime_is_on(const char *name);
+
 /* Whether a setting says that a value may come later, although there is none yet. */
 bool tc_faketime_expected(void);
 
@@ -24,7 +27,8 @@ bool tc_faketime_skips_program(void);
 /* Returns false after saying what is wrong. */
 bool tc_faketime_read_options(struct tc_faketime_options *options);
 
-/* Names each setting that has no effect, unless its bit in *warned is set; and sets that bit. */
+/* Names each setting that asks for what we do not do, unless its bit in *warned is set; and sets
+ * that bit. */
 void tc_faketime_warn_of_unsupported(uint64_t *warned);
 
 #endif

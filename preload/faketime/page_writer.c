@@ -1,11 +1,11 @@
 #include "faketime/page_writer.h"
 
+#include "faketime/eras.h"
 #include "faketime/long_jump.h"
 
 struct tc_page tc_faketime_page;
 
-static struct tc_time_map file_maps[2]; /* one for each of the page's copies */
-static tc_time wall_lead;		/* real wall time less real monotonic time */
+static tc_time wall_lead; /* real wall time less real monotonic time */
 
 static tc_time measure_wall_lead(void)
 {
@@ -43,12 +43,14 @@ static tc_time apply_update(struct tc_faketime_timeline *timeline,
 {
 	tc_time now = tc_add(real, wall_lead);
 	tc_time since = tc_positive(update->since) ? tc_min(update->since, now) : now;
-	tc_time stamp = tc_min(since, tc_real_time(CLOCK_REALTIME_COARSE));
-	tc_time moved = tc_faketime_timeline_change(timeline, update->value, since, stamp);
+	bool is_new = !tc_faketime_same_start(&timeline->value, update->value);
+	tc_time moved = tc_faketime_timeline_change(timeline, update->value, since);
 
-	if (update->restarts && timeline->value.kind == TC_FAKETIME_START)
-		timeline->wall =
-			(struct tc_time_map){ timeline->value.time, now, timeline->wall.rate };
+	if (timeline->value.kind == TC_FAKETIME_START && (is_new || update->restarts)) {
+		timeline->wall.at =
+			tc_add(timeline->value.time, tc_eras_head_start(timeline->wall.rate));
+		timeline->wall.origin = since;
+	}
 
 	/* Waits must end at any rate, so at rate zero only wall time stands still. */
 	double rate = update->applies && timeline->value.rate > 0 ? timeline->value.rate : 1;
@@ -91,20 +93,6 @@ void tc_faketime_page_update(struct tc_faketime_timeline *timeline,
 		tc_long_jump_begin(tc_time_map_read(&timeline->mono, real),
 				   apply_update(&next, update, real));
 		shown = for_page(update->applies ? &next.wall : &TC_IDENTITY_MAP, &next.mono, real);
-		file_maps[(tc_faketime_page.sequence >> 1 & 1) ^ 1] =
-			update->applies ? next.files : TC_IDENTITY_MAP;
 	} while (!tc_page_commit(&tc_faketime_page, &shown));
 	*timeline = next;
-}
-
-struct tc_time_map tc_faketime_file_map(void)
-{
-	uint32_t sequence;
-	struct tc_time_map map;
-
-	do {
-		sequence = atomic_load_explicit(&tc_faketime_page.sequence, memory_order_acquire);
-		map = file_maps[sequence >> 1 & 1];
-	} while (!tc_page_unchanged(&tc_faketime_page, sequence));
-	return map;
 }

@@ -27,7 +27,4 @@ void tc_faketime_page_update(struct tc_faketime_timeline *timeline,
 /* Whether the machine's clock has been set, or the machine has slept, since the last update. */
 bool tc_faketime_page_out_of_sync(void);
 
-/* How files' times are shown. Safe anywhere. */
-struct tc_time_map tc_faketime_file_map(void);
-
 #endif

@@ -4,10 +4,14 @@
 
 #include "engine/lock.h"
 #include "engine/program.h"
+#include "faketime/files.h"
 #include "faketime/inherited.h"
 #include "faketime/long_jump.h"
+#include "faketime/notes.h"
 #include "faketime/page_writer.h"
 #include "faketime/source.h"
+#include "faketime/stamps.h"
+#include "faketime/steps.h"
 
 /* How often a wait looks at a value that is not cached. */
 #define POLL tc_millis(25)
@@ -21,6 +25,8 @@ static struct tc_inherited state;
 static tc_time began, read_again_at; /* real */
 static int64_t reads;
 static bool applies;
+static struct tc_steps *steps; /* or NULL */
+static int64_t set_at;	       /* as a stamp: when the program last changed FAKETIME, or zero */
 
 /* A date that comes in a new value of FAKETIME is in the zone of the process that it comes to. In
  * all other cases it is in the zone of the first process, so that it is one instant for all.
@@ -83,6 +89,79 @@ static void update_page(const struct tc_faketime_update *update)
 	tc_reload_due = 0;
 	applies = update->applies;
 	tc_faketime_page_update(&state.timeline, update);
+}
+
+static bool shares_steps(void)
+{
+	return steps && steps->value == state.source;
+}
+
+static int64_t last_era_began(void)
+{
+	return state.eras.count > 0 ? state.eras.list[state.eras.count - 1].from : INT64_MAX;
+}
+
+/* The stamp with which a file brought the value during the last era, or zero. */
+static int64_t value_written(void)
+{
+	tc_time written = tc_max(source.written, source.touched);
+
+	if (tc_to_nanos(written) <= last_era_began() ||
+	    tc_before(tc_real_time(CLOCK_REALTIME), written))
+		return 0;
+	return tc_to_nanos(written);
+}
+
+/* Files with that stamp or a later one are shown by the timeline as it now is. */
+static void begin_era(int64_t from, bool has_moved, bool is_shared)
+{
+	const struct tc_time_map *wall = applies ? &state.timeline.wall : &TC_IDENTITY_MAP;
+	struct tc_era era = { wall->at, tc_to_nanos(wall->origin), from, wall->rate };
+
+	/* An offset held from when it was given, however late we have come to see it. */
+	if (has_moved && era.rate == 1 && state.timeline.value.kind == TC_FAKETIME_OFFSET) {
+		era.at = tc_time_map_read(wall, tc_nanos(from));
+		era.anchor = from;
+	}
+	if (is_shared)
+		tc_notes_share_era(&state.eras, state.source, era);
+	else
+		tc_eras_add(&state.eras, era);
+}
+
+/* `at_once` says that the program would have seen the value as soon as it was there. */
+static void take_up(const struct tc_faketime_update *update, bool at_once)
+{
+	const bool unfaked = !update->applies || !source.place;
+	const bool has_moved = !tc_faketime_same_start(&state.timeline.value, update->value);
+	const bool differs = !tc_faketime_timeline_follows(&state.timeline, update->value);
+	const int64_t written = at_once ? value_written() : 0;
+
+	update_page(update);
+	if (options.real_files)
+		state.eras.count = 0;
+	else if (written)
+		begin_era(written, has_moved, true);
+	else if (differs && at_once && set_at > last_era_began())
+		begin_era(set_at, has_moved, false);
+	else if (differs || unfaked != state.eras.unfaked || state.eras.count == 0)
+		begin_era(tc_stamps_divide(), has_moved, false);
+	state.eras.unfaked = unfaked;
+}
+
+static void start_date_again(void)
+{
+	update_page(&(struct tc_faketime_update){
+		.value = &state.timeline.value, .applies = applies, .restarts = true });
+	if (!options.real_files && applies)
+		begin_era(tc_to_nanos(state.timeline.wall.origin), false, false);
+}
+
+static void publish(void)
+{
+	if (!options.real_files)
+		tc_faketime_files_follow(&state.eras, shares_steps() && applies ? steps : NULL,
+					 state.timeline.value.step);
 	tc_inherited_update(&state);
 }
 
@@ -120,12 +199,19 @@ enum tc_start_result tc_reload_start(bool late, struct tc_faketime_options *foun
 	began = tc_real_now();
 	read_again_at = tc_add(began, options.cache);
 	tc_faketime_page_init();
+	tc_faketime_files_start(late || tc_faketime_expected());
+	steps = tc_steps_find();
 	/* A parent such as a shell passes on what it began with, so catch up with the file. */
-	update_page(&(struct tc_faketime_update){ .value = &value,
-						  .applies = within_window(began),
-						  .moves_monotonic = same_source,
-						  .since = same_source ? source.written : TC_ZERO,
-						  .restarts = same_source && !options.dont_reset });
+	tc_time since = same_source ? source.written : TC_ZERO;
+	take_up(&(struct tc_faketime_update){ .value = &value,
+					      .applies = within_window(began),
+					      .moves_monotonic = same_source,
+					      .since = shares_steps() ? steps->began : since },
+		same_source);
+	if (same_source && value.kind == TC_FAKETIME_START && !options.dont_reset &&
+	    !shares_steps())
+		start_date_again();
+	publish();
 	plan_next(began);
 	return TC_STARTED;
 }
@@ -137,21 +223,27 @@ static void reload(void)
 	bool out_of_sync = false;
 
 	if (!tc_before(real, read_again_at)) {
+		uint64_t format = tc_hash(source.format, strlen(source.format));
 		bool changed = tc_source_read(&source);
 
 		if (changed)
 			keep_source();
-		/* The file that % follows can change while the text does not. */
-		if (changed || strchr(source.text, '%'))
+		/* The format, or the file that % follows, can change while the text does not. */
+		if (changed || strchr(source.text, '%') ||
+		    format != tc_hash(source.format, strlen(source.format)))
 			read_value(&value, changed ? "; time carries on as it was" : NULL);
 		out_of_sync = tc_faketime_page_out_of_sync();
 		real = tc_real_now();
 		read_again_at = tc_add(real, options.cache);
 	}
 	if (out_of_sync || applies != within_window(real) ||
-	    !tc_faketime_timeline_follows(&state.timeline, &value))
-		update_page(&(struct tc_faketime_update){
-			.value = &value, .applies = within_window(real), .moves_monotonic = true });
+	    !tc_faketime_timeline_follows(&state.timeline, &value)) {
+		take_up(&(struct tc_faketime_update){ .value = &value,
+						      .applies = within_window(real),
+						      .moves_monotonic = true },
+			!tc_positive(options.cache));
+		publish();
+	}
 	plan_next(real);
 }
 
@@ -165,6 +257,35 @@ void tc_reload(void)
 	tc_lock_leave(&lock, mask);
 }
 
+void tc_reload_before_setenv(void)
+{
+	tc_signals mask = tc_lock_enter(&lock);
+
+	if (tc_positive(began) && !tc_positive(options.cache) && !options.real_files) {
+		reload();
+		set_at = tc_stamps_divide();
+	}
+	tc_lock_leave(&lock, mask);
+}
+
+/* Returns the time from before the step. */
+static tc_time take_step(void)
+{
+	const struct tc_faketime_value *value = &state.timeline.value;
+	tc_time now = state.timeline.wall.at;
+
+	if (shares_steps()) {
+		now = tc_add(value->time, tc_multiply(value->step, tc_steps_take(steps)));
+		if (value->kind == TC_FAKETIME_OFFSET)
+			now = tc_add(now, steps->began);
+	}
+	now = tc_min(now, TC_END_OF_TIME);
+	state.timeline.wall.at = tc_add(now, value->step);
+	update_page(&(struct tc_faketime_update){ .value = value, .applies = true });
+	tc_inherited_update(&state);
+	return now;
+}
+
 tc_time tc_reload_and_read(enum tc_line_id line)
 {
 	tc_signals mask = tc_lock_enter(&lock);
@@ -172,12 +293,8 @@ tc_time tc_reload_and_read(enum tc_line_id line)
 	reads++;
 	reload();
 
-	tc_time now = tc_page_read(&tc_faketime_page, line);
-	if (line == TC_WALL && applies && tc_positive(state.timeline.value.step)) {
-		state.timeline.wall.at = tc_add(state.timeline.wall.at, state.timeline.value.step);
-		update_page(&(struct tc_faketime_update){ .value = &state.timeline.value,
-							  .applies = true });
-	}
+	bool has_step = line == TC_WALL && applies && tc_positive(state.timeline.value.step);
+	tc_time now = has_step ? take_step() : tc_page_read(&tc_faketime_page, line);
 	tc_lock_leave(&lock, mask);
 	return now;
 }

@@ -19,6 +19,10 @@ enum tc_start_result tc_reload_start(bool late, struct tc_faketime_options *opti
 /* Brings the page up to date. */
 void tc_reload(void);
 
+/* The same when the program is about to change FAKETIME, so that the files that it writes from now
+ * on are told from the earlier ones. Does nothing unless the settings have started a clock. */
+void tc_reload_before_setenv(void);
+
 /* The same for a read of the clock, which some settings count. Returns what it reads. */
 tc_time tc_reload_and_read(enum tc_line_id line);
 

@@ -8,10 +8,11 @@
 
 #include "clock/buffer.h"
 #include "clock/hash.h"
-#include "clock/sys.h"
+#include "clock/statx.h"
 #include "engine/program.h"
 #include "faketime/inherited.h"
 #include "faketime/options.h"
+#include "text/abbreviation.h"
 #include "text/zone.h"
 
 /* A reader never waits for a writer: that may be waiting for malloc, which the reader is inside. */
@@ -76,6 +77,7 @@ static void read_environment(struct tc_source *source)
 		copy_variable("HOME", "/.faketimerc", source->files[1], PATH_MAX);
 		copy_path("FAKETIME_TIMESTAMP_FILE", source->files[0]);
 		copy_path("FAKETIME_FOLLOW_FILE", source->followed);
+		source->follows_absolute = tc_faketime_is_on("FAKETIME_FOLLOW_ABSOLUTE");
 		copy_zone(source);
 	}
 	reader = 0;
@@ -143,29 +145,53 @@ uint64_t tc_source_identity(const struct tc_source *source)
 	return tc_hash(text, strlen(text));
 }
 
-const char *tc_source_value(const struct tc_source *source, const char *zone,
+static const char *follow(struct tc_source *source, struct tc_faketime_value *value)
+{
+	struct tc_statx facts = { 0 };
+
+	if (!*source->followed || tc_statx(AT_FDCWD, source->followed, 0, &facts) < 0)
+		return "FAKETIME_FOLLOW_FILE must name a file that exists";
+	value->kind = source->follows_absolute ? TC_FAKETIME_FROZEN : TC_FAKETIME_START;
+	value->time = tc_from_statx(facts.stamps[TC_MODIFIED]);
+	source->touched = tc_from_statx(facts.stamps[TC_CHANGED]);
+	return NULL;
+}
+
+/* A time that the zone's clocks show twice is the first of the two, and one that they skip is read
+ * as if they had not yet changed. */
+static const char *apply_zone(const char *directory, const char *zone,
+			      struct tc_faketime_value *value)
+{
+	int offset;
+
+	if (!*value->abbreviation)
+		offset = tc_zone_offsets(directory, zone, value->time.sec).before;
+	else if (!tc_abbreviation_offset(directory, zone, value->abbreviation, value->time.sec,
+					 &offset))
+		return "that zone's abbreviation is unknown, or differs from place to place; set "
+		       "TZ "
+		       "to the zone, or write an offset such as -06:00";
+	value->time.sec -= offset;
+	value->local = false;
+	return NULL;
+}
+
+const char *tc_source_value(struct tc_source *source, const char *zone,
 			    struct tc_faketime_value *value)
 {
 	*value = TC_FAKETIME_REAL;
+	source->touched = TC_ZERO;
 	if (!source->place)
 		return NULL;
 
 	const char *fault =
 		tc_faketime_parse(source->text, *source->format ? source->format : NULL, value);
+	if (!fault && value->kind == TC_FAKETIME_FOLLOW)
+		fault = follow(source, value);
+	if (!fault && value->local)
+		fault = apply_zone(source->zone_directory, zone, value);
 	if (fault)
 		return fault;
-	if (value->kind == TC_FAKETIME_FOLLOW) {
-		value->kind = TC_FAKETIME_START;
-		if (!*source->followed ||
-		    tc_file_written(AT_FDCWD, source->followed, &value->time) < 0)
-			return "FAKETIME_FOLLOW_FILE must name a file that exists";
-	}
-	/* A time that the zone's clocks show twice is the first of the two, and one that they skip
-	 * is read as if they had not yet changed. */
-	if (value->local)
-		value->time.sec -=
-			tc_zone_offsets(source->zone_directory, zone, value->time.sec).before;
-	value->local = false;
 
 	tc_time from = value->kind == TC_FAKETIME_OFFSET ? tc_real_time(CLOCK_REALTIME) : TC_ZERO;
 	return tc_in_calendar(tc_add(from, value->time)) ? NULL : "it is outside years 1 to 9999";

@@ -17,6 +17,8 @@ struct tc_source {
 	const char *place; /* the file's path, "FAKETIME", or NULL if there is no value anywhere */
 	char text[TC_VALUE_MAX];
 	tc_time written; /* real: when the text was put into a file, or zero */
+	tc_time touched; /* real: when the file that the value follows was changed, or zero */
+	bool follows_absolute;
 };
 
 /* Looks for the value again. Returns whether it has changed. */
@@ -27,7 +29,7 @@ uint64_t tc_source_identity(const struct tc_source *source);
 
 /* Turns the text into a value that is neither local nor TC_FAKETIME_FOLLOW. With no text anywhere
  * that is real time. Returns NULL, or what is wrong with it. */
-const char *tc_source_value(const struct tc_source *source, const char *zone,
+const char *tc_source_value(struct tc_source *source, const char *zone,
 			    struct tc_faketime_value *value);
 
 /* Brackets a change to the environment, which the reads of other threads must then keep out of.

@@ -11,30 +11,33 @@
 /* A line with no end is taken as it is once the file has stood still for this long. */
 #define WRITERS_PAUSE tc_millis(200)
 
-int tc_file_written(int dir, const char *path, tc_time *written)
+static tc_time last_written(int fd)
 {
 	struct tc_statx facts = { 0 };
 
-	int rc = tc_statx(dir, path, AT_EMPTY_PATH, &facts);
-	*written = tc_from_statx(facts.stamps[TC_MODIFIED]);
-	return rc;
+	tc_statx(fd, "", AT_EMPTY_PATH, &facts);
+	return tc_from_statx(facts.stamps[TC_MODIFIED]);
 }
 
-/* A value is ASCII, so of UTF-16 and UTF-32 nothing but the zeros and the mark need to go. */
+/* A value is ASCII, so of UTF-16 and UTF-32 nothing but the zeros and the mark need to go. There
+ * and in Latin-1 a no-break space is one byte. */
 static void make_narrow(char *text, size_t size)
 {
 	size_t length = 0;
 
-	for (size_t i = 0; i < size; i++)
+	for (size_t i = 0; i < size; i++) {
+		if (text[i] == '\xa0' && (length == 0 || text[length - 1] != '\xc2'))
+			text[i] = ' ';
 		if (text[i] && (length > 0 || !strchr("\xef\xbb\xbf\xfe\xff", text[i])))
 			text[length++] = text[i];
+	}
 	text[length] = '\0';
 }
 
 /* Returns whether its line has an end. */
 static bool find_value(const char *text, char value[TC_VALUE_MAX])
 {
-	for (tc_scan_blanks(&text); *text == '#' || *text == ';'; tc_scan_blanks(&text))
+	for (tc_scan_space(&text); *text == '#' || *text == ';'; tc_scan_space(&text))
 		text += strcspn(text, "\r\n");
 
 	size_t length = strcspn(text, "\r\n#");
@@ -76,7 +79,7 @@ static int read_whole_value(int fd, const char *known, char value[TC_VALUE_MAX],
 
 	int rc = read_value(fd, value);
 	while (rc >= 0 && (!known || strcmp(value, known) != 0)) {
-		tc_file_written(fd, "", written);
+		*written = last_written(fd);
 		if (rc > 0 || tc_before(limit, tc_real_now()))
 			break;
 

@@ -13,7 +13,4 @@
 int tc_timestamp_file_read(const char *path, const char *known, char value[TC_VALUE_MAX],
 			   tc_time *written);
 
-/* When a file was last written. Returns 0 or -errno. */
-int tc_file_written(int dir, const char *path, tc_time *written);
-
 #endif

@@ -17,6 +17,27 @@ static const struct {
 	{ { "week", "wk", "w" }, 7 * TC_DAY }, { { "year", "yr", "y" }, 365 * TC_DAY },
 };
 
+/* As awk and Python print a large or small number. Returns false if it becomes too large. */
+static bool scan_exponent(const char **text, tc_time *number)
+{
+	const char *rest = *text;
+	int count;
+
+	if (!tc_scan_char(&rest, "eE"))
+		return true;
+
+	bool shrinks = *rest == '-';
+	tc_scan_char(&rest, "+-");
+	if (!tc_scan_number(&rest, 1, 3, &count))
+		return true;
+	for (; count > 0 && tc_before(*number, TC_NEVER); count--)
+		*number = shrinks ? (tc_time){ number->sec / 10,
+					       (number->sec % 10 * TC_NSEC + number->nsec) / 10 }
+				  : tc_multiply(*number, 10);
+	*text = rest;
+	return tc_before(*number, TC_NEVER);
+}
+
 bool tc_faketime_scan_number(const char **text, tc_time *number)
 {
 	const char *rest = *text;
@@ -27,7 +48,7 @@ bool tc_faketime_scan_number(const char **text, tc_time *number)
 	bool fraction = tc_scan_nanos(&rest, &number->nsec);
 
 	if ((!whole && !fraction) || tc_scan_is_digit(*rest) ||
-	    (*mark == ',' && rest - mark == 4 && number->sec > 0))
+	    (*mark == ',' && rest - mark == 4 && number->sec > 0) || !scan_exponent(&rest, number))
 		return false;
 	*text = rest;
 	return true;
@@ -72,18 +93,18 @@ static const char *scan_span(const char **text, tc_time *span)
 	do {
 		tc_time number;
 
-		tc_scan_blanks(text);
+		tc_scan_space(text);
 		if (!tc_faketime_scan_number(text, &number))
 			return "a number is missing, too long or has a comma for thousands; try "
 			       "+1500 or +1.5h";
-		tc_scan_blanks(text);
+		tc_scan_space(text);
 		unit = scan_unit(text);
 		if (!unit && (!first || (tc_scan_is_letter(**text) && !at_suffix(*text))))
 			return "a unit is missing or unknown; use s, m (minutes), h, d, w or y";
 		*span = tc_add(*span, tc_multiply(number, unit ? unit : 1));
 		if (tc_before(LONGEST, *span))
 			return "it is longer than the calendar, which has years 1 to 9999";
-		tc_scan_blanks(text);
+		tc_scan_space(text);
 		first = false;
 	} while (unit && tc_scan_is_digit(**text));
 	return NULL;
@@ -102,8 +123,6 @@ static const char *scan_offset(const char **text, tc_time *offset)
 static const char *scan_start(const char **text, const char *format,
 			      struct tc_faketime_value *value)
 {
-	bool local = false;
-
 	if (at_suffix(*text))
 		return NULL;
 	if (**text == '+' || **text == '-')
@@ -114,9 +133,7 @@ static const char *scan_start(const char **text, const char *format,
 	}
 
 	value->kind = tc_scan_char(text, "@") ? TC_FAKETIME_START : TC_FAKETIME_FROZEN;
-	const char *fault = tc_faketime_scan_date(text, format, &value->time, &local);
-	value->local = local;
-	return fault;
+	return tc_faketime_scan_date(text, format, value);
 }
 
 static const char *scan_suffixes(const char *text, struct tc_faketime_value *value)
@@ -124,17 +141,17 @@ static const char *scan_suffixes(const char *text, struct tc_faketime_value *val
 	const char *fault = NULL;
 	tc_time rate;
 
-	tc_scan_blanks(&text);
+	tc_scan_space(&text);
 	if (tc_scan_char(&text, "x")) {
 		if (!tc_faketime_scan_number(&text, &rate) ||
 		    tc_to_double(rate) > TC_FAKETIME_FASTEST)
 			return "x needs a rate from 0 to 1000000000 after it; try x2 or x0.5";
 		value->rate = tc_to_double(rate);
-		tc_scan_blanks(&text);
+		tc_scan_space(&text);
 	}
 	if (tc_scan_char(&text, "i"))
 		fault = scan_span(&text, &value->step);
-	if (!fault && *text)
+	if (!fault && *text && *text != '#')
 		return "only a rate and a step may follow the time; try '+14d x2' or '+14d i0.5'";
 	return fault;
 }
@@ -143,7 +160,7 @@ const char *tc_faketime_parse(const char *text, const char *format, struct tc_fa
 {
 	struct tc_faketime_value found = TC_FAKETIME_REAL;
 
-	tc_scan_blanks(&text);
+	tc_scan_space(&text);
 	const char *fault = scan_start(&text, format, &found);
 	if (!fault)
 		fault = scan_suffixes(text, &found);

@@ -18,13 +18,14 @@ struct tc_faketime_value {
 	double rate;
 	uint32_t kind;	/* enum tc_faketime_kind */
 	uint32_t local; /* `time` is as the clocks of a zone show it, and not yet an instant */
+	char abbreviation[8]; /* of that zone, as in CET, if the text has one */
 };
 
 #define TC_FAKETIME_REAL ((struct tc_faketime_value){ .rate = 1 })
 #define TC_FAKETIME_FASTEST 1e9
 
-/* Moves past "2", "2.5", "2,5" or ".5"; but not "2,500", which half the world reads as thousands.
- */
+/* Moves past "2", "2.5", "2,5", ".5" or "1.5e+06"; but not "2,500", which half the world reads as
+ * thousands. */
 bool tc_faketime_scan_number(const char **text, tc_time *number);
 
 /* `format` is FAKETIME_FMT or NULL. Returns NULL and writes *value, or says what is wrong. */

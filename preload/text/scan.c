@@ -32,18 +32,16 @@ size_t tc_scan_count_letters(const char *at)
 	return strspn(at, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz");
 }
 
-void tc_scan_blanks(const char **at)
-{
-	*at += strspn(*at, BLANKS);
-}
-
 static size_t space_length(const char *at)
 {
 	if (*at && strchr(BLANKS, *at))
 		return 1;
 	if (strncmp(at, "\u00a0", 2) == 0)
 		return 2;
-	return strncmp(at, "\u202f", 3) == 0 ? 3 : 0;
+	for (const char *wide = "\u2007\u2009\u202f"; *wide; wide += 3)
+		if (strncmp(at, wide, 3) == 0)
+			return 3;
+	return 0;
 }
 
 bool tc_scan_space(const char **at)
@@ -126,15 +124,22 @@ bool tc_scan_decimal(const char **at, struct tc_decimal *out)
 	return *at != start;
 }
 
+bool tc_scan_fraction(const char **at, int64_t *nanos)
+{
+	if (!tc_scan_is_digit(**at))
+		return false;
+	*nanos = 0;
+	for (int64_t worth = TC_NSEC / 10; tc_scan_is_digit(**at); worth /= 10)
+		*nanos += worth * (*(*at)++ - '0');
+	return true;
+}
+
 bool tc_scan_nanos(const char **at, int64_t *nanos)
 {
 	if ((**at != '.' && **at != ',') || !tc_scan_is_digit((*at)[1]))
 		return false;
 	++*at;
-	*nanos = 0;
-	for (int64_t worth = TC_NSEC / 10; tc_scan_is_digit(**at); worth /= 10)
-		*nanos += worth * (*(*at)++ - '0');
-	return true;
+	return tc_scan_fraction(at, nanos);
 }
 
 int64_t tc_decimal_share(struct tc_decimal number, int64_t unit)

@@ -24,9 +24,7 @@ bool tc_scan_is_letter(char c);
 size_t tc_scan_count_digits(const char *at);
 size_t tc_scan_count_letters(const char *at);
 
-/* Any run of ASCII's white space. */
-void tc_scan_blanks(const char **at);
-/* The same, with the no-break kinds that come with pasted text. */
+/* Any run of white space, with the no-break kinds that come with pasted text. */
 bool tc_scan_space(const char **at);
 /* Whether only white space is left. */
 bool tc_scan_at_end(const char *at);
@@ -41,7 +39,9 @@ bool tc_scan_digits(const char **at, size_t most, int64_t *out);
 /* A whole run of digits whose length is within the bounds, at most 9. */
 bool tc_scan_number(const char **at, size_t fewest, size_t most, int *out);
 bool tc_scan_decimal(const char **at, struct tc_decimal *out);
-/* A point or a comma, and digits. Those past the ninth are dropped. */
+/* The digits of a fraction of a second. Those past the ninth are dropped. */
+bool tc_scan_fraction(const char **at, int64_t *nanos);
+/* The same after a point or a comma. */
 bool tc_scan_nanos(const char **at, int64_t *nanos);
 
 /* The fraction times `unit` (at most 10^17), to the nearest whole number. */

@@ -11,10 +11,11 @@
 
 enum { HEADER_SIZE = 44, COUNTS_AT = 20, TYPE_SIZE = 6 };
 
-/* Each change has a time and an index into the types, each of which begins with its offset. */
+/* Each change has a time and an index into the types, each of which begins with its offset and ends
+ * with the place of its name. */
 struct zone {
-	const char *times, *indexes, *types;
-	size_t time_size, change_count, type_count;
+	const char *times, *indexes, *types, *names;
+	size_t time_size, change_count, type_count, names_size;
 	const char *rule; /* for after the last change, or NULL */
 };
 
@@ -48,9 +49,11 @@ static const char *read_block(const char *block, const char *end, size_t time_si
 	*zone = (struct zone){ .times = block + HEADER_SIZE,
 			       .time_size = time_size,
 			       .change_count = counts[3],
-			       .type_count = counts[4] };
+			       .type_count = counts[4],
+			       .names_size = counts[5] };
 	zone->indexes = zone->times + zone->change_count * time_size;
 	zone->types = zone->indexes + zone->change_count;
+	zone->names = zone->types + zone->type_count * TYPE_SIZE;
 	return block + size;
 }
 
@@ -107,4 +110,34 @@ struct tc_zone_offsets tc_zone_offsets(const char *directory, const char *zone, 
 
 	int only = fits_before ? before : after;
 	return (struct tc_zone_offsets){ 1, only, only };
+}
+
+static bool calls_it(const struct zone *zone, int offset, const char *name)
+{
+	const size_t size = strlen(name) + 1;
+
+	for (size_t i = 0; i < zone->type_count; i++) {
+		const char *type = zone->types + i * TYPE_SIZE;
+		size_t place = (unsigned char)type[TYPE_SIZE - 1];
+
+		if (big_endian(type, 4) == offset && place + size <= zone->names_size &&
+		    memcmp(zone->names + place, name, size) == 0)
+			return true;
+	}
+	return zone->rule && tc_zone_rule_calls_it(zone->rule, offset, name);
+}
+
+bool tc_zone_named_offset(const char *directory, const char *zone, const char *name, int64_t local,
+			  int *offset)
+{
+	/* From near to far, and often enough to meet each season. */
+	static const int days[] = { -1, 1, -90, 90, -180, 180, -270, 270 };
+	struct zone loaded = load(directory, *zone == ':' ? zone + 1 : zone);
+
+	for (size_t i = 0; i < TC_LENGTH(days); i++) {
+		*offset = offset_at(&loaded, local + days[i] * TC_DAY);
+		if (calls_it(&loaded, *offset, name))
+			return true;
+	}
+	return false;
 }

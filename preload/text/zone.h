@@ -4,6 +4,7 @@
 #ifndef TC_ZONE_H
 #define TC_ZONE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #define TC_ZONE_DIRECTORY "/usr/share/zoneinfo"
@@ -17,5 +18,10 @@ struct tc_zone_offsets {
 /* `directory` and `zone` are as the values of TZDIR and TZ, or empty for the machine's own. So the
  * zone may also be a path, or a POSIX rule; and what is none of these is UTC, as in libc. */
 struct tc_zone_offsets tc_zone_offsets(const char *directory, const char *zone, int64_t local);
+
+/* The offset that the zone calls by an abbreviation, within a year of a local time. Returns false
+ * if it has none of that name then. */
+bool tc_zone_named_offset(const char *directory, const char *zone, const char *name, int64_t local,
+			  int *offset);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "clock/instant.h"
+#include "clock/items.h"
 #include "text/calendar.h"
 #include "text/scan.h"
 
@@ -86,4 +87,19 @@ int64_t tc_zone_rule_offset(const char *rule, int64_t when)
 	bool in_summer =
 		begins < ends ? when >= begins && when < ends : when >= begins || when < ends;
 	return in_summer ? summer : winter;
+}
+
+bool tc_zone_rule_calls_it(const char *rule, int64_t offset, const char *name)
+{
+	int64_t west = HOUR;
+
+	for (const char *start = rule; scan_abbreviation(&rule); start = rule) {
+		struct tc_item own = { start, (size_t)(rule - start) };
+
+		/* Summer time that gives no offset is an hour on. */
+		west = scan_hours(&rule, west - HOUR);
+		if (-west == offset && tc_item_is(own, name))
+			return true;
+	}
+	return false;
 }

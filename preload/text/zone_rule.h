@@ -2,10 +2,14 @@
 #ifndef TC_ZONE_RULE_H
 #define TC_ZONE_RULE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* How many seconds its clocks are ahead of UTC at a Unix time. What is no rule is UTC, as in libc.
  */
 int64_t tc_zone_rule_offset(const char *rule, int64_t when);
+
+/* Whether it has that offset, under that abbreviation. */
+bool tc_zone_rule_calls_it(const char *rule, int64_t offset, const char *name);
 
 #endif

@@ -48,6 +48,12 @@ static const struct {
 	{ "faketime -f '@2020-01-01 12:00:00 i2.0' perl -e '@t = (time, time); print $t[1] - "
 	  "$t[0]'",
 	  "2" },
+	{ "faketime -f '+1y i2,0' sh -c 'a=$(date +%s); b=$(date +%s); echo $((b - a))'", "2" },
+	{ "TZ=Europe/Paris faketime -f '2020-01-01 12:00:00 CET' date +%s", "1577876400" },
+	{ "faketime -f '2020-01-01 12:00:00 +0000 UTC' date +%s", "1577880000" },
+	{ "faketime -f '2020-01-01 12:00:00 # noon' date +%s", "1577880000" },
+	{ "faketime -f +1.8e+04 " HOURS_AHEAD, "5" },
+	{ "faketime --version | grep -o 'faketime: Version'", "faketime: Version" },
 	{ "FAKETIME_FMT=%s faketime -f 1000000000 date +%s", "1000000000" },
 	{ "FAKETIME_FMT=%d.%m.%Y-%T faketime -f @31.01.2020-10:00:00 " MINUTE, "2020-01-31 10:00" },
 	{ "touch -d '2020-01-01 12:00:30' f; FAKETIME_FOLLOW_FILE=f faketime -f % " MINUTE,

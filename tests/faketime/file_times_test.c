@@ -61,12 +61,15 @@ END_TEST
 static const struct {
 	const char *line, *prints;
 } lines[] = {
-	{ "touch -d @1000 f; tc-faketime -f +1d " SHOW "f", "87400.000000000" },
-	{ "touch f; tc-faketime -f +1d touch -d @87400 f; " SHOW "f", "1000.000000000" },
-	{ "touch -d @1000 f; NO_FAKE_STAT=1 tc-faketime -f +1d " SHOW "f", "1000.000000000" },
+	{ "touch -d @1000 f; tc-faketime -f +1d " SHOW "f", "1000.000000000" },
+	{ "touch f; tc-faketime -f +1d touch -d @87400 f; " SHOW "f", "87400.000000000" },
+	{ "touch -d @2000000000 f; NO_FAKE_STAT=1 " FROZEN SHOW "f", "2000000000.000000000" },
+	{ "t=$(NO_FAKE_STAT=1 " FROZEN "sh -c 'touch f; stat -c %.9Y f'); test $t = $(" SHOW
+	  "f) && echo real",
+	  "real" },
 	{ FROZEN "sh -c 'sleep 0.02; echo >f; sleep 0.02; chmod +x f; " SHOW "f'",
 	  "1000000000.000000000" },
-	{ "touch -d '-9 days' old; touch new; " FROZEN "find old new -mtime +7", "old" },
+	{ "touch -d @999000000 old; touch new; " FROZEN "find old new -mtime +7", "old" },
 	{ "for x in 0.5 3 777; do tc-faketime -f \"-1y x$x\" sh -c 'touch -d @2100000000.000001 "
 	  "f; " SHOW "f'; done | uniq",
 	  "2100000000.000001000" },

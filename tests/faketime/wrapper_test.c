@@ -6,6 +6,7 @@
 #include "support/harness.h"
 
 #define FROZEN "tc-faketime -f '2020-01-01 12:00:00' "
+#define STEPPING "tc-faketime -f '@2020-01-01 12:00:00 i60' "
 #define FRACTION "perl -MTime::HiRes=time -e 'printf \"%.3f\", time - 1577880000'"
 
 static const struct {
@@ -13,6 +14,19 @@ static const struct {
 } uses[] = {
 	{ "ldd \"$BUILD/bin/tc-faketime\" | grep -c '=>'", "1" },
 	{ "tc-faketime -v | cut -d' ' -f1", "tc-faketime" },
+	{ "ln -s \"$BUILD/bin/tc-faketime\" faketime; ./faketime --version | grep -oE '^faketime: "
+	  "Version 0.9.10$|testclock'",
+	  "faketime: Version 0.9.10\ntestclock" },
+	{ "FAKETIME_FORCE_MONOTONIC_FIX=0 FAKE_UTIME=0 FAKETIME_SPAWN_SECONDS=-1 " FROZEN
+	  "date +%Y",
+	  "2020" },
+	{ "touch -d @1000.123456789 f; FAKETIME_FOLLOW_FILE=f FAKETIME_FOLLOW_ABSOLUTE=1 "
+	  "tc-faketime -f % sh -c 'sleep 0.01; date +%s.%N; touch -d @5000 f; date +%s.%N'",
+	  "1000.123456789\n5000.000000000" },
+	{ "FAKETIME_NO_CACHE=1 " PRELOADED
+	  "python3 -Bc 'import os, time; os.environ[\"FAKETIME\"] = \"2020-01-02 12:00:00.5\"; "
+	  "time.time(); os.environ[\"FAKETIME_FMT\"] = \"%Y-%d-%m %T.%f\"; print(time.time())'",
+	  "1580558400.5" },
 	{ "for h in -h '-?' --help; do tc-faketime \"$h\"; done | grep -c ^Usage", "3" },
 	{ "tc-faketime -m --disable-shm --exclude-monotonic @5000 date +%Y", "1970" },
 	{ "tc-faketime '9999-01-01' date +%Y; tc-faketime '1900-06-01' date +%Y", "9999\n1900" },
@@ -28,6 +42,12 @@ static const struct {
 	  "04:00" },
 	{ FROZEN "sh -c 'TZ=Asia/Tokyo FAKETIME=\"2020-01-01 09:00:00\" date -u +%R'", "00:00" },
 	{ "FAKETIME_FMT=%FT%T%z tc-faketime -f 2020-01-01T12:00:00+06:00 date +%R", "06:00" },
+	/* An abbreviation is that of the program's zone, or else the one that is widely known. */
+	{ "tc-faketime -f '2020-01-01 12:00:00 CET' date +%R", "11:00" },
+	{ "TZ=Europe/Paris tc-faketime -f '2020-10-25 02:30:00 CET' date -u +%R", "01:30" },
+	{ "for z in America/Chicago Asia/Shanghai CST-3; do TZ=$z tc-faketime -f '2020-07-01 "
+	  "12:00:00 CST' date -u +%R; done",
+	  "18:00\n04:00\n09:00" },
 	/* Nesting: the innermost wins. */
 	{ FROZEN "tc-faketime 2010-06-01 date +%Y", "2010" },
 	{ FROZEN "tc-faketime -f '2010-06-01 00:00:00' date +%Y", "2010" },
@@ -36,10 +56,23 @@ static const struct {
 	{ "test $(" FROZEN "tcctl live -- date +%Y) -gt 2020 && echo real", "real" },
 	{ "test $(TESTCLOCK_REAL=date " FROZEN "date +%Y) -gt 2020 && echo real", "real" },
 	/* A date after @ starts again in each program, unless it is told not to. */
-	{ "tc-faketime -f '@2020-01-01 12:00:00 i60' perl -e 'time; exec qw(date +%R)'", "12:00" },
+	{ "FAKETIME='@2020-01-01 12:00:00 i60' " PRELOADED "perl -e 'time; exec qw(date +%R)'",
+	  "12:00" },
 	{ "FAKETIME_DONT_RESET=1 tc-faketime -f '@2020-01-01 12:00:00 x1000000' sh -c 'sleep 1d; "
 	  "test $(date +%s) -ge 1577966400' && echo on",
 	  "on" },
+	/* Under the wrapper, steps are one clock for all. */
+	{ STEPPING "sh -c 'date +%R; date +%R; exec date +%R'", "12:00\n12:01\n12:02" },
+	{ STEPPING "sh -c 'for i in $(seq 20); do date +%R & done; wait' | sort -u | wc -l", "20" },
+	{ STEPPING "python3 -Bc 'import subprocess as s; print(-int(s.check_output([\"date\", "
+		   "\"+%s\"])) + int(s.check_output([\"date\", \"+%s\"])))'",
+	  "60" },
+	{ STEPPING "sh -c 'date >/dev/null; FAKETIME=\"@2021-01-01 i1\" date +%R; date +%R'",
+	  "00:00\n12:01" },
+	{ STEPPING "sh -c \"date >/dev/null; " STEPPING "date +%R\"", "12:00" },
+	{ "FAKETIME_DISABLE_SHM=1 " STEPPING "sh -c 'date +%R; date +%R'", "12:00\n12:00" },
+	{ "tc-faketime --disable-shm -f '@2020-01-01 i60' sh -c 'date +%R; date +%R'",
+	  "00:00\n00:00" },
 	{ "tc-faketime -f '2020-01-01 12:00:00 i0.25' " FRACTION, "0.250" },
 	{ "FAKETIME_STOP_AFTER_SECONDS=0.05 " FROZEN "perl -e '1 while time < 1.6e9; print 1'",
 	  "1" },
@@ -79,6 +112,9 @@ static const struct {
 	{ "tc-faketime -f '' date", 1, "empty" },
 	{ "tc-faketime -f +1mo date", 1, "'+1mo' from FAKETIME: a unit" },
 	{ "tc-faketime -f +9000y date", 1, "outside years 1 to 9999" },
+	{ "tc-faketime -f '2020-01-01 12:00:00 CST' date", 1, "differs from place to place" },
+	{ "FAKETIME_FORCE_MONOTONIC_FIX=1 " FROZEN "true", 0, "MONOTONIC_FIX is not supported" },
+	{ "FAKERANDOM_SEED=0 " FROZEN "true", 0, "FAKERANDOM_SEED is not" },
 	{ "tc-faketime -f % date", 1, "FAKETIME_FOLLOW_FILE" },
 	{ "tc-faketime -f +1d gone", 127, "'gone': command not found" },
 	{ "FAKETIME_CACHE_DURATION=long " FROZEN "date", 1, "FAKETIME_CACHE_DURATION is 'long'" },
@@ -140,6 +176,8 @@ static const char *const spellings[] = {
 	"printf '; when\\r2020-01-01 12:00:00 # noon\\r+1d\\r'",
 	"echo 2020-01-01 12:00:00 | iconv -t UTF-16",
 	"echo 2020-01-01 12:00:00 | iconv -t UTF-16BE",
+	"printf '2020-01-01\\xc2\\xa012:00:00\\n' | iconv -f UTF-8 -t UTF-16",
+	"printf '\\xc2\\xa0# when\\n2020-01-01\\xa012:00:00\\n'",
 };
 
 START_TEST(reads_a_file_however_it_was_saved)
