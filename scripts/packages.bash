@@ -28,6 +28,7 @@ app_packages=(
 	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
 	mariadb-server-core mariadb-client-core postgresql python3-psycopg2 chromium iproute2
 	musl-tools binutils
+	zip unzip rsync e2fsprogs autoconf automake dpkg-dev fakeroot
 	libpam-runtime # for cron, which is only unpacked
 )
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
