@@ -105,6 +105,9 @@ static const struct {
 	{ "touch -d @1500000000 f; " FROZEN "stat -c '%.9X %.9Y %.9Z' f",
 	  "1000000000.000000000 1000000000.000000000 1000000000.000000000" },
 	{ "touch -d @999999999.5 f; " FROZEN "stat -c %.9Y f", "999999999.500000000" },
+	{ "touch -d @999 a; touch b; " FROZEN "tar cf 1.tar a b; touch b; " FROZEN
+	  "tar cf 2.tar a b; cmp 1.tar 2.tar && tar --full-time -tvf 1.tar | cut -d: -f3",
+	  "39 a\n40 b" },
 	/* What an earlier run has set is just a file's own time. */
 	{ FROZEN "touch -d @1500000000 f; " FROZEN "sh -c 'chmod +x f; stat -c %Y f'",
 	  "1000000000" },
