@@ -85,13 +85,28 @@ static json_t *as_typed(const config_setting_t *setting, enum tc_value_kind kind
 	return NULL;
 }
 
+/* Whether its digits are a year and a month, and then perhaps a day and a time of day. */
+static bool spells_a_date(long long number, int fields)
+{
+	static const int least[] = { 1, 1, 0, 0, 0 }, most[] = { 12, 31, 23, 59, 59 };
+
+	for (int i = fields - 1; i >= 0; i--, number /= 100)
+		if (number % 100 < least[i] || number % 100 > most[i])
+			return false;
+	return number >= 1900 && number <= 9999;
+}
+
+/* Ten digits are Unix seconds, whatever they spell. */
 static bool looks_like_a_date(const config_setting_t *setting)
 {
-	long long number = config_setting_type(setting) == CONFIG_TYPE_INT64
-				   ? config_setting_get_int64(setting)
-				   : 0;
+	double value = config_setting_type(setting) == CONFIG_TYPE_FLOAT
+			       ? config_setting_get_float(setting)
+			       : (double)config_setting_get_int64(setting);
+	long long number = value > 0 && value < 1e15 ? (long long)value : 0;
 
-	return (number >= 1900 && number <= 9999) || (number >= 19000101 && number <= 99991231);
+	return spells_a_date(number, 0) || spells_a_date(number, 1) ||
+	       (number >= 19000101 && number <= 99991231) || spells_a_date(number, 4) ||
+	       spells_a_date(number, 5);
 }
 
 static json_t *read_value(struct reader *reader, const config_setting_t *setting,
@@ -228,6 +243,7 @@ static json_t *read_list(struct reader *reader, const config_setting_t *list, co
 			 size_t most, const char *type, const char *example)
 {
 	const char *single = config_setting_get_string(list);
+	const bool has_names = strchr(forbidden, '/');
 	char joined[8192] = "";
 	size_t used = 0;
 
@@ -236,10 +252,17 @@ static json_t *read_list(struct reader *reader, const config_setting_t *list, co
 	for (int i = 0; i < (single ? 1 : config_setting_length(list)); i++) {
 		const char *item = single ? single : config_setting_get_string_elem(list, i);
 
+		/* No name begins or ends with a space, so one there is a slip. */
+		if (item && has_names)
+			item += strspn(item, " \t");
 		if (!item || !*item || strpbrk(item, forbidden) || !tc_is_utf8(item))
 			return refuse_type(reader, list, type, example);
-		used += (size_t)snprintf(joined + used, sizeof(joined) - used, "%.*s%s", i > 0,
-					 forbidden, item);
+
+		int length = (int)strlen(item);
+		while (has_names && strchr(" \t", item[length - 1]))
+			length--;
+		used += (size_t)snprintf(joined + used, sizeof(joined) - used, "%.*s%.*s", i > 0,
+					 forbidden, length, item);
 		if (used > most)
 			return refuse(reader, list, "'%s' is longer than the limit of %zu bytes",
 				      config_setting_name(list), most);
@@ -250,13 +273,13 @@ static json_t *read_list(struct reader *reader, const config_setting_t *list, co
 static json_t *read_patterns(struct reader *reader, const config_setting_t *list)
 {
 	bool is_program = strcmp(config_setting_name(list), "program") == 0;
-	const char *type = is_program ? "a name without a directory, or a list of them"
+	const char *type = is_program ? "a name without a directory or a comma, or a list of them"
 				      : "a pattern or a list of them";
 	const char *example = "[\"worker\", \"poller-*\"]";
 
 	if (config_setting_is_aggregate(list) && config_setting_length(list) == 0)
 		return refuse_type(reader, list, type, example);
-	return read_list(reader, list, is_program ? "\n/" : "\n", TC_PATTERNS_MAX, type, example);
+	return read_list(reader, list, is_program ? "\n/," : "\n", TC_PATTERNS_MAX, type, example);
 }
 
 static json_t *read_profile(struct reader *reader, const config_setting_t *row)

@@ -7,6 +7,8 @@
 #include "command/shorthand.h"
 #include "command/show.h"
 #include "stripe/stub/stub.h"
+#include "text/moment.h"
+#include "text/scan.h"
 
 #define MAX_TICKERS_SHOWN 20
 
@@ -129,6 +131,20 @@ static json_t *send_move(struct tc_invocation *inv, json_t *request, json_t *tra
 	return move;
 }
 
+/* What date(1) prints depends on the user's zone, which the daemon need not be in. */
+static void settle_target(json_t *request)
+{
+	const char *text = tc_text_at(request, "to");
+	struct tc_problem ignored;
+	tc_time time, later;
+
+	tc_scan_space(&text);
+	if (tc_scan_is_letter(*text) && tc_moment_parse(text, TC_ZERO, &time, &ignored) == 0 &&
+	    tc_moment_parse(text, tc_seconds(1000 * TC_DAY), &later, &ignored) == 0 &&
+	    tc_equal(time, later))
+		tc_set_text(request, "to", tc_moment_format(time).text);
+}
+
 /* `operand_key` is the field of the request that the operand goes in. */
 static int move_clock(struct tc_invocation *inv, const char *operand_key)
 {
@@ -138,6 +154,7 @@ static int move_clock(struct tc_invocation *inv, const char *operand_key)
 
 	if (inv->operand)
 		json_object_set_new(request, operand_key, tc_json_text(inv->operand));
+	settle_target(request);
 	if (!tc_given(inv, TC_OPT_NO_WAIT))
 		json_object_set_new(request, "progress", json_true());
 
@@ -155,6 +172,19 @@ static int move_clock(struct tc_invocation *inv, const char *operand_key)
 	return rc;
 }
 
+static int check_duration(const char *text, struct tc_problem *problem)
+{
+	struct tc_problem as_time;
+
+	if (tc_value_check(TC_VALUE_DURATION, text, problem) == 0)
+		return 0;
+	if (*text == '-' || tc_value_check(TC_VALUE_TIME, text, &as_time) < 0)
+		return -1;
+	return tc_problem_set(
+		problem, TC_BAD_INPUT,
+		TC_QUOTED " is a time, not a duration; give it to --to, or to 'tcctl set'", text);
+}
+
 int tc_cmd_advance(struct tc_invocation *inv)
 {
 	bool has_target = tc_given(inv, TC_OPT_TO) || tc_given(inv, TC_OPT_NEXT);
@@ -164,7 +194,7 @@ int tc_cmd_advance(struct tc_invocation *inv)
 			&inv->problem, TC_BAD_INPUT,
 			"'advance' takes one of a duration, --to TIME and --next; try "
 			"'tcctl advance 30d'");
-	if (inv->operand && tc_value_check(TC_VALUE_DURATION, inv->operand, &inv->problem) < 0)
+	if (inv->operand && check_duration(inv->operand, &inv->problem) < 0)
 		return -1;
 	return move_clock(inv, "by");
 }

@@ -11,6 +11,7 @@
 #include "command/clocks.h"
 #include "command/shorthand.h"
 #include "command/show.h"
+#include "text/printable.h"
 
 static int need_program(struct tc_invocation *inv)
 {
@@ -92,14 +93,19 @@ int tc_cmd_live(struct tc_invocation *inv)
 	return tc_program_exec(path, inv->program, &inv->problem);
 }
 
+/* What would act on a terminal is left for the shell's printf to make, which cannot be done for a
+ * newline. */
 static void print_export(const char *name, const char *value)
 {
 	printf("export %s='", name);
-	for (; *value; value++) {
+	for (size_t length; *value; value += length ? length : 1) {
+		length = *value == '\n' ? 1 : tc_printable_length(value);
 		if (*value == '\'')
 			fputs("'\\''", stdout);
+		else if (length)
+			fwrite(value, 1, length, stdout);
 		else
-			putchar(*value);
+			printf("'\"$(printf '\\%03o')\"'", (unsigned char)*value);
 	}
 	puts("'");
 }

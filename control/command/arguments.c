@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "clock/buffer.h"
 #include "command/shorthand.h"
 #include "text/nearest.h"
 #include "text/scan.h"
@@ -121,6 +122,39 @@ static int take_operand(struct tc_invocation *inv, const char *word)
 	return 0;
 }
 
+/* In "--at +30 days" the last word would pass for the name of a clock or a program. `words` begins
+ * with the option, which has taken that many. */
+static int check_value_is_whole(struct tc_invocation *inv, char **words, int taken)
+{
+	enum { MOST_WORDS = 12 };
+	const char *unused;
+	const enum tc_option_id id = identify(words[0], &unused);
+	const struct tc_option *option = &tc_options[id];
+	const enum tc_operands operands = inv->command->operands;
+	struct tc_problem ignored;
+	char joined[256];
+	int rc = 0;
+
+	/* Zero is the same in any unit, and a duration may follow one as an operand of its own. */
+	if (!option->value_name || option->kind == TC_VALUE_TEXT ||
+	    strcmp(inv->options.of[id], "0") == 0 || operands == TC_TAKES_TEXT ||
+	    operands == TC_TAKES_ID_AND_TEXT)
+		return 0;
+
+	struct tc_buffer value = tc_buffer_in(joined, sizeof(joined));
+	tc_buffer_add(&value, inv->options.of[id]);
+	for (int i = taken; i < MOST_WORDS && words[i] && !is_option(words[i]) && *words[i]; i++) {
+		tc_buffer_add(&value, " ");
+		tc_buffer_add(&value, words[i]);
+		if (!value.cut && tc_value_check(option->kind, joined, &ignored) == 0)
+			rc = refuse(inv,
+				    "--%s takes one word, so write --%s '%s' with the quotes; or "
+				    "if " TC_QUOTED " is no part of it, put -- before that",
+				    option->name, option->name, joined, words[taken]);
+	}
+	return rc;
+}
+
 static int take_words(struct tc_invocation *inv, char **words)
 {
 	bool options_ended = false;
@@ -131,6 +165,8 @@ static int take_words(struct tc_invocation *inv, char **words)
 			options_ended = true;
 		} else if (!options_ended && is_option(*words)) {
 			taken = take_option(inv, words);
+			if (taken > 0 && check_value_is_whole(inv, words, taken) < 0)
+				return -1;
 		} else if (inv->command->operands == TC_TAKES_PROGRAM) {
 			inv->program = words;
 			break;

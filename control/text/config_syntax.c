@@ -1,6 +1,6 @@
 /* libconfig 1.5 wraps an integer that lacks an L, drops whatever follows a quote or comment that
- * is never closed, and on @include reads any file, or exits. So it gets a copy that has been
- * gone through token by token. */
+ * is never closed, joins two strings of a list if the comma is missing, and on @include reads any
+ * file, or exits. So it gets a copy that has been gone through token by token. */
 #include "text/config_syntax.h"
 
 #include <stdlib.h>
@@ -72,9 +72,39 @@ static const char *fault_of(const char *token, size_t length)
 	return NULL;
 }
 
+struct list {
+	bool is_open;
+	char previous; /* how the last token began */
+	char *comma;   /* in the copy, if that was one */
+};
+
+/* Blanks out the commas that part nothing. `copy` is the token's. Returns what is wrong, or NULL.
+ */
+static const char *follow_list(struct list *list, char *copy)
+{
+	const char first = *copy;
+
+	if (first == '#' || first == '/')
+		return NULL;
+	if (list->is_open && first == '"' && list->previous == '"')
+		return "a comma is missing between two strings of this list";
+	if (list->is_open && first == ',' && strchr("[(,", list->previous)) {
+		*copy = ' ';
+		return NULL;
+	}
+	if (list->is_open && strchr("])", first) && list->comma)
+		*list->comma = ' ';
+	if (strchr("[]()", first))
+		list->is_open = first == '[' || first == '(';
+	list->previous = first;
+	list->comma = first == ',' ? copy : NULL;
+	return NULL;
+}
+
 /* `out` has room for twice the text, and two bytes more. */
 static int make_safe(const char *path, const char *at, char *out, struct tc_problem *problem)
 {
+	struct list list = { 0 };
 	int line = 1;
 
 	while (*at) {
@@ -90,13 +120,12 @@ static int make_safe(const char *path, const char *at, char *out, struct tc_prob
 
 		size_t length = token_length(token);
 		const char *fault = fault_of(token, length);
-		if (fault)
+		memcpy(out, token, length);
+		if (fault || (fault = follow_list(&list, out)))
 			return tc_problem_set(problem, TC_BAD_INPUT, "%s:%d: %s", path, line,
 					      fault);
-		for (; at < token + length; at++) {
-			*out++ = *at;
+		for (out += length; at < token + length; at++)
 			line += *at == '\n';
-		}
 		if (is_short_integer(token, length))
 			*out++ = 'L';
 	}

@@ -104,8 +104,6 @@ static const char *read_unit(const char **at, enum unit *unit)
 {
 	if (**at == ',' && tc_scan_is_digit((*at)[1]))
 		return "has a comma in a number; write 1.5h or 1500s";
-	if (**at == ':')
-		return "is ambiguous without units; write 1h30m or 1m30s";
 	tc_scan_space(at);
 	if (**at == 'M' && tc_scan_count_letters(*at) == 1)
 		return "is ambiguous: M may be minutes or months; write 1m or 1mo";
@@ -119,6 +117,27 @@ static const char *read_unit(const char **at, enum unit *unit)
 	return not_a_duration;
 }
 
+/* The "2:00:00" with which Python and PostgreSQL end a duration, from its first colon on. */
+static const char *read_clock_face(const char *at, struct tc_decimal hours, struct sum *sum)
+{
+	struct tc_decimal seconds;
+	const char *fault;
+	int minutes;
+
+	at++;
+	if (!tc_scan_number(&at, 2, 2, &minutes) || !tc_scan_char(&at, ":"))
+		return "is ambiguous without units; write 1h30m or 1m30s, or 1:30:00";
+	if (hours.fraction_length || tc_scan_count_digits(at) != 2 ||
+	    !tc_scan_decimal(&at, &seconds) || !tc_scan_at_end(at))
+		return not_a_duration;
+	if (minutes > 59 || seconds.whole > 59)
+		return "has minutes or seconds over 59; write 1:30:00 or 90m";
+	if ((fault = add_term(sum, hours, HOUR)) ||
+	    (fault = add_term(sum, (struct tc_decimal){ minutes, "", 0 }, MINUTE)))
+		return fault;
+	return add_term(sum, seconds, SECOND);
+}
+
 static const char *read_terms(const char *at, struct sum *sum)
 {
 	for (;;) {
@@ -127,6 +146,8 @@ static const char *read_terms(const char *at, struct sum *sum)
 
 		if (!tc_scan_decimal(&at, &count))
 			return not_a_duration;
+		if (*at == ':')
+			return read_clock_face(at, count, sum);
 
 		bool bare_seconds = !sum->seen && tc_scan_at_end(at);
 		const char *fault = bare_seconds ? NULL : read_unit(&at, &unit);

@@ -19,7 +19,7 @@ struct tc_text {
 /* Each parser returns 0, or -1 with a TC_BAD_INPUT problem that quotes the text, names the cause
  * and shows a spelling that works. It writes *out only on success. */
 
-/* "90", "1h30m", "2 Days", "PT5M", "1mo": never negative. */
+/* "90", "1h30m", "2 Days", "PT5M", "1mo", "1 day, 2:00:00": never negative. */
 int tc_duration_parse(const char *text, struct tc_duration *out, struct tc_problem *problem);
 
 /* The same where there is no date to count from: months and years are refused. */

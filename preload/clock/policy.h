@@ -8,7 +8,8 @@
 /* The name that a program goes by: the last part of its path, or "" for NULL. */
 const char *tc_base_name(const char *path);
 
-/* Whether a comma-separated list, which may be NULL, has that name. */
+/* Whether a list of names or paths, which may be NULL, has that name. Commas or blanks part them.
+ */
 bool tc_path_in(const char *list, const char *path);
 
 /* Whether a value of TESTCLOCK_STRICT, or NULL, turns it on. */

@@ -28,6 +28,11 @@ static size_t harmless_length(const unsigned char *text)
 	return length;
 }
 
+size_t tc_printable_length(const char *text)
+{
+	return harmless_length((const unsigned char *)text);
+}
+
 char *tc_printable(const char *text, char *out, size_t size)
 {
 	static const char digits[] = "0123456789abcdef";

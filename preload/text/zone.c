@@ -73,6 +73,9 @@ static const char *file_of(const char *directory, const char *name)
 static struct zone load(const char *directory, const char *name)
 {
 	static char file[32768];
+
+	name += *name == ':';
+
 	struct zone zone = { .rule = name };
 	long size = tc_sys_read_file(AT_FDCWD, file_of(directory, name), file, sizeof(file));
 	const char *end = file + (size > 0 ? size : 0);
@@ -100,7 +103,7 @@ static int offset_at(const struct zone *zone, int64_t when)
 
 struct tc_zone_offsets tc_zone_offsets(const char *directory, const char *zone, int64_t local)
 {
-	struct zone loaded = load(directory, *zone == ':' ? zone + 1 : zone);
+	struct zone loaded = load(directory, zone);
 	int before = offset_at(&loaded, local - TC_DAY), after = offset_at(&loaded, local + TC_DAY);
 	bool fits_before = offset_at(&loaded, local - before) == before;
 	bool fits_after = before != after && offset_at(&loaded, local - after) == after;
@@ -110,6 +113,13 @@ struct tc_zone_offsets tc_zone_offsets(const char *directory, const char *zone, 
 
 	int only = fits_before ? before : after;
 	return (struct tc_zone_offsets){ 1, only, only };
+}
+
+int tc_zone_offset_at(const char *directory, const char *zone, int64_t when)
+{
+	struct zone loaded = load(directory, zone);
+
+	return offset_at(&loaded, when);
 }
 
 static bool calls_it(const struct zone *zone, int offset, const char *name)
@@ -132,7 +142,7 @@ bool tc_zone_named_offset(const char *directory, const char *zone, const char *n
 {
 	/* From near to far, and often enough to meet each season. */
 	static const int days[] = { -1, 1, -90, 90, -180, 180, -270, 270 };
-	struct zone loaded = load(directory, *zone == ':' ? zone + 1 : zone);
+	struct zone loaded = load(directory, zone);
 
 	for (size_t i = 0; i < TC_LENGTH(days); i++) {
 		*offset = offset_at(&loaded, local + days[i] * TC_DAY);

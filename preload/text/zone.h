@@ -19,6 +19,9 @@ struct tc_zone_offsets {
  * zone may also be a path, or a POSIX rule; and what is none of these is UTC, as in libc. */
 struct tc_zone_offsets tc_zone_offsets(const char *directory, const char *zone, int64_t local);
 
+/* The same at an instant. */
+int tc_zone_offset_at(const char *directory, const char *zone, int64_t when);
+
 /* The offset that the zone calls by an abbreviation, within a year of a local time. Returns false
  * if it has none of that name then. */
 bool tc_zone_named_offset(const char *directory, const char *zone, const char *name, int64_t local,

@@ -32,6 +32,12 @@ static const struct {
 	{ "create a --at 01/02/2030", 2, "--at: '01/02/2030' is ambiguous" },
 	{ "create a --at 2030-01-01 --at 2031-01-01", 2, "keep one" },
 	{ "create a --rate 2 --auto", 2, "--rate and --auto contradict" },
+	{ "create --at +30 days", 2, "write --at '+30 days' with the quotes" },
+	{ "create --at=2030-01-01 9am UTC", 2, "--at '2030-01-01 9am UTC'" },
+	{ "create a --at next monday", 2, "--at 'next monday'" },
+	{ "create --grace 5 min", 2, "--grace '5 min'" },
+	{ "run --at +30 days true", 125, "--at '+30 days'" },
+	{ "advance tomorrow", 2, "'tomorrow' is a time, not a duration" },
 	{ "create a --rate 0", 2, "out of range" },
 	{ "create a --until +1h", 2, "add --auto" },
 	{ "create a --auto --until 2001-01-01", 2, "before the clock's start" },
@@ -83,6 +89,39 @@ START_TEST(refuses_in_one_line_and_changes_nothing)
 	ck_assert_str_eq(result.out, "");
 	ck_assert_str_eq(sh_ok("tcctl now; ls clocks"), "2030-01-01T00:00:00Z\ndefault\nshop");
 	sh_ok("tcctl delete && tcctl delete shop");
+}
+END_TEST
+
+static const struct {
+	const char *line, *prints;
+} typed[] = {
+	{ "tcctl set next monday 9am", "2030-01-07T09:00:00Z" },
+	{ "tcctl set 3 days ago", "2029-12-29T00:00:00Z" },
+	{ "tcctl advance --to 'in 2 weeks'", "2030-01-15T00:00:00Z" },
+	{ "tcctl advance 1 day, 2:00:00", "2030-01-02T02:00:00Z" },
+	{ "tcctl advance --timeout 1m 30s", "2030-01-01T00:00:30Z" },
+	{ "TZ=America/Chicago tcctl set 'Tue Jan  1 06:00:00 CST 2030'", "2030-01-01T12:00:00Z" },
+	{ "tcctl create --at 2030-01-01T00:00+01:00 test; tcctl run --at 2030-01-01T00:00Z cat "
+	  "/dev/null",
+	  "2030-01-01T00:00:00Z" },
+	{ "tcctl create --at +30 -- days; tcctl create --grace 0 s", "2030-01-01T00:00:00Z" },
+};
+
+START_TEST(takes_a_time_as_it_is_typed)
+{
+	ck_assert_str_eq(sh_ok("set -e; { TZ=Asia/Shanghai tcctl create --at 2030-01-01; %s; } "
+			       ">&2; tcctl now",
+			       typed[_i].line),
+			 typed[_i].prints);
+}
+END_TEST
+
+START_TEST(env_prints_no_control_character_and_loses_none)
+{
+	write_file("testclock.conf", "real = [\"a\\x1b[31m'\u00e9\xc2\x9b\"];");
+	ck_assert_ptr_null(strpbrk(sh_ok("tcctl create >&2; tcctl env"), "\033\x9b"));
+	ck_assert_str_eq(sh_ok("sh -c 'eval \"$(tcctl env)\"; printenv TESTCLOCK_REAL'"),
+			 "a\033[31m'\u00e9\xc2\x9b");
 }
 END_TEST
 
@@ -201,6 +240,8 @@ END_TEST
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, refuses_in_one_line_and_changes_nothing, mistakes);
+	add_table_test(tests, takes_a_time_as_it_is_typed, typed);
+	tcase_add_test(tests, env_prints_no_control_character_and_loses_none);
 	tcase_add_test(tests, prints_its_version_and_overview);
 	tcase_add_test(tests, needs_little_address_space);
 	tcase_add_test(tests, help_and_bash_know_everything);

@@ -48,6 +48,7 @@ static const struct {
 	{ "for z in America/Chicago Asia/Shanghai CST-3; do TZ=$z tc-faketime -f '2020-07-01 "
 	  "12:00:00 CST' date -u +%R; done",
 	  "18:00\n04:00\n09:00" },
+	{ "FAKETIME_ONLY_CMDS='ls, date ,' " FROZEN "date +%Y", "2020" },
 	/* Nesting: the innermost wins. */
 	{ FROZEN "tc-faketime 2010-06-01 date +%Y", "2010" },
 	{ FROZEN "tc-faketime -f '2010-06-01 00:00:00' date +%Y", "2010" },
@@ -115,6 +116,7 @@ static const struct {
 	{ "tc-faketime -f '2020-01-01 12:00:00 CST' date", 1, "differs from place to place" },
 	{ "FAKETIME_FORCE_MONOTONIC_FIX=1 " FROZEN "true", 0, "MONOTONIC_FIX is not supported" },
 	{ "FAKERANDOM_SEED=0 " FROZEN "true", 0, "FAKERANDOM_SEED is not" },
+	{ "tc-faketime -f $'+1\\xc2\\x9b' date", 1, "'+1\\xc2\\x9b' from FAKETIME" },
 	{ "tc-faketime -f % date", 1, "FAKETIME_FOLLOW_FILE" },
 	{ "tc-faketime -f +1d gone", 127, "'gone': command not found" },
 	{ "FAKETIME_CACHE_DURATION=long " FROZEN "date", 1, "FAKETIME_CACHE_DURATION is 'long'" },

@@ -47,6 +47,47 @@ static const struct {
 	{ "+1mo", "2030-02-28T00:00:00Z" },
 	{ "+2y1mo1d", "2032-03-01T00:00:00Z" },
 	{ "-2mo", "2029-11-30T00:00:00Z" },
+	{ "Tue Jan  1 12:00:00 UTC 2030", "2030-01-01T12:00:00Z" },
+	{ "Tue Jan  1 12:00:00 2030\n", "2030-01-01T12:00:00Z" },
+	{ "Tue Jan  1 01:00:00 PM CET 2030", "2030-01-01T12:00:00Z" },
+	{ "Tue  1 Jan 12:00:00 GMT 2030", "2030-01-01T12:00:00Z" },
+	{ "Tue 01 Jan 2030 07:00:00 AM EST", "2030-01-01T12:00:00Z" },
+	{ "Tue Jan  1 18:00:00 +06 2030", "2030-01-01T12:00:00Z" },
+	{ "Tue Jan  1 15:00:00 MSK 2030", "2030-01-01T12:00:00Z" },
+	{ "Tue Jan 1 13:00:00 2030 +0100", "2030-01-01T12:00:00Z" },
+	{ "2030-01-01T12:00:00,000000000+00:00", "2030-01-01T12:00:00Z" },
+	{ "Tue Jan 01 2030 13:00:00 GMT+0100 (Central European Standard Time)",
+	  "2030-01-01T12:00:00Z" },
+	{ "2030-01-01 13:00:00 +0100 CET", "2030-01-01T12:00:00Z" },
+	{ "2030-01-01 20:00:00 +0800 CST m=+0.000012345", "2030-01-01T12:00:00Z" },
+	{ "2030-01-01 18:00:00 +0600 +06 m=-1.5", "2030-01-01T12:00:00Z" },
+	{ "20300101T120000Z", "2030-01-01T12:00:00Z" },
+	{ "20300101T1300+0100", "2030-01-01T12:00:00Z" },
+	{ "2030-01-01 12pm", "2030-01-01T12:00:00Z" },
+	{ "January 1, 2030 at 12:00\u202fp.m.", "2030-01-01T12:00:00Z" },
+	{ "2030-01-01 noon", "2030-01-01T12:00:00Z" },
+	{ "2030\u201301\u201101 07:00 \u221205:00", "2030-01-01T12:00:00Z" },
+	{ "2030-01-01 9am", "2030-01-01T09:00:00Z" },
+	{ "20300101T120000,25", "2030-01-01T12:00:00.25Z" },
+	{ "today", "2030-01-31T00:00:00Z" },
+	{ "Tomorrow", "2030-02-01T00:00:00Z" },
+	{ "yesterday at 9:30 pm", "2030-01-30T21:30:00Z" },
+	{ "9am tomorrow", "2030-02-01T09:00:00Z" },
+	{ "next monday 9am", "2030-02-04T09:00:00Z" },
+	{ "thursday", "2030-01-31T00:00:00Z" },
+	{ "next thu", "2030-02-07T00:00:00Z" },
+	{ "last Thursday", "2030-01-24T00:00:00Z" },
+	{ "last friday 17:00", "2030-01-25T17:00:00Z" },
+	{ "tomorrow 9am America/New_York", "2030-01-31T14:00:00Z" },
+	{ "tomorrow 9am -05:00", "2030-01-31T14:00:00Z" },
+	{ "3 days ago", "2030-01-28T00:00:00Z" },
+	{ "in 2 weeks", "2030-02-14T00:00:00Z" },
+	{ "1 hour from now", "2030-01-31T01:00:00Z" },
+	{ "2h later", "2030-01-31T02:00:00Z" },
+	{ "next month", "2030-02-28T00:00:00Z" },
+	{ "last year", "2029-01-31T00:00:00Z" },
+	{ "+1 day, 2:00:00", "2030-02-01T02:00:00Z" },
+	{ "-01:00:00", "2030-01-30T23:00:00Z" },
 };
 
 START_TEST(reads_a_time_whatever_the_local_zone)
@@ -109,6 +150,28 @@ static const struct {
 	{ "+1M", "minutes or months" },
 	{ "+8000y", "9999" },
 	{ "-800000d", "9999" },
+	{ "Tue Jan  1 12:00:00 CST 2030", "abbreviations" },
+	{ "Tue Jan  1 12:00:00 IST 2030", "abbreviations" },
+	{ "2030-01-01 12:00 EST", "abbreviations" },
+	{ "Tue Jan  1 12:00:00", "four digits" },
+	{ "Mon Jan  1 12:00:00 2030", "day of the week" },
+	{ "2030-01-01 12:00 +0600 +07", "not a time" },
+	{ "2030-01-01 12:00 (Tokyo)", "not a time" },
+	{ "2030-01-01 9", "not a time" },
+	{ "2030-01-01 at", "not a time" },
+	{ "20300101T12000", "not a time" },
+	{ "20301301T120000Z", "no such month" },
+	{ "20300101", "bare number" },
+	{ "9am", "no date" },
+	{ "tomorrow midnight", "begin a day or end it" },
+	{ "tomorrow 25:00", "time of day" },
+	{ "next", "not a time" },
+	{ "next monday 31 Jan 2030", "not a time" },
+	{ "in 2 fortnights", "unknown unit" },
+	{ "in 3 days ago", "not a duration" },
+	{ "3 days", "+3 days" },
+	{ "-1 day, 23:00:00", "the days alone" },
+	{ "9000 years ago", "9999" },
 };
 
 START_TEST(refuses_a_time)
@@ -121,6 +184,44 @@ START_TEST(refuses_a_time)
 	assert_contains(problem.text, text_of("'%s'", refusals[_i].text));
 	assert_contains(problem.text, refusals[_i].cause);
 	ck_assert_int_eq(got.sec, 7);
+}
+END_TEST
+
+START_TEST(a_day_in_words_keeps_the_time_of_day_unless_it_is_a_weekday)
+{
+	const tc_time evening = { now.sec + 20 * 3600, 5 };
+	struct tc_problem problem;
+	tc_time got;
+
+	ck_assert_int_eq(tc_moment_parse("tomorrow", evening, &got, &problem), 0);
+	ck_assert_int_eq(tc_to_nanos(tc_sub(got, evening)), TC_DAY * TC_NSEC);
+	ck_assert_int_eq(tc_moment_parse("friday", evening, &got, &problem), 0);
+	ck_assert_int_eq(tc_to_nanos(tc_sub(got, now)), TC_DAY * TC_NSEC);
+	ck_assert_int_eq(tc_moment_parse("tomorrow", TC_END_OF_TIME, &got, &problem), -1);
+}
+END_TEST
+
+static const char *const zones[] = {
+	"UTC",		 "America/Chicago", "Asia/Shanghai",  "Asia/Kolkata",	  "Europe/Dublin",
+	"Europe/London", "Asia/Manila",	    "Asia/Kathmandu", "Australia/Sydney", "Pacific/Guam",
+};
+
+START_TEST(reads_what_date_prints_in_the_users_zone)
+{
+	static const char *const options[] = { "", "-Ins", "-R", "'+%F %T %z %Z'" };
+
+	setenv("TZ", zones[_i], 1);
+	for (int64_t sec = now.sec; sec < now.sec + 365 * TC_DAY; sec += 183 * TC_DAY) {
+		for (size_t i = 0; i < TC_LENGTH(options); i++) {
+			const char *text = sh_ok("date -d @%lld %s", (long long)sec, options[i]);
+			struct tc_problem problem = { 0 };
+			tc_time got;
+
+			ck_assert_msg(tc_moment_parse(text, now, &got, &problem) == 0, "%s",
+				      problem.text);
+			ck_assert_msg(got.sec == sec, "'%s' is misread", text);
+		}
+	}
 }
 END_TEST
 
@@ -161,6 +262,8 @@ void test_cases(TCase *tests)
 {
 	add_table_test(tests, reads_a_time_whatever_the_local_zone, moments);
 	add_table_test(tests, refuses_a_time, refusals);
+	tcase_add_test(tests, a_day_in_words_keeps_the_time_of_day_unless_it_is_a_weekday);
+	add_table_test(tests, reads_what_date_prints_in_the_users_zone, zones);
 	tcase_add_test(tests, agrees_with_libc_on_the_calendar);
 	add_table_test(tests, reads_or_refuses_any_bytes, moments);
 }

@@ -1,5 +1,6 @@
 /* The small pieces of text handling that the library and the programs share. */
 #include "clock/items.h"
+#include "clock/policy.h"
 #include "clock/proc_field.h"
 #include "support/harness.h"
 #include "text/printable.h"
@@ -21,6 +22,27 @@ START_TEST(walks_a_list)
 	for (struct tc_item item; tc_item_next(&rest, ": ", &item);)
 		seen = text_of("%s[%.*s]", seen, (int)item.length, item.text);
 	ck_assert_str_eq(seen, lists[_i].items);
+}
+END_TEST
+
+static const struct {
+	const char *list, *path;
+	bool has_it;
+} programs[] = {
+	{ "a,make", "/bin/make", true },
+	{ "a, make ,b", "make", true },
+	{ "a make\r\n", "make", true },
+	{ ",a,,make,", "make", true },
+	{ "/bin/make", "make", true },
+	{ "a, my tool", "my tool", true },
+	{ "cmake,maker", "make", false },
+	{ "make/a", "make", false },
+	{ "a, ,", "", false },
+};
+
+START_TEST(finds_a_program_in_a_list)
+{
+	ck_assert_int_eq(tc_path_in(programs[_i].list, programs[_i].path), programs[_i].has_it);
 }
 END_TEST
 
@@ -49,10 +71,8 @@ END_TEST
 static const struct {
 	const char *text, *shown;
 } escapes[] = {
-	{ "caf\u00e9", "caf\u00e9" },
-	{ "a\033[m", "a\\x1b[m" },
-	{ "\xff\n", "\\xff\\x0a" },
-	{ "123456\t", "123456" },
+	{ "caf\u00e9", "caf\u00e9" }, { "a\033[m", "a\\x1b[m" }, { "\xff\n", "\\xff\\x0a" },
+	{ "\xc2\x9b", "\\xc2\\x9b" }, { "123456\t", "123456" },
 };
 
 START_TEST(escapes_for_a_terminal)
@@ -66,6 +86,7 @@ END_TEST
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, walks_a_list, lists);
+	add_table_test(tests, finds_a_program_in_a_list, programs);
 	add_table_test(tests, reads_a_field_of_proc, fields);
 	add_table_test(tests, escapes_for_a_terminal, escapes);
 }
