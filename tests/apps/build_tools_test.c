@@ -34,7 +34,7 @@ static const struct {
 	  "cp *.gz back; gunzip -N back/*.gz" },
 	{ "rsync",
 	  "rm -rf copy; rsync -a tree/ copy; rsync -ai tree/ copy >&2; stat -c %y copy/* >out",
-	  "rsync -a copy/ back" },
+	  "echo made >copy/made; rsync -a copy/ back" },
 	{ "mkfs.ext4",
 	  "u=11111111-1111-1111-1111-111111111111; truncate -s 4M out; "
 	  "mkfs.ext4 -q -U $u -E hash_seed=$u -d tree out",

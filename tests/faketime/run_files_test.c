@@ -88,14 +88,24 @@ START_TEST(no_file_is_later_than_its_readers_clock)
 }
 END_TEST
 
+/* The second leaves the library only the kernel's ticks to go by, as before Linux 6.13. */
+static const char *const kernels[] = {
+	"",
+	"strace -qq -f -o /dev/null -e trace=memfd_create -e inject=memfd_create:error=ENOSYS",
+};
+
 /* However soon before the run it was written: the kernel's stamps move only once a tick. */
 START_TEST(the_newest_old_file_is_told_from_the_oldest_new_one)
 {
-	ck_assert_str_eq(sh_ok("for i in $(seq 30); do : >old$i; FAKETIME=2050-01-01 " PRELOADED
-			       "sh -c \": >new$i; stat -c %%.9Y old$i new$i\" >shown; "
-			       "[ \"$(xargs <shown)\" = \"$(stat -c %%.9Y old$i) "
-			       "2524608000.000000000\" ] || cat shown; done"),
-			 "");
+	require("strace", text_of("%s true", kernels[_i]));
+	write_file("compare", "for i in $(seq 30); do\n"
+			      "	: >old$i\n"
+			      "	shown=$(FAKETIME=2050-01-01 " PRELOADED
+			      "sh -c \": >new$i; stat -c %.9Y old$i new$i\")\n"
+			      "	[ \"$(echo $shown)\" = \"$(stat -c %.9Y old$i) "
+			      "2524608000.000000000\" ] || echo $shown\n"
+			      "done\n");
+	ck_assert_str_eq(sh_ok("%s sh compare", kernels[_i]), "");
 }
 END_TEST
 
@@ -129,6 +139,7 @@ static const struct {
 	  "for t in \"123\": os.environ[\"FAKETIME\"] = t; open(t, \"w\").close()\n"
 	  "print(*(os.stat(t).st_mtime for t in \"123\"))'",
 	  "1.0 2.0 3.0" },
+	{ FROZEN "touch -d @1500000000 f; ls -A clocks | wc -l; tcctl list --json", "1\n[]" },
 	/* With no value, nothing is in the fake future. */
 	{ "touch -d @4000000000 f; FAKETIME_NO_CACHE=1 " PRELOADED "stat -c %Y f", "4000000000" },
 	{ FROZEN "sh -c 'touch f; touch -d @5 f; stat f' >/dev/null; ls -A", "f" },
@@ -173,7 +184,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, make_sees_each_edit_and_no_skew, past);
 	add_table_test(tests, a_time_that_is_set_stays_so_in_the_run_and_after, all);
 	add_table_test(tests, no_file_is_later_than_its_readers_clock, all);
-	tcase_add_test(tests, the_newest_old_file_is_told_from_the_oldest_new_one);
+	add_table_test(tests, the_newest_old_file_is_told_from_the_oldest_new_one, kernels);
 	add_table_test(tests, shows_a_time, lines);
 	tcase_add_test(tests, a_file_shows_the_step_at_which_it_was_written);
 	tcase_add_test(tests, python_keeps_its_bytecode);
