@@ -16,7 +16,7 @@ static const char *const past[] = {
 	"tc-faketime -f '@2001-09-09 01:46:40'",
 	"tc-faketime -f '@2001-09-09 01:46:40 x0.1'",
 	"FAKETIME_DONT_RESET=1 tc-faketime -f '@2001-09-09 01:46:40'",
-	"FAKETIME='@2001-09-09 01:46:40' " PRELOADED,
+	"FAKETIME='@2001-09-09 01:46:40' LD_PRELOAD=$LIB",
 };
 
 START_TEST(files_from_the_future_show_the_start_in_their_order)
