@@ -11,12 +11,14 @@
 #define TO_LEAVE_BY_ITSELF tc_millis(2500)
 /* One that we cannot see is taken to be at work for this long, or until it waits again. */
 #define UNSEEN_WORK tc_millis(100)
+/* So is one that /proc hides, for this long after it last used a processor. */
+#define HIDDEN_WORK tc_seconds(1)
 
 void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 {
 	uint32_t state = waiter->state;
 	bool wake_sent = tc_waiter_wake(waiter);
-	struct tc_woken one = { waiter, state, wake_sent, false, tc_real_now() };
+	struct tc_woken one = { waiter, state, wake_sent, false, tc_real_now(), TC_ZERO };
 
 	TC_ARRAY_APPEND(quiet->woken, one);
 	quiet->woken_together = quiet->woken.count;
@@ -41,7 +43,8 @@ static bool is_done(struct tc_woken *one, tc_time real)
 	if (tc_waiter_unmoved(one->waiter, one->state)) {
 		/* It may have introduced itself since. */
 		if (!one->wake_sent && tc_waiter_wake(one->waiter))
-			*one = (struct tc_woken){ one->waiter, one->state, true, false, real };
+			*one = (struct tc_woken){ one->waiter, one->state, true,
+						  false,       real,	   TC_ZERO };
 		if (!one->wake_sent && member->process && is_stopped(member->process))
 			return true;
 		return tc_before(tc_add(one->since, one->wake_sent && is_seen ? TO_LEAVE_IF_WOKEN
@@ -50,12 +53,16 @@ static bool is_done(struct tc_woken *one, tc_time real)
 	}
 	if (is_seen)
 		return true;
-	if (!one->left)
-		*one = (struct tc_woken){ one->waiter, one->state, one->wake_sent, true, real };
+
+	tc_time cpu_time = member->process ? tc_proc_cpu_time(member->process->pid) : TC_ZERO;
+	if (!one->left || !tc_equal(cpu_time, one->cpu_time))
+		one->since = real;
+	one->left = true;
+	one->cpu_time = cpu_time;
 	/* A timer waits again before the thread that it woke has done anything. */
 	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state &&
 		one->waiter->record.wake_by != TC_BY_TIMER_THREAD) ||
-	       tc_before(tc_add(one->since, UNSEEN_WORK), real);
+	       tc_before(tc_add(one->since, member->process ? HIDDEN_WORK : UNSEEN_WORK), real);
 }
 
 bool tc_quiet_all_left(struct tc_quiet *quiet)

@@ -10,7 +10,8 @@ struct tc_woken {
 	struct tc_waiter *waiter;
 	uint32_t state;
 	bool wake_sent, left;
-	tc_time since; /* real: when it was woken, or left */
+	tc_time since; /* real: when it was woken, left, or last used a processor */
+	tc_time cpu_time;
 };
 
 struct tc_quiet {
