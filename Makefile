@@ -25,6 +25,11 @@ BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DTC_VERSION='"$(VERSION)"' -Ipreload
 STRIPE_PACKAGES := libcurl libmicrohttpd libcrypto
 HAVE_STRIPE := $(call pkg_config,--exists $(STRIPE_PACKAGES) && echo yes)
 
+# Go and static programs need the second way into the library, and a decoder: see docs/go-and-static.md.
+compiles = $(shell echo '$(1)' | $(CC) $(CPPFLAGS) $(CFLAGS) $(2) -x c -fsyntax-only - 2>/dev/null && echo yes)
+HAVE_RAW := $(call compiles,int is[__x86_64__ * __LP64__ * __GLIBC__];,-include features.h)
+HAVE_PATCHER := $(if $(HAVE_RAW),$(call compiles,void *is = ZydisDecoderDecodeFull;,-include Zydis/Zydis.h))
+
 cflags_of = $(call pkg_config,--cflags $(1))
 libs_of = $(call pkg_config,--libs $(1))
 files_in = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
@@ -39,13 +44,16 @@ TEST_FLAGS := $(CONTROL_FLAGS) -Itests -I$(BUILD)/include -DTC_SOURCE_DIR='"$(CU
 LIBRARY := $(BUILD)/lib/libtestclock.so
 HEADER := $(BUILD)/include/testclock.h
 PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
+PATCHER := $(BUILD)/lib/testclock/patcher.so
+LOADER := $(BUILD)/lib/testclock/loader
+HELPERS := $(if $(HAVE_PATCHER),$(PATCHER) $(LOADER))
 
 .PHONY: all library test test-apps test-systems test-programs core-test-programs sanitize fuzz bench \
 	lint strict install uninstall deb clean released prune FORCE
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
 
-all: library $(PROGRAMS) $(HEADER) $(SETTINGS:%=$(BUILD)/records/%)
+all: library $(PROGRAMS) $(HELPERS) $(HEADER) $(SETTINGS:%=$(BUILD)/records/%)
 
 $(HEADER): preload/testclock.h
 	@mkdir -p $(@D)
@@ -71,7 +79,8 @@ $(BUILD)/obj/library/%.o: %.c $(BUILD)/records/library
 	@mkdir -p $(@D)
 	$(COMPILE_LIBRARY) $(if $(filter %/time32_stat.c,$<),,-include $(LIBC_HEADER)) -MMD -MP -c -o $@ $<
 
-$(LIBRARY): $(patsubst %.c,$(BUILD)/obj/library/%.o,$(call sources_in,preload)) \
+LIBRARY_SOURCES := $(filter-out $(if $(HAVE_RAW),,preload/raw/%),$(call sources_in,preload))
+$(LIBRARY): $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/library/%.o) \
 		preload/calls/versions.map $(BUILD)/records/links
 	@mkdir -p $(@D)
 	$(LINK) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,-Bsymbolic-functions \
@@ -105,6 +114,19 @@ $(BUILD)/bin/tcctl-stripe: $(BUILD)/obj/control/stripe/main.o $(CONTROL)
 $(BUILD)/bin/%:
 	@mkdir -p $(@D)
 	$(LINK) $(SANITIZE) -Wl,--export-dynamic-symbol=testclock_stay_on_real_time $(CONTROL_LIBS)
+
+# The library loads the patcher when it needs it. The loader has the library from its start.
+
+$(call objects_in,control/patcher control/loader): COMPILE_CONTROL += -fPIC -fvisibility=hidden -fno-sanitize=all
+$(PATCHER): $(call objects_in,control/patcher) $(BUILD)/records/links
+	@mkdir -p $(@D)
+	$(LINK) -shared -lZydis
+
+$(LOADER): $(call objects_in,control/loader) \
+		$(patsubst %,$(BUILD)/obj/library/preload/clock/%.o,binary policy sys real_clocks instant) \
+		$(LIBRARY) $(BUILD)/records/links
+	@mkdir -p $(@D)
+	$(LINK) -pie $(LIBRARY) -Wl,-z,now,-rpath,'$$ORIGIN/..'
 
 # The tests. KIND/NAME_test.c is a Check program; other files beside it are shared by that kind,
 # and each file in tests/programs is a program for tests to run.
@@ -148,7 +170,9 @@ CC_FOR_aarch64 := aarch64-linux-gnu-gcc
 OTHER_TARGETS := for-musl for-i686 for-aarch64
 
 $(PROBE)-time64: PROBE_FLAGS := -D_TIME_BITS=64 -D_FILE_OFFSET_BITS=64
-$(PROBE) $(PROBE)-time64: $(wildcard tests/calls/probe/* preload/clock/*.h) \
+$(PROBE)-static $(PROBE)-static-musl: PROBE_FLAGS := -static -DSTATIC
+$(PROBE)-static-musl: private override CC := $(CC_FOR_musl)
+$(PROBE) $(PROBE)-time64 $(PROBE)-static $(PROBE)-static-musl: $(wildcard tests/calls/probe/* preload/clock/*.h) \
 		$(BUILD)/records/library $(BUILD)/records/links
 	@mkdir -p $(@D)
 	$(CC) $(BASE_FLAGS) $(PROBE_FLAGS) -Wall -Wextra -g -o $@ $(filter %.c,$^) -pthread
@@ -156,6 +180,8 @@ $(PROBE) $(PROBE)-time64: $(wildcard tests/calls/probe/* preload/clock/*.h) \
 # A cross compiler can be installed without its libc.
 can_link = $(shell echo 'int main(void) { return 0; }' | $(1) -x c -o /dev/null - 2>/dev/null && echo yes)
 make_in = +$(MAKE) CFLAGS='-O2 -g' CPPFLAGS= LDFLAGS= BUILD=$(1)
+
+STATIC_PROBES = $(if $(HAVE_PATCHER),$(PROBE)-static $(if $(shell command -v $(CC_FOR_musl)),$(PROBE)-static-musl))
 
 for-i686: ALSO := $(BUILD)/i686/tests/calls/probe-time64
 .PHONY: $(OTHER_TARGETS)
@@ -178,7 +204,7 @@ $(RELEASED)/bin/tcctl: $(BUILD)/records/released
 
 $(filter $(BUILD)/tests/compat/%,$(TESTS)): | released
 
-test-programs: all $(TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
+test-programs: all $(TESTS) $(TEST_PROGRAMS) $(PROBE) $(STATIC_PROBES) $(OTHER_TARGETS)
 
 test: test-programs
 	@scripts/run-tests $(filter-out $(SLOW_TESTS),$(TESTS))
@@ -189,7 +215,7 @@ test-apps: all $(SLOW_TESTS) $(TEST_PROGRAMS)
 
 # The tests of calls and of the daemon, on a newer libc, on older kernels and as an ordinary user.
 CORE_TESTS := $(filter $(BUILD)/tests/calls/% $(BUILD)/tests/daemon/%,$(TESTS))
-core-test-programs: all $(CORE_TESTS) $(TEST_PROGRAMS) $(PROBE) $(OTHER_TARGETS)
+core-test-programs: all $(CORE_TESTS) $(TEST_PROGRAMS) $(PROBE) $(STATIC_PROBES) $(OTHER_TARGETS)
 
 test-systems:
 	@scripts/test-systems
@@ -226,7 +252,7 @@ strict:
 
 # Installing. Each entry is SOURCE:PLACE.
 
-INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HEADER),$(file):$(file:$(BUILD)/%=%)) \
+INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HELPERS) $(HEADER),$(file):$(file:$(BUILD)/%=%)) \
 	scripts/testclock.pc.in:lib/pkgconfig/testclock.pc \
 	$(foreach page,$(wildcard docs/man/*), \
 		$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
@@ -240,7 +266,7 @@ LDCONFIG = $(if $(DESTDIR),,$(if $(filter /usr /usr/local,$(PREFIX)),ldconfig ||
 
 install: all
 	@set -e; for entry in $(INSTALLED); do \
-		case $$entry in *:bin/*) mode=755 ;; *) mode=644 ;; esac; \
+		case $$entry in *:bin/* | */loader) mode=755 ;; *) mode=644 ;; esac; \
 		install -D -m $$mode "$${entry%:*}" '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; \
 	done
 	sed -i 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|' \
@@ -249,7 +275,7 @@ install: all
 
 uninstall:
 	@for entry in $(INSTALLED) :bin/tcctl-stripe; do rm -f '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; done
-	rm -rf '$(DESTDIR)$(PREFIX)/share/doc/testclock'
+	rm -rf '$(DESTDIR)$(PREFIX)/share/doc/testclock' '$(DESTDIR)$(PREFIX)/lib/testclock'
 	$(LDCONFIG)
 
 deb: all
@@ -269,7 +295,7 @@ RECORD_libc := $(COMPILER) $(CPPFLAGS) $(CFLAGS)
 RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(call files_in,preload,*.h)
 RECORD_control := $(COMPILER) $(COMPILE_CONTROL) $(call files_in,preload control,*.h) $(PROFILES)
 RECORD_tests := $(COMPILER) $(COMPILE_TEST) $(call files_in,preload control tests,*.h)
-RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTROL_DIRS) tests) \
+RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTROL_DIRS) control/patcher control/loader tests) \
 	$(shell cksum Makefile)
 RECORD_released := $(COMPILER) $(CONTROL_LIBS) $(RELEASE)
 $(foreach name,$(SETTINGS),$(eval RECORD_$(name) := $$($(name))))
@@ -285,10 +311,10 @@ $(RECORDS): $(BUILD)/records/%: $$(if $$(call differ,$$(call recorded,$$*),$$(st
 $(addprefix $(BUILD)/records/,library control tests): | $(BUILD)/records/libc
 
 # What is no longer built must not be run, nor taken for up to date if its source comes back.
-WANTED := $(PROGRAMS) $(TESTS) $(TEST_PROGRAMS) $(foreach source,$(call sources_in,preload control tests), \
+WANTED := $(PROGRAMS) $(HELPERS) $(TESTS) $(TEST_PROGRAMS) $(foreach source,$(call sources_in,preload control tests), \
 	$(BUILD)/obj/$(source:.c=.o) $(BUILD)/obj/library/$(source:.c=.o))
 LEFT_OVER := $(filter-out $(WANTED),$(call files_in,$(BUILD)/obj,*.o) \
-	$(wildcard $(BUILD)/bin/* $(BUILD)/tests/programs/* $(BUILD)/tests/*/*_test))
+	$(wildcard $(BUILD)/bin/* $(BUILD)/lib/testclock/* $(BUILD)/tests/programs/* $(BUILD)/tests/*/*_test))
 
 library: $(if $(LEFT_OVER),prune)
 prune:

@@ -3,12 +3,13 @@
 
 build_packages=(gcc make libc6-dev pkg-config libjansson-dev libconfig-dev)
 stripe_packages=(libcurl4-openssl-dev libmicrohttpd-dev libssl-dev)
-lint_packages=(clang-format clang-tidy shellcheck flake8 mypy)
+patcher_packages=(libzydis-dev)
+lint_packages=(golang-go clang-format clang-tidy shellcheck flake8 mypy)
 test_packages=(
 	check tzdata util-linux procps binutils curl openssl strace
 	perl python3 python3-pytest nodejs default-jdk-headless ruby php-cli erlang-base g++ rustc
 	redis-server postgresql nginx-light libpython3.11-testsuite
-	faketime libjemalloc2 clang libclang-rt-dev golang-go
+	faketime libjemalloc2 clang libclang-rt-dev golang-go busybox-static "${patcher_packages[@]}"
 	git dpkg-dev zsh libcap2-bin musl-tools
 )
 # The library's other targets. gcc-multilib would conflict with the cross compilers.
@@ -21,13 +22,13 @@ test_packages+=("${cross_packages[@]}")
 system_packages=(
 	check tzdata procps binutils curl openssl strace perl python3 nodejs ruby redis-server
 	libjemalloc2 clang libclang-rt-dev libcap2-bin musl-tools "${cross_packages[@]}"
-	qemu-system-x86 cpio
+	qemu-system-x86 cpio golang-go rustc busybox-static "${patcher_packages[@]}"
 )
 app_packages=(
 	check tzdata util-linux procps curl nodejs python3 python3-pytest
 	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
 	mariadb-server-core mariadb-client-core postgresql python3-psycopg2 chromium iproute2
-	musl-tools binutils
+	musl-tools binutils golang-go nats-server "${patcher_packages[@]}"
 	zip unzip rsync e2fsprogs autoconf automake dpkg-dev fakeroot
 	libpam-runtime # for cron, which is only unpacked
 )

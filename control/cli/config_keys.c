@@ -291,6 +291,7 @@ static json_t *read_profile(struct reader *reader, const config_setting_t *row)
 		{ "thread", .read = read_patterns },
 		{ "housekeeping", .kind = TC_VALUE_SWITCH },
 		{ "ignore_date_reads", .kind = TC_VALUE_SWITCH },
+		{ "raw_calls", .kind = TC_VALUE_SWITCH },
 		{ "min_step", .kind = TC_VALUE_SPAN },
 		{ "grace", .kind = TC_VALUE_SPAN },
 		{ "lag", .kind = TC_VALUE_SPAN },

@@ -1,6 +1,9 @@
 /* doctor.c - checks the install, and whether a command can follow a clock. */
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 #include "cli/environment.h"
 #include "cli/inspect.h"
@@ -61,6 +64,35 @@ static void check_install(struct report *report)
 	tc_self_test_clean_up(&test);
 }
 
+/* The loader prints why it could not be, if so. */
+static int check_patching(const char *command, const char *binary, struct tc_problem *problem)
+{
+	char loader[PATH_MAX], cause[256] = "";
+	int ends[2], status = 1;
+
+	if (tc_environment_find_loader(loader) && pipe2(ends, O_CLOEXEC) == 0) {
+		pid_t pid = fork();
+
+		if (pid == 0) {
+			dup2(ends[1], STDOUT_FILENO);
+			execle(loader, loader, binary, (char *)NULL, (char *[]){ NULL });
+			_exit(EXIT_FAILURE);
+		}
+		close(ends[1]);
+		if (read(ends[0], cause, sizeof(cause) - 1) > 0)
+			cause[strcspn(cause, "\n")] = '\0';
+		close(ends[0]);
+		waitpid(pid, &status, 0);
+	}
+	return status == 0
+		       ? 0
+		       : tc_problem_set(
+				 problem, TC_FAILED, "'%.300s' sees real time: %.400s %s", command,
+				 binary,
+				 *cause ? cause
+					: "cannot be checked, as testclock's loader does not run");
+}
+
 static int inspect_program(struct tc_invocation *inv, struct tc_inspection *inspection)
 {
 	const char *command = inv->program[0];
@@ -77,6 +109,8 @@ static int inspect_program(struct tc_invocation *inv, struct tc_inspection *insp
 			&inv->problem, TC_FAILED,
 			"'%s' is left on real time, as TESTCLOCK_REAL or the config file asks",
 			command);
+	if (inspection->way && check_patching(command, inspection->binary, &inv->problem) < 0)
+		return -1;
 	/* A #! line may name something that is not there. */
 	return tc_program_find(inspection->binary, "", path, &inv->problem);
 }
@@ -139,11 +173,18 @@ static void list_profiles(struct report *report, const char *binary)
 
 static void check_program(struct report *report)
 {
+	static const char *const ways[] = {
+		[TC_THROUGH_LIBC] = "",
+		[TC_PATCHED] = ": its system calls are patched as it starts",
+		[TC_LOADED_AND_PATCHED] =
+			": it is static, so testclock loads it and patches its system calls",
+	};
 	struct tc_inspection inspection = { 0 };
-	char good[PATH_MAX + 32];
+	char good[PATH_MAX + 128];
 	int rc = inspect_program(report->inv, &inspection);
 
-	snprintf(good, sizeof(good), "%s can follow a clock", inspection.binary);
+	snprintf(good, sizeof(good), "%s can follow a clock%s", inspection.binary,
+		 ways[inspection.way]);
 	if (record(report, "program", rc, good))
 		list_profiles(report, inspection.binary);
 }

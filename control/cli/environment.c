@@ -9,6 +9,7 @@
 #include "clock/binary.h"
 #include "clock/instant.h"
 #include "clock/items.h"
+#include "clock/patcher.h"
 #include "clock/place.h"
 #include "command/executable.h"
 
@@ -121,6 +122,17 @@ void tc_environment_select(const char *clock)
 	setenv("TESTCLOCK", clock, 1);
 	if (tc_place_root(root) == 0)
 		setenv("TESTCLOCK_DIR", root, 1);
+}
+
+bool tc_environment_find_loader(char path[PATH_MAX])
+{
+	struct tc_problem ignored;
+	char library[PATH_MAX];
+
+	return tc_environment_find_library(library, &ignored) == 0 &&
+	       snprintf(path, PATH_MAX, "%.*s" TC_LOADER_FILE, (int)(basename(library) - library),
+			library) < PATH_MAX &&
+	       access(path, X_OK) == 0;
 }
 
 void tc_environment_keep_real(const char *programs)

@@ -4,6 +4,7 @@
 #define TC_ENVIRONMENT_H
 
 #include <limits.h>
+#include <stdbool.h>
 
 #include "text/problem.h"
 
@@ -20,6 +21,9 @@ int tc_environment_make_dir_absolute(struct tc_problem *problem);
 
 /* Sets TESTCLOCK, and TESTCLOCK_DIR too, since the default one changes with the user. */
 void tc_environment_select(const char *clock);
+
+/* The optional program beside the library that runs static ones. Returns whether it is there. */
+bool tc_environment_find_loader(char path[PATH_MAX]);
 
 /* Sets TESTCLOCK_REAL to that list, which may be NULL, unless it is set already. */
 void tc_environment_keep_real(const char *programs);

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/environment.h"
 #include "cli/program.h"
 #include "clock/policy.h"
 
@@ -119,24 +120,38 @@ static bool follow_env(struct chain *chain)
 	return true;
 }
 
-/* Judges the file that the trail has reached. Returns whether it leads on to another. */
-static bool step(struct chain *chain, enum tc_obstacle *obstacle)
+static void examine(const struct chain *chain, int fd, struct tc_inspection *inspection)
 {
+	enum tc_obstacle obstacle = tc_binary_examine(fd, chain->path);
+	bool is_go = tc_binary_is_go(fd), is_static = obstacle == TC_IS_STATIC;
+	char loader[PATH_MAX];
+
+	if ((is_static || (is_go && !obstacle)) && tc_binary_has_sections(fd) &&
+	    tc_environment_find_loader(loader))
+		inspection->way = is_static ? TC_LOADED_AND_PATCHED : TC_PATCHED;
+	else
+		inspection->obstacle = is_go ? TC_IS_GO : obstacle;
+}
+
+/* Judges the file that the trail has reached. Returns whether it leads on to another. */
+static bool step(struct chain *chain, struct tc_inspection *inspection)
+{
+	enum tc_obstacle *obstacle = &inspection->obstacle;
 	int fd = open(chain->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 
 	if (fd >= 0) {
 		bool is_script = follow_script(chain, fd);
 
 		if (!is_script)
-			*obstacle =
-				tc_binary_is_go(fd) ? TC_IS_GO : tc_binary_examine(fd, chain->path);
+			examine(chain, fd, inspection);
 		close(fd);
 		if (is_script)
 			return true;
 	}
 	if (!*obstacle)
 		*obstacle = tc_binary_privileges(chain->path);
-	return !*obstacle && strcmp(basename(chain->path), "env") == 0 && follow_env(chain);
+	return !*obstacle && !inspection->way && strcmp(basename(chain->path), "env") == 0 &&
+	       follow_env(chain);
 }
 
 static bool is_seen_at_exec(const struct tc_inspection *inspection)
@@ -168,10 +183,11 @@ void tc_inspect(const char *path, char **argv, struct tc_inspection *inspection)
 		push(&chain, argv[count]);
 	for (int steps = 0; steps < MAX_STEPS; steps++) {
 		inspection->left_real |= tc_path_in(getenv("TESTCLOCK_REAL"), inspection->binary);
-		if (!step(&chain, &inspection->obstacle))
+		if (!step(&chain, inspection))
 			break;
 	}
 	inspection->cleared = chain.cleared;
+	inspection->through_env = chain.through_env;
 	inspection->library_warns = chain.through_env && is_seen_at_exec(inspection);
 }
 

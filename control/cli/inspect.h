@@ -8,8 +8,12 @@
 #include "clock/binary.h"
 #include "text/problem.h"
 
+enum tc_way { TC_THROUGH_LIBC, TC_PATCHED, TC_LOADED_AND_PATCHED };
+
 struct tc_inspection {
 	enum tc_obstacle obstacle;
+	enum tc_way way; /* in which it is reached, if there is none */
+	bool through_env;
 	char binary[PATH_MAX]; /* what would run in the end */
 	bool left_real;	       /* TESTCLOCK_REAL names it, or a script on the way to it */
 	bool cleared; /* env clears the environment on the way, which only a named clock outlives */

@@ -113,6 +113,7 @@ static struct tc_profile compile(json_t *row)
 	out.traits.housekeeping = is_true(take(row, "housekeeping", TC_HOUSEKEEPING, &out));
 	out.traits.ignore_date_reads =
 		is_true(take(row, "ignore_date_reads", TC_IGNORE_DATE_READS, &out));
+	out.traits.raw_calls = is_true(take(row, "raw_calls", TC_RAW_CALLS, &out));
 	return out;
 }
 

@@ -6,6 +6,7 @@
 
 #include "cli/environment.h"
 #include "cli/program.h"
+#include "clock/patcher.h"
 #include "clock/policy.h"
 
 int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
@@ -37,10 +38,20 @@ int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
 
 int tc_wrapper_exec(const struct tc_wrapped *wrapped, struct tc_problem *problem)
 {
+	const struct tc_inspection *inspection = &wrapped->inspection;
+	char loader[PATH_MAX];
+
 	/* Another libc's loader would not skip the library, but fail on it. */
-	if (wrapped->inspection.obstacle == TC_OTHER_LIBC && !wrapped->inspection.cleared)
+	if (inspection->obstacle == TC_OTHER_LIBC && !inspection->cleared)
 		tc_environment_unload();
 	else
 		tc_environment_preload(wrapped->library);
+	if (inspection->way == TC_LOADED_AND_PATCHED && !inspection->obstacle &&
+	    !inspection->left_real && !inspection->through_env &&
+	    tc_environment_find_loader(loader)) {
+		unsetenv(TC_LOAD_VARIABLE);
+		setenv(TC_LOAD_VARIABLE, wrapped->path, 1);
+		return tc_program_exec(loader, wrapped->argv, problem);
+	}
 	return tc_program_exec(wrapped->path, wrapped->argv, problem);
 }

@@ -1,14 +1,16 @@
 /* What is done before main(). Any call may come earlier, and finds the clock for itself. */
 #include "calls/alarms.h"
 #include "calls/timerfds.h"
+#include "engine/helpers.h"
 #include "engine/timer_thread.h"
 #include "engine/wait.h"
 
-static __attribute__((constructor)) void begin(void)
+static __attribute__((constructor(101))) void begin(void)
 {
 	int saved = errno;
 
 	tc_real_find_all();
+	tc_library_path();
 	tc_wait_init();
 	tc_timer_thread_note_main_thread();
 

@@ -37,7 +37,7 @@ static void begin_as_child(void)
 	errno = saved;
 }
 
-static pid_t after_fork(pid_t pid)
+pid_t tc_process_after_fork(pid_t pid)
 {
 	if (pid == 0)
 		begin_as_child();
@@ -49,14 +49,14 @@ static pid_t after_fork(pid_t pid)
 TC_EXPORT pid_t fork(void)
 {
 	tc_timerfds_share();
-	return after_fork(TC_REAL(fork)());
+	return tc_process_after_fork(TC_REAL(fork)());
 }
 
 TC_EXPORT pid_t forkpty(int *terminal, char *name, const struct termios *settings,
 			const struct winsize *size)
 {
 	tc_timerfds_share();
-	return after_fork(TC_REAL_LAZY(forkpty)(terminal, name, settings, size));
+	return tc_process_after_fork(TC_REAL_LAZY(forkpty)(terminal, name, settings, size));
 }
 
 /* libc's would exit the parent before the daemon had heard of the child. */
@@ -108,8 +108,9 @@ static int spawn_with(__typeof__(posix_spawn) *spawn, enum handle kind, int *out
 	if (!tc_child_prepare(&child, given, &plan))
 		return EPERM;
 
-	char *entries[tc_child_environment_length(&plan)], text[plan.text_size + 1];
-	char *const *envp = tc_child_environment_build(&plan, entries, text);
+	char *entries[tc_child_environment_length(&plan)],
+		text[plan.text_size + plan.load_size + 1];
+	char *const *envp = tc_child_build(&child, &plan, entries, text);
 	tc_timerfds_share();
 
 	int error = spawn(&handle, child.path, actions, attributes, child.argv, envp);
@@ -217,6 +218,7 @@ static long make_call(enum exec_call call, const struct tc_child *child, char *c
 static long exec_on_clock(enum exec_call call, struct tc_child child, char *const given[],
 			  long flags)
 {
+	const char *asked = child.path;
 	struct tc_child_environment plan;
 
 	/* As the program would itself, if it could load the library and found no clock. */
@@ -224,10 +226,11 @@ static long exec_on_clock(enum exec_call call, struct tc_child child, char *cons
 		tc_exit_refused();
 
 	/* On the stack, since after vfork the heap is the parent's. */
-	char *entries[tc_child_environment_length(&plan)], text[plan.text_size + 1];
-	char *const *envp = tc_child_environment_build(&plan, entries, text);
+	char *entries[tc_child_environment_length(&plan)],
+		text[plan.text_size + plan.load_size + 1];
+	char *const *envp = tc_child_build(&child, &plan, entries, text);
 	struct exec_undo exec_undo = before_exec();
-	long rc = make_call(call, &child, envp, flags);
+	long rc = make_call(child.path == asked ? call : BY_RAW_EXECVE, &child, envp, flags);
 	after_failed_exec(&exec_undo);
 	return rc;
 }

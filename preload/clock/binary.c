@@ -23,8 +23,10 @@ extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
 const char *tc_binary_cause(enum tc_obstacle obstacle)
 {
 	static const char *const causes[] = {
-		[TC_IS_GO] = "is a Go program, and Go reads the time without libc",
-		[TC_IS_STATIC] = "is statically linked, so it loads no library",
+		[TC_IS_GO] = "is a Go program, which reads the time without libc, and cannot be "
+			     "patched here",
+		[TC_IS_STATIC] =
+			"is statically linked, so it loads no library, and cannot be patched here",
 		[TC_IS_SETUID] = "is setuid, so the loader ignores LD_PRELOAD",
 		[TC_IS_SETGID] = "is setgid, so the loader ignores LD_PRELOAD",
 		[TC_HAS_CAPABILITIES] = "has file capabilities, so the loader ignores LD_PRELOAD",
@@ -90,6 +92,13 @@ bool tc_binary_is_go(int fd)
 	size_t size = section.sh_size < sizeof(names) ? section.sh_size : sizeof(names);
 	return read_at(fd, names, size, section.sh_offset) &&
 	       (memmem(names, size, ".go.buildinfo", 13) || memmem(names, size, ".gopclntab", 10));
+}
+
+bool tc_binary_has_sections(int fd)
+{
+	ElfW(Ehdr) header;
+
+	return read_header(fd, &header) && header.e_shoff && header.e_shnum;
 }
 
 /* `path` starts out as zeros. */

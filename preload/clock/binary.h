@@ -25,6 +25,7 @@ enum tc_obstacle {
 /* An obstacle in words, to follow the file's name. */
 const char *tc_binary_cause(enum tc_obstacle obstacle);
 
+#define TC_MOST_INTERPRETERS 4	/* as in the kernel */
 #define TC_SCRIPT_LINE_SIZE 257 /* as much as the kernel reads, and a terminator */
 
 /* Reads a #! line into `line`, and returns what follows the #!; or NULL if there is none. */
@@ -34,6 +35,9 @@ const char *tc_binary_script_line(int fd, char line[TC_SCRIPT_LINE_SIZE]);
 enum tc_obstacle tc_binary_examine(int fd, const char *path);
 
 bool tc_binary_is_go(int fd);
+
+/* Without a table of sections there is no knowing where its code is, so it cannot be patched. */
+bool tc_binary_has_sections(int fd);
 
 /* Whether running it would give this process privileges, and so make the loader ignore us. */
 enum tc_obstacle tc_binary_privileges(const char *path);

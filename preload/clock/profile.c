@@ -54,4 +54,6 @@ void tc_profile_apply(const struct tc_profile *row, struct tc_traits *traits)
 		traits->housekeeping = row->traits.housekeeping;
 	if (row->sets & 1 << TC_IGNORE_DATE_READS)
 		traits->ignore_date_reads = row->traits.ignore_date_reads;
+	if (row->sets & 1 << TC_RAW_CALLS)
+		traits->raw_calls = row->traits.raw_calls;
 }

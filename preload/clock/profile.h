@@ -17,10 +17,17 @@
 struct tc_traits {
 	_Alignas(8) int64_t min_step, lag; /* nanoseconds */
 	uint32_t own_grace;		   /* see tc_grace_of() */
-	uint8_t housekeeping, ignore_date_reads, unused[2];
+	uint8_t housekeeping, ignore_date_reads, raw_calls, unused;
 };
 
-enum tc_trait { TC_GRACE, TC_MIN_STEP, TC_LAG, TC_HOUSEKEEPING, TC_IGNORE_DATE_READS };
+enum tc_trait {
+	TC_GRACE,
+	TC_MIN_STEP,
+	TC_LAG,
+	TC_HOUSEKEEPING,
+	TC_IGNORE_DATE_READS,
+	TC_RAW_CALLS
+};
 
 /* What a row can be matched against. */
 enum tc_subject { TC_PROGRAM, TC_THREAD, TC_COMMAND, TC_SUBJECTS };

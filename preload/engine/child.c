@@ -8,12 +8,16 @@
 #include "clock/binary.h"
 #include "clock/buffer.h"
 #include "clock/items.h"
+#include "clock/patcher.h"
 #include "clock/policy.h"
 #include "engine/clock.h"
+#include "engine/helpers.h"
 #include "engine/program.h"
 #include "engine/sandbox.h"
 
-enum { MOST_INTERPRETERS = 4 }; /* as in the kernel */
+#define LOAD_PREFIX TC_LOAD_VARIABLE "="
+
+static bool leaves_alone;
 
 static bool may_execute(const char *path)
 {
@@ -44,13 +48,18 @@ static bool search(const char *name, char *path, size_t size)
 	return false;
 }
 
+static bool is_by_descriptor(const struct tc_child *child)
+{
+	return child->dir != AT_FDCWD && *child->path != '/';
+}
+
 static bool locate(const struct tc_child *child, char *path, size_t size)
 {
 	struct tc_buffer line = tc_buffer_in(path, size);
 
 	if (child->searched && !strchr(child->path, '/'))
 		return search(child->path, path, size);
-	if (child->dir != AT_FDCWD && *child->path != '/') {
+	if (is_by_descriptor(child)) {
 		tc_buffer_add(&line, "/proc/self/fd/");
 		tc_buffer_add_number(&line, (uint64_t)child->dir);
 		tc_buffer_add(&line, *child->path ? "/" : "");
@@ -60,9 +69,9 @@ static bool locate(const struct tc_child *child, char *path, size_t size)
 }
 
 /* Follows #! lines, and leaves in `path` the binary that would run. */
-static enum tc_obstacle examine(char *path)
+static enum tc_obstacle examine(char *path, bool *has_sections)
 {
-	for (int i = 0; i <= MOST_INTERPRETERS; i++) {
+	for (int i = 0; i <= TC_MOST_INTERPRETERS; i++) {
 		char line[TC_SCRIPT_LINE_SIZE];
 		int fd = tc_sys_open(AT_FDCWD, path, O_RDONLY | O_NONBLOCK);
 		if (fd < 0)
@@ -70,6 +79,7 @@ static enum tc_obstacle examine(char *path)
 
 		const char *words = tc_binary_script_line(fd, line);
 		enum tc_obstacle obstacle = words ? TC_NO_OBSTACLE : tc_binary_examine(fd, path);
+		*has_sections = obstacle && tc_binary_has_sections(fd);
 		tc_sys_close(fd);
 		if (obstacle)
 			return obstacle;
@@ -108,13 +118,55 @@ static bool sandbox_allows_checking(void)
 	return true;
 }
 
+/* No more than it takes, since this may be a signal handler's small stack. */
+static size_t path_size(const struct tc_child *child)
+{
+	return strnlen(child->path, PATH_MAX) + TC_SCRIPT_LINE_SIZE +
+	       (child->searched ? strnlen(search_path(), PATH_MAX) : 0) +
+	       (is_by_descriptor(child) ? PATH_MAX : 0);
+}
+
+static const char *find_loader(void)
+{
+	static char path[PATH_MAX];
+
+	return tc_helper_path(TC_LOADER_FILE, path) ? path : NULL;
+}
+
+/* A descriptor may not outlive the exec, so the loader needs a path without one. */
+static bool locate_for_loader(const struct tc_child *child, char *path, size_t size)
+{
+	const struct tc_child directory = { .dir = child->dir, .path = "" };
+	char link[32];
+
+	if (!is_by_descriptor(child))
+		return locate(child, path, size);
+	locate(&directory, link, sizeof(link));
+
+	long length = tc_sys(SYS_readlinkat, AT_FDCWD, link, path, PATH_MAX);
+	if (length > 0)
+		stpcpy(stpcpy(path + length, *child->path ? "/" : ""), child->path);
+	return length > 0;
+}
+
+static bool is_for_loader(const struct tc_child *child)
+{
+	size_t size = path_size(child);
+	char path[size];
+	bool has_sections = false;
+
+	return child->argv && strnlen(child->path, PATH_MAX) < PATH_MAX &&
+	       locate_for_loader(child, path, size) && may_execute(path) &&
+	       examine(path, &has_sections) == TC_IS_STATIC && has_sections && may_execute(path) &&
+	       !tc_binary_privileges(path) && getuid() == geteuid() && getgid() == getegid() &&
+	       find_loader();
+}
+
 static bool check_child(const struct tc_child *child, struct tc_child_environment *plan)
 {
 	const char *called = child->argv && child->argv[0] ? child->argv[0] : child->path;
 	const char *real = tc_child_environment_value(plan, TC_VAR_REAL);
-	/* No more than it takes, since this may be a signal handler's small stack. */
-	size_t size = strnlen(child->path, PATH_MAX) + TC_SCRIPT_LINE_SIZE +
-		      (child->searched ? strnlen(search_path(), PATH_MAX) : 0);
+	size_t size = path_size(child);
 	char path[size];
 
 	/* With its environment whole, a program that merely ignores the library passes it on. So
@@ -123,7 +175,7 @@ static bool check_child(const struct tc_child *child, struct tc_child_environmen
 	    !may_execute(path))
 		return true;
 
-	enum tc_obstacle obstacle = examine(path);
+	enum tc_obstacle obstacle = examine(path, &(bool){ false });
 	if (!obstacle && plan->text_size)
 		obstacle = examine_parent();
 	if (!obstacle)
@@ -148,8 +200,38 @@ bool tc_child_prepare(const struct tc_child *child, char *const envp[],
 	tc_clock_of_process();
 	tc_child_environment_plan(plan, envp);
 
-	bool allowed = !plan->on_clock || !child->path || !sandbox_allows_checking() ||
-		       check_child(child, plan);
+	bool is_checked =
+		plan->has_library && child->path && !leaves_alone && sandbox_allows_checking();
+	if (leaves_alone)
+		plan->text_size = 0;
+	if (is_checked && is_for_loader(child))
+		plan->load_size = sizeof(LOAD_PREFIX) + path_size(child);
+
+	bool allowed =
+		!is_checked || !plan->on_clock || plan->load_size || check_child(child, plan);
 	errno = saved;
 	return allowed;
+}
+
+char *const *tc_child_build(struct tc_child *child, const struct tc_child_environment *plan,
+			    char **envp, char *text)
+{
+	char *const *built = tc_child_environment_build(plan, envp, text);
+	char *entry = text + plan->text_size;
+	const char *loader = plan->load_size ? find_loader() : NULL;
+	size_t count = 0;
+
+	if (!loader || !locate_for_loader(child, stpcpy(entry, LOAD_PREFIX), path_size(child)))
+		return built;
+	for (; built[count]; count++)
+		envp[count] = built[count];
+	envp[count++] = entry;
+	envp[count] = NULL;
+	child->path = loader;
+	return envp;
+}
+
+void tc_child_leave_alone(void)
+{
+	leaves_alone = true;
 }

@@ -18,4 +18,12 @@ struct tc_child {
 bool tc_child_prepare(const struct tc_child *child, char *const envp[],
 		      struct tc_child_environment *plan);
 
+/* As tc_child_environment_build(), with plan->load_size more of `text`. It turns a static child
+ * into the loader. */
+char *const *tc_child_build(struct tc_child *child, const struct tc_child_environment *plan,
+			    char **envp, char *text);
+
+/* For the loader, once it has given up: from now on, children are started as they are asked for. */
+void tc_child_leave_alone(void);
+
 #endif

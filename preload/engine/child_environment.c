@@ -5,11 +5,12 @@
 
 #include "clock/binary.h"
 #include "clock/instant.h"
+#include "engine/helpers.h"
 
 static bool preloads_us(const char *list)
 {
 	return list && (strstr(list, "libtestclock") ||
-			strstr(list, strrchr(tc_variables.library, '/') + 1));
+			(*tc_library_path() && strstr(list, strrchr(tc_library_path(), '/') + 1)));
 }
 
 /* The variables are in plain sight, so whoever takes out some and leaves others means it. */
@@ -53,18 +54,19 @@ void tc_child_environment_plan(struct tc_child_environment *plan, char *const en
 	const char **given = plan->given;
 
 	*plan = (struct tc_child_environment){ .entries = envp };
-	if (!tc_variables.library)
-		return;
 	for (; envp && envp[plan->count]; plan->count++)
 		for (enum tc_variable variable = 0; variable < TC_VARIABLES; variable++)
 			if (!given[variable])
 				given[variable] = tc_entry_value(envp[plan->count],
 								 tc_variable_names[variable]);
 
-	if (preloads_us(given[TC_VAR_PRELOAD])) {
+	plan->has_library = preloads_us(given[TC_VAR_PRELOAD]);
+	if (!tc_variables.library)
+		return;
+	if (plan->has_library) {
 		plan->on_clock = given[TC_VAR_CLOCK] && *given[TC_VAR_CLOCK];
 	} else if (tc_variables.hidden ? still_wants_clock(given, unset) : is_cleared(given)) {
-		plan->on_clock = true;
+		plan->on_clock = plan->has_library = true;
 		plan_additions(plan, unset);
 	}
 }

@@ -13,6 +13,8 @@ struct tc_child_environment {
 	const char *given[TC_VARIABLES], *added[TC_VARIABLES];
 	bool on_clock;	  /* the child is meant to be on a named clock, and so are we */
 	size_t text_size; /* of the entries to add: zero if there are none */
+	bool has_library; /* as given, or once they are added */
+	size_t load_size; /* of the entry for the loader, or zero: see child.h */
 };
 
 void tc_child_environment_plan(struct tc_child_environment *plan, char *const envp[]);
@@ -21,10 +23,11 @@ void tc_child_environment_plan(struct tc_child_environment *plan, char *const en
 const char *tc_child_environment_value(const struct tc_child_environment *plan,
 				       enum tc_variable variable);
 
-/* How many pointers it takes to build: at most one more for each variable, their list, and NULL. */
+/* How many pointers it takes to build: at most one more for each variable, their list, the
+ * loader's, and NULL. */
 static inline size_t tc_child_environment_length(const struct tc_child_environment *plan)
 {
-	return plan->text_size ? plan->count + TC_VARIABLES + 2 : 1;
+	return plan->text_size || plan->load_size ? plan->count + TC_VARIABLES + 3 : 1;
 }
 
 /* Returns the environment as given if there is nothing to add. Else it fills in and returns `envp`,

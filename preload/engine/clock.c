@@ -93,6 +93,16 @@ void tc_note_date_read(const struct tc_clock *clock)
 	count_read(clock, DATE_WEIGHT);
 }
 
+void tc_note_monotonic_read(const struct tc_clock *clock)
+{
+	count_read(clock, 1);
+}
+
+void tc_note_action_on(const struct tc_clock *clock)
+{
+	note(clock, TC_ACTED);
+}
+
 void tc_note_action(void)
 {
 	const struct tc_clock *clock = tc_clock_here();

@@ -56,6 +56,7 @@ struct tc_thread {
 	/* The clock it is on: NULL on real time, and before it has first asked. */
 	struct tc_clock *clock;
 	struct tc_clock *bound; /* by testclock.h, in place of the process's clock */
+	const char *role;	/* what profiles take for its name, or NULL */
 	unsigned live_depth;
 	uint32_t monotonic_reads; /* since it last blocked */
 	tc_time last_wait;	  /* its length, when it last blocked */
@@ -120,10 +121,13 @@ static inline bool tc_read_needs_report(const struct tc_clock *clock)
 		atomic_load_explicit(&clock->table->reads_to_count, memory_order_relaxed));
 }
 
+/* Neither touches thread-local data. */
 void tc_note_date_read(const struct tc_clock *clock);
+void tc_note_monotonic_read(const struct tc_clock *clock);
 
 /* Tells the daemon that the calling thread writes, sends, signals or starts something. */
 void tc_note_action(void);
+void tc_note_action_on(const struct tc_clock *clock); /* touches no thread-local data */
 
 /* The date, for the program. */
 static inline tc_time tc_clock_wall(const struct tc_clock *clock)

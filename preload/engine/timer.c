@@ -62,9 +62,14 @@ void tc_timers_leave(tc_signals mask)
 	tc_timer_threads_start();
 }
 
+bool tc_timers_may_exist(void)
+{
+	return timers_end > 0;
+}
+
 bool tc_timers_exist(void)
 {
-	return timers_end > 0 && owner == tc_sys_pid();
+	return tc_timers_may_exist() && owner == tc_sys_pid();
 }
 
 static bool map_timers(void)

@@ -83,6 +83,9 @@ void tc_timers_leave(tc_signals mask);
 /* Whether this process has any timers: false in a vfork child, which must not enter. */
 bool tc_timers_exist(void);
 
+/* Cheaper, but may be true of a parent's. It touches no thread-local data. */
+bool tc_timers_may_exist(void);
+
 /* Returns NULL past TC_TIMERS_MAX. */
 struct tc_timer *tc_timer_add(const struct tc_timer_kind *kind, struct tc_clock *clock);
 void tc_timer_remove(struct tc_timer *timer);

@@ -56,7 +56,9 @@ static __attribute__((noinline)) struct tc_traits look_up(const struct tc_profil
 
 	/* A sandbox may kill for asking, and a thread that nobody has named is called as its
 	 * program. */
-	if (any_thread_named)
+	if (tc_thread.role)
+		strncpy(thread, tc_thread.role, sizeof(thread) - 1);
+	else if (any_thread_named)
 		tc_sys(SYS_prctl, PR_GET_NAME, thread);
 	else
 		strncpy(thread, tc_program_name(), sizeof(thread) - 1);
@@ -83,6 +85,7 @@ struct tc_traits tc_traits_here(const struct tc_clock *clock)
 {
 	static TC_THREAD_LOCAL struct {
 		const struct tc_clock *clock;
+		const char *role;
 		pid_t pid;
 		uint32_t uses;
 		struct tc_traits traits;
@@ -90,8 +93,10 @@ struct tc_traits tc_traits_here(const struct tc_clock *clock)
 
 	if (!clock->profiles)
 		return (struct tc_traits){ 0 };
-	if (known.clock != clock || known.pid != clock->pid)
-		known = (__typeof__(known)){ .clock = clock, .pid = clock->pid };
+	if (known.clock != clock || known.pid != clock->pid || known.role != tc_thread.role)
+		known = (__typeof__(known)){ .clock = clock,
+					     .role = tc_thread.role,
+					     .pid = clock->pid };
 	/* Names and titles may be set late, so look again after 1, 2, 4, 8... uses. */
 	if ((known.uses & (known.uses - 1)) == 0)
 		known.traits = look_up(clock->profiles);

@@ -1,15 +1,13 @@
 #include "engine/variables.h"
 
-#include <link.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "clock/binary.h"
 #include "clock/buffer.h"
 #include "clock/place.h"
+#include "engine/helpers.h"
 #include "engine/proc_environ.h"
-
-extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
 
 const char *const tc_variable_names[TC_VARIABLES] = {
 	[TC_VAR_CLOCK] = "TESTCLOCK",	  [TC_VAR_DIR] = "TESTCLOCK_DIR",
@@ -76,24 +74,13 @@ static const char *keep_directory_of(const char *path)
 	return copy;
 }
 
-static int find_library(struct dl_phdr_info *object, size_t size, void *path)
-{
-	(void)size;
-	if ((const char *)object->dlpi_phdr != (const char *)&__ehdr_start + __ehdr_start.e_phoff)
-		return 0;
-	*(const char **)path = object->dlpi_name;
-	return 1;
-}
-
 void tc_variables_keep(const char *clock_path)
 {
-	const char **values = tc_variables.values, *loaded_as = NULL;
-
-	dl_iterate_phdr(find_library, (void *)&loaded_as);
-	const char *library = keep(loaded_as, true), *root = keep_directory_of(clock_path);
+	const char **values = tc_variables.values;
+	const char *library = tc_library_path(), *root = keep_directory_of(clock_path);
 	const char *name = keep(tc_variable(TC_VAR_CLOCK), false);
 	/* The loader has no way to quote what separates its lists. */
-	if (!library || !root || !name || *library != '/' || strchr(library, ':'))
+	if (!root || !name || *library != '/' || strchr(library, ':'))
 		return;
 
 	/* A space ends an entry of LD_PRELOAD, but not one of the search path. */

@@ -172,15 +172,20 @@ void tc_wait_on_wake(bool from_daemon)
 	refresh_in_handler(from_daemon);
 }
 
-static void on_thread_exit(void *unused)
+void tc_wait_on_thread_exit(void)
 {
 	tc_signals mask = tc_signals_block_all();
 
-	(void)unused;
 	deactivate();
 	tc_wait_slot_release(&self.wait_slot);
 	self.wait_slot.tid = 0;
 	tc_signals_set(mask);
+}
+
+static void on_thread_exit(void *unused)
+{
+	(void)unused;
+	tc_wait_on_thread_exit();
 }
 
 void tc_wait_init(void)

@@ -53,6 +53,9 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 /* For the wake signal's handler, which blocks all others. */
 void tc_wait_on_wake(bool from_daemon);
 
+/* For a thread whose end our libc does not see. */
+void tc_wait_on_thread_exit(void);
+
 /* Once, from the constructor. */
 void tc_wait_init(void);
 

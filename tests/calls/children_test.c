@@ -119,7 +119,8 @@ static const struct {
 	{ AS_ROOT, "cp /bin/true p; chmod 700 tree", AS_NOBODY "--reset-env",
 	  "cannot read testclock's library" },
 	{ AS_ROOT, "cp /bin/true p", "setpriv --euid 65534 --reset-env", "ids that differ" },
-	{ "true", C_PROGRAM "cc -static p.c -o p", "env -i", "./p is statically linked" },
+	{ "true", C_PROGRAM "cc -static p.c -o p" UNPATCHABLE("p"), "env -i",
+	  "./p is statically linked" },
 	{ "command -v musl-gcc", C_PROGRAM "musl-gcc p.c -o p", "env -i", "another libc" },
 	{ C_PROGRAM "i686-linux-gnu-gcc p.c -o p", "true", "env -i", "another architecture" },
 };
@@ -145,7 +146,7 @@ END_TEST
 START_TEST(strict_mode_fails_a_spawn_and_spares_the_parent)
 {
 	require("Python", "command -v python3");
-	sh_ok(C_PROGRAM "cc -static p.c -o p");
+	sh_ok(C_PROGRAM "cc -static p.c -o p" UNPATCHABLE("p"));
 	assert_contains(sh("TESTCLOCK_STRICT=1 " RUN
 			   "python3 -c 'import os; os.posix_spawn(\"p\", [\"p\"], {})'")
 				.err,

@@ -25,14 +25,15 @@ END_TEST
 static const char *const spawns[] = { "posix_spawn", "posix_spawnp", "pidfd_spawn",
 				      "pidfd_spawnp" };
 
-/* The program is static, so only its parent can tell the daemon of it. */
+/* The program is not on the clock, so only its parent can tell the daemon of it. */
 START_TEST(an_advance_waits_for_a_spawned_orphan)
 {
 	use_target(HOST);
 	if (strstr(spawns[_i], "pidfd"))
 		require_glibc(39);
 	create_clock("");
-	sh_ok("echo 'int main(void) { for (;;); }' | cc -static -x c - -o spinner");
+	sh_ok("echo 'int main(void) { for (;;); }' | cc -static -x c - -o spinner" UNPATCHABLE(
+		"spinner"));
 	struct job job = job_start("exec $PROBE spawn_and_leave %s ./spinner 2>&-", spawns[_i]);
 	sh_ok("tcctl wait --sleepers 1 && tcctl advance --jump --no-wait 1m");
 	ck_assert_int_eq(job_finish(&job), 0);

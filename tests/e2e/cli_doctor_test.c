@@ -40,12 +40,8 @@ START_TEST(finds_a_fault)
 END_TEST
 
 #define C_PROGRAM "echo 'int main(void) { return 0; }' >p.c; "
-#define STATIC C_PROGRAM "cc -static p.c -o inner; "
+#define STATIC C_PROGRAM "cc -static p.c -o inner" UNPATCHABLE("inner") "; "
 #define SCRIPT(line) STATIC "echo '#!" line "' >p; chmod +x p"
-/* The cache outlives the test, or each run would compile Go's runtime again. */
-#define GO(imports, flags)             \
-	"echo 'package main; " imports \
-	" func main() {}' >p.go; GOCACHE=$BUILD/go-cache go build " flags " -o p p.go"
 #define AS_ROOT                                                                        \
 	"test $(id -u) = 0 && ! findmnt -no OPTIONS -T . | grep -q nosuid && grep -q " \
 	"'NoNewPrivs:.0' /proc/self/status"
@@ -55,9 +51,7 @@ static const struct {
 	const char *needs, *maker, *cause;
 } bypasses[] = {
 	{ "true", STATIC "mv inner p", "./p is statically linked" },
-	{ "true", C_PROGRAM "cc -static-pie -fPIE p.c -o p", "statically linked" },
-	{ "command -v go", GO("", "-ldflags='-s -w -buildid='"), "a Go program" },
-	{ "command -v go", GO("import \"C\";", ""), "a Go program" },
+	{ "true", C_PROGRAM "cc -static-pie -fPIE p.c -o p" UNPATCHABLE("p"), "statically linked" },
 	{ "command -v musl-gcc", C_PROGRAM "musl-gcc p.c -o p", "another libc" },
 	{ "true", "cp /bin/true p; printf '\\x2b\\0' | dd of=p bs=1 seek=18 conv=notrunc",
 	  "another architecture" },

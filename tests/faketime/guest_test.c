@@ -50,9 +50,9 @@ END_TEST
 static const struct {
 	const char *needs, *makes, *cause;
 } bypasses[] = {
-	{ "true", PRINTS_TIME "cc -static main.c -o real", "statically linked" },
+	{ "true", PRINTS_TIME "cc -static main.c -o real" UNPATCHABLE("real"),
+	  "statically linked" },
 	{ "test $(id -u) = 0", "cp /bin/true real; chown 65534 real; chmod u+s real", "setuid" },
-	{ "command -v gofmt", "ln -s \"$(command -v gofmt)\" real", "Go program" },
 	{ "command -v i686-linux-gnu-gcc", PRINTS_TIME "i686-linux-gnu-gcc main.c -o real",
 	  "another architecture" },
 };

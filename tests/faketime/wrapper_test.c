@@ -5,6 +5,7 @@
 
 #include "support/harness.h"
 
+#define STATIC "cp /sbin/ldconfig static" UNPATCHABLE("static") "; "
 #define FROZEN "tc-faketime -f '2020-01-01 12:00:00' "
 #define STEPPING "tc-faketime -f '@2020-01-01 12:00:00 i60' "
 #define FRACTION "perl -MTime::HiRes=time -e 'printf \"%.3f\", time - 1577880000'"
@@ -126,8 +127,8 @@ static const struct {
 	{ "tc-faketime -p 5 -f +1d true", 0, "-p (FAKETIME_FAKEPID) is not supported" },
 	{ "FAKERANDOM_SEED=1 " FROZEN "sh -c '/bin/true; /bin/true'", 0, "FAKERANDOM_SEED is not" },
 	{ "FAKETIME_SAVE_FILE=f " FROZEN "true", 0, "FAKETIME_SAVE_FILE is not supported" },
-	{ FROZEN "ldconfig -V >/dev/null", 0, "statically linked" },
-	{ "TESTCLOCK_STRICT=1 " FROZEN "ldconfig -V", 125, "statically linked" },
+	{ STATIC FROZEN "./static -V >/dev/null", 0, "statically linked" },
+	{ STATIC "TESTCLOCK_STRICT=1 " FROZEN "./static -V", 125, "statically linked" },
 };
 
 START_TEST(says_in_one_line_what_is_wrong)

@@ -24,6 +24,9 @@
 #define PRELOADED "LD_PRELOAD=\"$LIB\" "
 #define IN_NEW_NAMESPACE "unshare --user --map-root-user --pid --fork --kill-child --mount-proc "
 #define AS_NOBODY "setpriv --reuid nobody --regid nogroup --clear-groups "
+/* Takes a program's table of sections away, so that it cannot be patched. */
+#define UNPATCHABLE(file) \
+	"; head -c 2 /dev/zero | dd of=" file " bs=1 seek=60 conv=notrunc status=none"
 
 /* Adds this file's tests. The limit is 60 s a test unless it calls tcase_set_timeout(). */
 void test_cases(TCase *tests);

@@ -1,0 +1,132 @@
+#include "raw/handlers.h"
+
+#include <string.h>
+
+#include "engine/sandbox.h"
+#include "engine/signals.h"
+#include "engine/wait.h"
+#include "raw/threads.h"
+
+typedef void handler_fn(int, siginfo_t *, void *);
+
+/* The kernel's. */
+struct action {
+	handler_fn *handler;
+	unsigned long flags;
+	void (*restorer)(void);
+	tc_signals mask;
+};
+
+static struct action actions[_NSIG];
+static handler_fn *engines_wake_handler;
+
+/* With one of our libc's pointers, which may be the program's too. */
+TC_OUTSIDE static void run_programs(int number, siginfo_t *info, void *context)
+{
+	const struct tc_raw_thread *thread = tc_raw_thread_here();
+	const uintptr_t ours = tc_thread_key();
+	const uintptr_t programs = ours == thread->our_pointer ? thread->programs_pointer : ours;
+
+	tc_switch_thread_pointer(ours, programs);
+	actions[number].handler(number, info, context);
+	tc_switch_thread_pointer(programs, ours);
+}
+
+static __attribute__((noinline)) void relay_in_library(int number, siginfo_t *info, void *context)
+{
+	if (number != SIGSYS || !tc_sandbox_on_signal(info, context))
+		tc_wait_run_handler(run_programs, actions[number].flags & SA_RESTART, number, info,
+				    context);
+}
+
+TC_OUTSIDE static void relay(int number, siginfo_t *info, void *context)
+{
+	if (tc_raw_thread_has_our_pointer())
+		relay_in_library(number, info, context);
+	else
+		actions[number].handler(number, info, context);
+}
+
+TC_OUTSIDE static void on_wake(int number, siginfo_t *info, void *context)
+{
+	if (tc_raw_thread_has_our_pointer()) {
+		engines_wake_handler(number, info, context);
+	} else if (tc_raw_thread_adopt()) {
+		const struct tc_raw_thread *thread = tc_raw_thread_here();
+
+		tc_switch_thread_pointer(thread->programs_pointer, thread->our_pointer);
+		engines_wake_handler(number, info, context);
+		tc_switch_thread_pointer(thread->our_pointer, thread->programs_pointer);
+	}
+}
+
+void tc_raw_handlers_begin(bool has_small_stacks)
+{
+	struct action action;
+
+	if (engines_wake_handler || !tc_signals_expect_wake() ||
+	    tc_sys(SYS_rt_sigaction, TC_WAKE_SIGNAL, NULL, &action, sizeof(tc_signals)) < 0)
+		return;
+	engines_wake_handler = action.handler;
+	action.handler = on_wake;
+	action.flags |= has_small_stacks ? SA_ONSTACK : 0;
+	tc_sys(SYS_rt_sigaction, TC_WAKE_SIGNAL, &action, NULL, sizeof(tc_signals));
+}
+
+static bool is_function(const struct action *action)
+{
+	return (uintptr_t)action->handler > (uintptr_t)SIG_IGN;
+}
+
+/* The engine keeps its own handler installed, and passes on what is not the daemon's. */
+static long set_wake_action(const struct action *asked, struct action *old)
+{
+	struct action before = actions[TC_WAKE_SIGNAL];
+
+	/* A child of vfork resets its handlers, but this memory is its parent's. */
+	if (asked && tc_raw_thread_here()->tid == tc_sys_tid()) {
+		struct sigaction action = { .sa_sigaction = is_function(asked) ? run_programs
+									       : asked->handler,
+					    .sa_flags = (int)asked->flags };
+
+		memcpy(&action.sa_mask, &asked->mask, sizeof(asked->mask));
+		actions[TC_WAKE_SIGNAL] = *asked;
+		tc_signals_action(TC_WAKE_SIGNAL, &action, NULL);
+	}
+	if (old)
+		*old = before;
+	return 0;
+}
+
+long tc_raw_sigaction(const long args[6])
+{
+	const int number = (int)args[0];
+	const struct action *asked = (const void *)args[1];
+	struct action *old = (void *)args[2], wrapped;
+
+	if (number <= 0 || number >= _NSIG || args[3] != sizeof(tc_signals))
+		return tc_sys_with(SYS_rt_sigaction, args);
+	if (number == TC_WAKE_SIGNAL)
+		return set_wake_action(asked, old);
+
+	const struct action before = actions[number];
+	const bool is_relayed = asked && is_function(asked);
+	if (is_relayed) {
+		actions[number] = wrapped = *asked;
+		wrapped.handler = relay;
+		wrapped.flags |= SA_SIGINFO;
+	}
+
+	long rc =
+		tc_sys_asked(SYS_rt_sigaction, number, is_relayed ? &wrapped : asked, old, args[3]);
+	if (rc == 0 && asked && number == SIGSYS)
+		tc_sandbox_note_handler(is_relayed);
+	/* A handler that runs once leaves its flags behind. */
+	if (rc == 0 && old &&
+	    (old->handler == relay || (!old->handler && old->flags & before.flags & SA_RESETHAND)))
+		old->flags =
+			(old->flags & ~(unsigned long)SA_SIGINFO) | (before.flags & SA_SIGINFO);
+	if (rc == 0 && old && old->handler == relay)
+		old->handler = before.handler;
+	return rc;
+}

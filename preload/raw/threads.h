@@ -1,0 +1,67 @@
+/* threads.h - what a patched program's thread needs to be in the library: thread-local data that
+ * our libc made, and perhaps a stack.
+ *
+ * A thread that our libc did not start borrows both from one that it did, and that has ended.
+ */
+#ifndef TC_RAW_THREADS_H
+#define TC_RAW_THREADS_H
+
+#include <pthread.h>
+
+#include "clock/sys.h"
+#include "raw/gate.h"
+
+/* GS points to it. A new thread has its creator's at first, so none is ever unmapped. */
+struct tc_raw_thread {
+	struct tc_raw_thread *self;
+	uintptr_t key; /* tc_thread_key() in the program, by which the gate knows the thread */
+	/* For the gate to switch to; zero while it is there, and where any stack is big enough. */
+	uintptr_t free_stack;
+	uintptr_t stack; /* its top */
+	pid_t tid;
+	uintptr_t programs_pointer, our_pointer;
+
+	struct tc_raw_thread *next;
+	_Atomic int state;
+	bool is_borrowed;
+	pthread_t lender;
+	int64_t ahead; /* nanoseconds that it alone adds to monotonic time: see go.h */
+	bool is_ahead_once;
+};
+
+/* For the main thread, before the program is patched and after. The first fails without memory. */
+bool tc_raw_threads_begin(void);
+void tc_raw_threads_describe(bool has_our_libc, bool has_small_stacks);
+
+/* In the library. */
+static inline struct tc_raw_thread *tc_raw_thread_here(void)
+{
+	struct tc_raw_thread *thread;
+
+	__asm__ volatile("mov %%gs:0, %0" : "=r"(thread));
+	return thread;
+}
+
+/* With the program's thread pointer: gives the calling thread a record. Returns false if there is
+ * none to be had. It changes no vector register. */
+bool tc_raw_thread_adopt(void);
+
+/* With the program's pointer too, as the last thing that a thread does. */
+void tc_raw_thread_end(void);
+
+/* With either pointer: whether it is one of our libc's. */
+bool tc_raw_thread_has_our_pointer(void);
+
+/* In the library: before the program starts a thread, and in a child. */
+void tc_raw_thread_prepare(void);
+void tc_raw_thread_after_fork(void);
+
+/* A child that shares our memory may have a tiny stack, as that of musl's posix_spawn has. So it
+ * gets the thread's own, until the thread itself makes another call. */
+void tc_raw_thread_lend_stack(struct tc_raw_call *call);
+void tc_raw_thread_take_stack_back(struct tc_raw_call *call);
+
+/* For a child of vfork that is about to exec, and will not leave the gate. */
+void tc_raw_thread_release_stack(void);
+
+#endif
