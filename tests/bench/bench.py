@@ -6,21 +6,11 @@ import tempfile
 import time
 
 import rig
-from rig import ON_CLOCK, RUN, clock, medians, output, program, running, tcctl
+from go import go
+from rig import ON_CLOCK, RUN, clock, medians, output, program, row, running, tcctl
 
 FAKETIME = {"LD_PRELOAD": rig.libfaketime(), "FAKETIME": "+30d"}
 OUR_FAKETIME = {"LD_PRELOAD": rig.LIBRARY, "FAKETIME": "+30d"}
-
-
-def row(work, figure, ratio="", at_most=None, at_least=None, of=""):
-    verdict = ""
-    if at_most is not None:
-        verdict = f"at most {at_most:,}: {'met' if ratio <= at_most else 'MISSED'}"
-    if at_least is not None:
-        verdict = f"at least {at_least:,}: {'met' if ratio >= at_least else 'MISSED'}"
-    if ratio != "":
-        ratio = f"{ratio:,.2f} {of}" if ratio < 100 else f"{ratio:,.0f} {of}"
-    print(f"{work:<52} {figure:>12}  {ratio:<28} {verdict}", flush=True)
 
 
 def reads():
@@ -190,7 +180,7 @@ def memory():
     row("The daemon's peak with 10,000 sleepers", f"{peak} KiB", peak / 1024, at_most=16, of="MiB")
 
 
-SECTIONS = [reads, stops, crowd, timers, month, release, throughput, starts, idle, memory]
+SECTIONS = [reads, stops, crowd, timers, month, release, throughput, starts, idle, memory, go]
 
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
     os.chmod(scratch, 0o755)

@@ -17,6 +17,17 @@ ON_CLOCK = {"LD_PRELOAD": LIBRARY, "TESTCLOCK": "c"}
 RUN = ["tcctl", "run", "-c", "c", "--"]
 
 
+def row(work, figure, ratio="", at_most=None, at_least=None, of=""):
+    verdict = ""
+    if at_most is not None:
+        verdict = f"at most {at_most:,}: {'met' if ratio <= at_most else 'MISSED'}"
+    if at_least is not None:
+        verdict = f"at least {at_least:,}: {'met' if ratio >= at_least else 'MISSED'}"
+    if ratio != "":
+        ratio = f"{ratio:,.2f} {of}" if ratio < 100 else f"{ratio:,.0f} {of}"
+    print(f"{work:<52} {figure:>12}  {ratio:<28} {verdict}", flush=True)
+
+
 def libfaketime():
     return glob.glob("/usr/lib/*/faketime/libfaketime.so.1")[0]
 

@@ -135,9 +135,9 @@ void test_cases(TCase *tests)
 	add_table_test(tests, runs_under_a_sanitizer, sanitizers);
 	tcase_add_test(tests, serves_a_constructor_that_runs_before_its_own);
 	tcase_add_test(tests, starts_beside_an_allocator_that_reads_the_clock);
-	add_target_test(tests, links_libc_alone);
-	add_target_test(tests, exports_only_libcs_names_and_its_own);
+	tcase_add_loop_test(tests, links_libc_alone, 0, STATIC);
+	tcase_add_loop_test(tests, exports_only_libcs_names_and_its_own, 0, STATIC);
 	add_crossed_test(tests, changes_nothing_without_a_clock, groups);
 	tcase_add_test(tests, leaves_signals_and_threads_alone_without_a_clock);
-	add_target_test(tests, warns_once_of_a_clock_it_cannot_use);
+	tcase_add_loop_test(tests, warns_once_of_a_clock_it_cannot_use, 0, STATIC);
 }

@@ -10,6 +10,8 @@ static const struct {
 	[MUSL] = { "musl", "probe", "musl-gcc" },
 	[TIME32] = { "i686", "probe", "i686-linux-gnu-gcc and a 32-bit libc" },
 	[TIME64] = { "i686", "probe-time64", "i686-linux-gnu-gcc and a 32-bit libc" },
+	[STATIC] = { ".", "probe-static", "the patcher" },
+	[STATIC_MUSL] = { ".", "probe-static-musl", "the patcher and musl-gcc" },
 	[AARCH64] = { "aarch64", "probe", "aarch64-linux-gnu-gcc and qemu-aarch64" },
 };
 
@@ -29,6 +31,9 @@ static void use(enum target target, bool may_emulate)
 		loader = "qemu-i386 -E ";
 	setenv("LIB", library, 1);
 	setenv("NATIVE", text_of("%sLC_ALL=C %s", loader, probe), 1);
+	/* It takes a program with the library to start a static one. */
+	if (target == STATIC || target == STATIC_MUSL)
+		probe = text_of("env %s", probe);
 	setenv("PROBE", text_of("env TESTCLOCK=default %sLD_PRELOAD=%s %s", loader, library, probe),
 	       1);
 	require(targets[target].needs, "$NATIVE start_and_end");

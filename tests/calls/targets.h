@@ -4,7 +4,7 @@
 
 #include "support/harness.h"
 
-enum target { HOST, MUSL, TIME32, TIME64, TARGETS, AARCH64 = TARGETS };
+enum target { HOST, MUSL, TIME32, TIME64, STATIC, STATIC_MUSL, TARGETS, AARCH64 = TARGETS };
 
 /* Skips the test unless the target was built. Then, in a command line, $NATIVE is the probe by
  * itself and $PROBE is the probe on the clock named "default". */

@@ -95,7 +95,7 @@ REFUSED(sys_adjtimex, syscall(SYS_adjtimex, &change))
 #ifdef __GLIBC__
 REFUSED(ntp_adjtime, ntp_adjtime(&change))
 #endif
-#if TIME_IS_LONG
+#if TIME_IS_LONG && !(defined(STATIC) && defined(__GLIBC__))
 /* glibc keeps it only for old programs. */
 #if defined(__GLIBC__) && defined(__x86_64__)
 __asm__(".symver stime, stime@GLIBC_2.2.5");

@@ -337,7 +337,7 @@ SCRIPT(timer_is_not_inherited_by_a_child)
 	await_signal();
 }
 
-#if defined(__GLIBC__) && defined(__x86_64__)
+#if defined(__GLIBC__) && defined(__x86_64__) && !defined(STATIC)
 /* As a program built against that version of glibc calls them. */
 #define TIMERS_OF(tag, version, id_type)                                                 \
 	int create_##tag(clockid_t, struct sigevent *, void *);                          \

@@ -252,7 +252,7 @@ CLOCK_FORMS(realtime, CLOCK_REALTIME);
 CLOCK_FORMS(monotonic, CLOCK_MONOTONIC);
 #endif
 
-#if defined(__GLIBC__) && defined(__x86_64__)
+#if defined(__GLIBC__) && defined(__x86_64__) && !defined(STATIC)
 int old_cond_timedwait(pthread_cond_t *condition, pthread_mutex_t *mutex,
 		       const struct timespec *when);
 int old_cond_signal(pthread_cond_t *condition);
