@@ -18,11 +18,13 @@ def go():
         row(f"Go's time.Now, {name}", f"{ours * 100:.1f} ns", ours / native, at_most=most,
             of="of native")
 
-    with clock("--rate", "1"), running(load, "serve") as plain, running(*RUN, load, "serve") as ours:
+    with clock("--rate", "1"), running(load, "serve") as plain, \
+            running(*RUN, load, "serve") as ours:
         addresses = [server.stdout.readline().strip() for server in (plain, ours)]
         native, served = medians(15, *(lambda address=address: float(output(load, "ask", address))
                                        for address in addresses))
-    row("Go's HTTP server", f"{served:,.0f} a second", served / native, at_least=0.9, of="of native")
+    row("Go's HTTP server", f"{served:,.0f} a second", served / native, at_least=0.9,
+        of="of native")
 
     # Of Go's own tools, the compiler is the biggest.
     big = shutil.copy(output("go", "env", "GOTOOLDIR").strip() + "/compile", ".")
