@@ -23,10 +23,8 @@ extern const ElfW(Ehdr) __ehdr_start __attribute__((visibility("hidden")));
 const char *tc_binary_cause(enum tc_obstacle obstacle)
 {
 	static const char *const causes[] = {
-		[TC_IS_GO] = "is a Go program, which reads the time without libc, and cannot be "
-			     "patched here",
-		[TC_IS_STATIC] =
-			"is statically linked, so it loads no library, and cannot be patched here",
+		[TC_IS_GO] = "is a Go program that cannot be patched here",
+		[TC_IS_STATIC] = "is statically linked, and cannot be patched here",
 		[TC_IS_SETUID] = "is setuid, so the loader ignores LD_PRELOAD",
 		[TC_IS_SETGID] = "is setgid, so the loader ignores LD_PRELOAD",
 		[TC_HAS_CAPABILITIES] = "has file capabilities, so the loader ignores LD_PRELOAD",

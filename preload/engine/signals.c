@@ -101,7 +101,8 @@ bool tc_signals_expect_wake(void)
 		return wake_installed;
 	if (old.sa_sigaction != on_wake)
 		programs_wake_action = old;
-	return wake_installed = true;
+	wake_installed = true;
+	return true;
 }
 
 long tc_signals_take(tc_signals wanted, tc_time span)

@@ -37,6 +37,7 @@ static void end_advance(struct tc_jobs *jobs, enum tc_advance_result result)
 					     [TC_ADVANCE_FOUND_NO_DEADLINE] = "failed",
 					     [TC_ADVANCE_INTERRUPTED] = "interrupted" };
 	struct tc_advance *advance = &jobs->mover->advance;
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that a removal changes the head */
 	struct tc_connection *client = finish(jobs, TAILQ_FIRST(&jobs->queue));
 	struct tc_problem problem;
 

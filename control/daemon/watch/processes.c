@@ -128,6 +128,7 @@ struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, t
 	else if (pidfd >= 0)
 		close(pidfd);
 	LIST_INSERT_HEAD(&processes->all, process, in_all);
+	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that a removal changes the head */
 	LIST_INSERT_HEAD(bucket_of(processes, pid), process, in_bucket);
 	processes->count++;
 	processes->ever_watched++;
