@@ -251,6 +251,15 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 	resume(&outer);
 }
 
+bool tc_wait_interrupt(void)
+{
+	if (!self.wait.active)
+		return false;
+	self.wait.interrupted = true;
+	refresh();
+	return true;
+}
+
 /* Whether the attempt's result is the wait's, which this may change to what the program should
  * see. If not, it ended for a reason of our own making. */
 static bool is_over(long *result)

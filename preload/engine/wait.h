@@ -50,6 +50,10 @@ tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, con
 void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restarts, int number,
 			 siginfo_t *info, void *context);
 
+/* After that: ends the wait as a handler without SA_RESTART would. Returns false if there is none.
+ */
+bool tc_wait_interrupt(void);
+
 /* For the wake signal's handler, which blocks all others. */
 void tc_wait_on_wake(bool from_daemon);
 

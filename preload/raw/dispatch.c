@@ -201,6 +201,7 @@ bool tc_hook_raw_call(struct tc_raw_call *call)
 	const long *args = call->args;
 	const uint64_t *clone_args = (const void *)args[0];
 
+	tc_raw_thread_here()->place = (struct tc_raw_place){ call->instruction, call->number };
 	tc_raw_thread_take_stack_back(call);
 	if (tc_go_call(call))
 		return true;

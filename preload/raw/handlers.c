@@ -32,9 +32,46 @@ TC_OUTSIDE static void run_programs(int number, siginfo_t *info, void *context)
 	tc_switch_thread_pointer(programs, ours);
 }
 
+/* For a call that the kernel is about to restart. */
+static void interrupt_call(greg_t *registers, long number)
+{
+	if (registers[REG_RAX] != number || memcmp((void *)registers[REG_RIP], "\x0f\x05", 2) != 0)
+		return;
+	registers[REG_RAX] = -EINTR;
+	registers[REG_RIP] += 2;
+}
+
+/* A libc cancels a thread only if its handler finds it at its own `syscall` instruction, so that is
+ * where the handler is shown it. If it then sends the thread elsewhere, the call is interrupted,
+ * which libc takes the same way. */
+static void relay_in_call(int number, siginfo_t *info, ucontext_t *context)
+{
+	struct tc_raw_thread *thread = tc_raw_thread_here();
+	const struct tc_raw_place place = thread->place;
+	const size_t kernels_size = offsetof(ucontext_t, uc_sigmask) + sizeof(tc_signals);
+	ucontext_t shown;
+
+	memcpy(&shown, context, kernels_size);
+	shown.uc_mcontext.gregs[REG_RIP] = (greg_t)place.instruction;
+	tc_wait_run_handler(run_programs, actions[number].flags & SA_RESTART, number, info, &shown);
+	memcpy(&context->uc_sigmask, &shown.uc_sigmask, sizeof(tc_signals));
+	thread->place = place;
+	if (shown.uc_mcontext.gregs[REG_RIP] != (greg_t)place.instruction && !tc_wait_interrupt())
+		interrupt_call(context->uc_mcontext.gregs, place.number);
+}
+
 static __attribute__((noinline)) void relay_in_library(int number, siginfo_t *info, void *context)
 {
-	if (number != SIGSYS || !tc_sandbox_on_signal(info, context))
+	const struct tc_raw_thread *thread = tc_raw_thread_here();
+	const bool may_cancel = number == 32 || number == 33; /* in glibc, and in musl */
+
+	if (number == SIGSYS && tc_sandbox_on_signal(info, context))
+		return;
+	/* Only a thread of another libc has its pointer for its key, and not ours. */
+	if (may_cancel && tc_thread_key() == thread->our_pointer &&
+	    thread->key == thread->programs_pointer && thread->key != thread->our_pointer)
+		relay_in_call(number, info, context);
+	else
 		tc_wait_run_handler(run_programs, actions[number].flags & SA_RESTART, number, info,
 				    context);
 }

@@ -11,6 +11,11 @@
 #include "clock/sys.h"
 #include "raw/gate.h"
 
+struct tc_raw_place {
+	uintptr_t instruction;
+	long number;
+};
+
 /* GS points to it. A new thread has its creator's at first, so none is ever unmapped. */
 struct tc_raw_thread {
 	struct tc_raw_thread *self;
@@ -23,6 +28,7 @@ struct tc_raw_thread {
 
 	struct tc_raw_thread *next;
 	_Atomic int state;
+	struct tc_raw_place place; /* of the last call that came into the library */
 	bool is_borrowed;
 	pthread_t lender;
 	int64_t ahead; /* nanoseconds that it alone adds to monotonic time: see go.h */

@@ -90,6 +90,24 @@ START_TEST(rust_sleeps_in_a_thread)
 }
 END_TEST
 
+START_TEST(a_thread_on_a_socket_can_be_cancelled)
+{
+	write_file("own.c",
+		   "#include <pthread.h>\n#include <sys/socket.h>\n#include <sys/un.h>\n#include "
+		   "<unistd.h>\n"
+		   "void *serve(void *fd) { accept(*(int *)fd, 0, 0); return fd; }\n"
+		   "int main(void) { int fd = socket(AF_UNIX, SOCK_STREAM, 0); pthread_t t; void "
+		   "*end;\n"
+		   "bind(fd, (void *)&(struct sockaddr_un){ AF_UNIX, \"s\" }, 4); listen(fd, 1);\n"
+		   "pthread_create(&t, 0, serve, &fd); sleep(60); pthread_cancel(t); "
+		   "pthread_join(t, &end);\n"
+		   "return end != PTHREAD_CANCELED; }");
+	build(_i ? "musl-gcc" : "cc",
+	      _i ? "musl-gcc -static own.c -o own" : "cc -static own.c -o own");
+	sh_ok(RUN "./own");
+}
+END_TEST
+
 START_TEST(one_that_cannot_be_patched_in_full_runs_untouched)
 {
 	build("cc", BUILD_WITH("cc -static -DTABLE"));
@@ -126,6 +144,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, follows_as_a_child_and_passes_the_clock_on, parents);
 	tcase_add_test(tests, has_its_own_name_and_dies_of_its_own_signals);
 	tcase_add_test(tests, rust_sleeps_in_a_thread);
+	tcase_add_loop_test(tests, a_thread_on_a_socket_can_be_cancelled, 0, 2);
 	tcase_add_test(tests, one_that_cannot_be_patched_in_full_runs_untouched);
 	tcase_add_test(tests, a_profile_has_a_dynamic_programs_own_calls_patched);
 }

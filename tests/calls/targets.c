@@ -29,11 +29,11 @@ static void use(enum target target, bool may_emulate)
 		require_kernel_to_run(start);
 	else if (target != AARCH64 && kernel_refuses(start))
 		loader = "qemu-i386 -E ";
-	setenv("LIB", library, 1);
-	setenv("NATIVE", text_of("%sLC_ALL=C %s", loader, probe), 1);
 	/* It takes a program with the library to start a static one. */
 	if (target == STATIC || target == STATIC_MUSL)
 		probe = text_of("env %s", probe);
+	setenv("LIB", library, 1);
+	setenv("NATIVE", text_of("%sLC_ALL=C %s", loader, probe), 1);
 	setenv("PROBE", text_of("env TESTCLOCK=default %sLD_PRELOAD=%s %s", loader, library, probe),
 	       1);
 	require(targets[target].needs, "$NATIVE start_and_end");

@@ -221,7 +221,9 @@ START_TEST(outlasts_changes_of_mode_and_going_back)
 	assert_all_pending(&waits);
 	sh_ok("tcctl advance 2d");
 	finish_as_native(&waits, 20, "plain");
-	assert_each(waits, end->took == (is_on_wall_time(end) ? 25 : 1) * HOUR);
+	/* musl turns a lock's date into a span before the kernel, or the gate, hears of it. */
+	assert_each(waits, end->took == (is_on_wall_time(end) ? 25 : 1) * HOUR ||
+				   (_i == STATIC_MUSL && end->took == HOUR));
 }
 END_TEST
 
