@@ -28,6 +28,7 @@ app_packages=(
 	check tzdata util-linux procps curl nodejs python3 python3-pytest
 	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
 	mariadb-server-core mariadb-client-core postgresql python3-psycopg2 chromium iproute2
+	dbus-x11 # or Chromium would bring in systemd, which enables services
 	musl-tools binutils golang-go nats-server "${patcher_packages[@]}"
 	zip unzip rsync e2fsprogs autoconf automake dpkg-dev fakeroot
 	libpam-runtime # for cron, which is only unpacked
