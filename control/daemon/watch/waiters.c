@@ -103,6 +103,11 @@ bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeli
 /* Keeps idle.c's view of which threads are in a wait, and how many of those are plain sleeps. */
 static void mark_thread(struct tc_waiter *waiter, struct tc_process *process, bool in_wait)
 {
+	/* A first wait can come before any probe, and one that rechecks is never published again.
+	 */
+	if (process->tasks.count == 0)
+		tc_process_list_tasks(process);
+
 	struct tc_task *task = tc_process_task(process, waiter->marked.tid, false);
 
 	if (task)
