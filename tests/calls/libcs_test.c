@@ -17,6 +17,9 @@ START_TEST(a_cancelled_call_keeps_what_it_has_taken)
 
 	if (_i / TC_LENGTH(takers) != MUSL)
 		require_glibc(taker->glibc);
+	/* A static program keeps its own libc's wrapper, which loses events too. */
+	if (_i / TC_LENGTH(takers) == STATIC && strcmp(taker->way, "epoll_wait") == 0)
+		require_glibc(41);
 	create_clock("--grace 0");
 	ck_assert_str_eq(sh_ok("$PROBE count_losses_to_cancellation %s", taker->way), "0");
 }
