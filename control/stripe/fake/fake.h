@@ -1,4 +1,4 @@
-/* fake.h - `tcctl stripe fake`: an offline Stripe. docs/stripe.md says what it knows. */
+/* fake.h - `tcctl stripe fake`: an offline Stripe. docs/stripe-fake.md says what it knows. */
 #ifndef TC_STRIPE_FAKE_H
 #define TC_STRIPE_FAKE_H
 
