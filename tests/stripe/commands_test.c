@@ -247,6 +247,30 @@ START_TEST(verifies_tls_and_sends_its_settings)
 }
 END_TEST
 
+/* A command for which the folder "system" stands in for the system's authorities. */
+#define WITH_OWN_AUTHORITIES(command) \
+	IN_NEW_NAMESPACE "sh -c 'mount --bind system /etc/ssl/certs && " command "'"
+
+START_TEST(trusts_only_the_authorities_that_it_is_given)
+{
+	char *url;
+
+	make_certificate("server");
+	sh_ok("openssl req -x509 -new -key server.key -subj /CN=other -out other.pem && "
+	      "cat server.key server.pem >both && mkdir system && "
+	      "cp server.pem system/ca-certificates.crt && "
+	      "cp server.pem system/$(openssl x509 -hash -noout -in server.pem).0");
+	start_endpoint("", "--tls both", &url);
+	setenv("STRIPE_API_BASE", url, 1);
+	unsetenv("SSL_CERT_FILE");
+	require("mount namespaces, and authorities in /etc/ssl/certs",
+		WITH_OWN_AUTHORITIES("no_proxy=127.0.0.1 curl -s $STRIPE_API_BASE"));
+	sh_ok(WITH_OWN_AUTHORITIES("tcctl stripe list"));
+	assert_fails(1, "certificate",
+		     WITH_OWN_AUTHORITIES("SSL_CERT_FILE=other.pem tcctl stripe list"));
+}
+END_TEST
+
 START_TEST(says_when_it_is_not_installed)
 {
 	sh_ok("cp \"$BUILD/bin/tcctl\" .");
@@ -271,5 +295,6 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, follows_no_redirect_and_takes_no_proxy_to_loopback);
 	tcase_add_test(tests, limits_replies);
 	tcase_add_test(tests, verifies_tls_and_sends_its_settings);
+	tcase_add_test(tests, trusts_only_the_authorities_that_it_is_given);
 	tcase_add_test(tests, says_when_it_is_not_installed);
 }

@@ -99,8 +99,11 @@ static void set_transport(const struct tc_http_request *request)
 	/* Anything else is HTTPS, which a proxy can only tunnel. */
 	if (request->url->is_loopback)
 		curl_easy_setopt(curl, CURLOPT_PROXY, "");
-	if (authorities)
+	if (authorities) {
 		curl_easy_setopt(curl, CURLOPT_CAINFO, authorities);
+		/* Or the system's folder would be searched as well. */
+		curl_easy_setopt(curl, CURLOPT_CAPATH, NULL);
+	}
 	curl_easy_setopt(curl, CURLOPT_SSLVERSION, (long)CURL_SSLVERSION_TLSv1_2);
 	curl_easy_setopt(curl, CURLOPT_NOSIGNAL, 1L);
 	curl_easy_setopt(curl, CURLOPT_CONNECTTIMEOUT, CONNECT_SECONDS);
