@@ -11,6 +11,7 @@
 #include "command/clocks.h"
 #include "command/shorthand.h"
 #include "command/show.h"
+#include "stripe/stub/stub.h"
 #include "text/printable.h"
 
 static int need_program(struct tc_invocation *inv)
@@ -28,6 +29,7 @@ static enum tc_open_result select_clock(struct tc_invocation *inv, const char *n
 	enum tc_open_result result = tc_open_clock(&session, inv, name, op);
 
 	if (result == TC_OPENED) {
+		tc_stripe_export_id(session.clock);
 		tc_session_close(&session);
 		tc_environment_select(name);
 	}
@@ -113,11 +115,12 @@ static void print_export(const char *name, const char *value)
 int tc_cmd_env(struct tc_invocation *inv)
 {
 	static const char *const names[] = {
-		"TESTCLOCK",	   "TESTCLOCK_DIR", "TESTCLOCK_REAL",
-		"LD_LIBRARY_PATH", "LD_PRELOAD",    "ASAN_OPTIONS",
+		"TESTCLOCK",  "TESTCLOCK_DIR", "TESTCLOCK_REAL",      "LD_LIBRARY_PATH",
+		"LD_PRELOAD", "ASAN_OPTIONS",  TC_STRIPE_ID_VARIABLE,
 	};
 	char library[PATH_MAX];
 
+	unsetenv(TC_STRIPE_ID_VARIABLE);
 	if (tc_environment_find_library(library, &inv->problem) < 0 ||
 	    select_clock(inv, tc_selected_clock(inv), "now") != TC_OPENED)
 		return -1;

@@ -124,6 +124,31 @@ START_TEST(deletes_only_what_it_created)
 }
 END_TEST
 
+#define PRINT_ID "printenv STRIPE_TEST_CLOCK"
+
+static const struct {
+	const char *command, *prints;
+} ids[] = {
+	{ "STRIPE_TEST_CLOCK=stale tcctl run -c shop -- " PRINT_ID, CLOCK },
+	{ "tcctl run --stripe " CLOCK " -- " PRINT_ID, CLOCK },
+	{ "tcctl run -c shop -- tcctl run --stripe new -- " PRINT_ID, "clock_fake_00002" },
+	{ "eval \"$(tcctl env -c shop)\"; " PRINT_ID, CLOCK },
+	{ "tcctl env -c shop --json | grep -o 'STRIPE[^,}]*'",
+	  "STRIPE_TEST_CLOCK\": \"" CLOCK "\"" },
+	{ "tcctl run -c plain -- " PRINT_ID " || echo unset", "unset" },
+	{ "STRIPE_TEST_CLOCK=mine tcctl run -c plain -- " PRINT_ID, "mine" },
+	{ "tcctl run -c shop -- tcctl env -c plain | grep STRIPE || echo unset", "unset" },
+};
+
+START_TEST(tells_programs_the_id)
+{
+	start_fake_with_clock("");
+	create_shop();
+	sh_ok("tcctl create plain");
+	ck_assert_str_eq(sh_ok("%s", ids[_i].command), ids[_i].prints);
+}
+END_TEST
+
 START_TEST(leaves_nothing_after_a_failed_creation)
 {
 	start_fake("");
@@ -219,6 +244,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, shows_a_failed_and_a_deleted_clock);
 	tcase_add_test(tests, survives_the_death_of_its_mirror_or_daemon);
 	tcase_add_test(tests, deletes_only_what_it_created);
+	add_table_test(tests, tells_programs_the_id, ids);
 	tcase_add_test(tests, leaves_nothing_after_a_failed_creation);
 	tcase_add_test(tests, deletes_stripes_clock_after_a_private_one);
 	add_table_test(tests, deletes_whatever_the_settings_are, settings);

@@ -197,6 +197,7 @@ int tc_stripe_create(const char *name, const struct tc_values *options,
 	settings->leader = stripe;
 	int rc = create(name, settings, problem) < 0 ? -1 : start_mirror(name, config, problem);
 	settings->leader = NULL;
+	tc_stripe_export_id(reply);
 	if (rc < 0 && is_new)
 		tell(json_pack("{s:s,s:O}", "op", "discard", "id", json_object_get(stripe, "id")),
 		     config, &ignored);
@@ -207,6 +208,13 @@ int tc_stripe_create(const char *name, const struct tc_values *options,
 bool tc_stripe_is_followed(json_t *status)
 {
 	return json_is_object(json_object_get(status, "stripe"));
+}
+
+void tc_stripe_export_id(json_t *status)
+{
+	if (tc_stripe_is_followed(status))
+		setenv(TC_STRIPE_ID_VARIABLE, tc_text_at(json_object_get(status, "stripe"), "id"),
+		       1);
 }
 
 json_t *tc_stripe_move(const char *name, json_t *request, json_t *config, tc_event_fn *on_event,

@@ -11,6 +11,8 @@
 #include "protocol/client.h"
 #include "protocol/settings.h"
 
+#define TC_STRIPE_ID_VARIABLE "STRIPE_TEST_CLOCK"
+
 /* `tcctl stripe ARGS...`: becomes tcctl-stripe, and returns only if it cannot. */
 int tc_stripe_exec(char **args, json_t *config, struct tc_problem *problem);
 
@@ -18,13 +20,16 @@ typedef int tc_create_fn(const char *name, const struct tc_settings *settings,
 			 struct tc_problem *problem);
 
 /* For options that have --stripe: finds or creates Stripe's clock, has `create` make the local one,
- * and starts the mirror. Refuses the settings that Stripe cannot follow. */
+ * starts the mirror and exports the id. Refuses the settings that Stripe cannot follow. */
 int tc_stripe_create(const char *name, const struct tc_values *options,
 		     struct tc_settings *settings, tc_create_fn *create, json_t *config,
 		     struct tc_problem *problem);
 
 /* Whether the clock with that status follows Stripe. */
 bool tc_stripe_is_followed(json_t *status);
+
+/* If it does, gives the id of Stripe's clock to the programs that we start. */
+void tc_stripe_export_id(json_t *status);
 
 /* Takes the place of sending an advance or set request, which may also hold "step". Gives the
  * reply, or NULL with a problem. An interrupt stops it. */
