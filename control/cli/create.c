@@ -83,6 +83,7 @@ static int read_settings(const struct tc_values *values, struct tc_settings *set
 
 	settings->at = now;
 	settings->share = tc_values_has(values, TC_OPT_SHARE);
+	settings->settable = tc_values_has(values, TC_OPT_SETTABLE);
 	settings->live_tls = tc_values_has(values, TC_OPT_LIVE_TLS);
 	if (tc_values_has(values, TC_OPT_EXACT))
 		settings->coalescing.whom = TC_COALESCE_NONE;
@@ -136,6 +137,10 @@ int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private
 	if (read_settings(&values, &settings, &inv->problem) < 0 ||
 	    tc_check_until(inv, settings.mode == TC_MODE_AUTO) < 0)
 		return -1;
+	if (settings.settable && values.of[TC_OPT_STRIPE])
+		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
+				      "a clock that follows Stripe takes its time from there, so "
+				      "programs cannot set it; try --settable=false");
 
 	struct tc_profiles *profiles = read_profiles(inv->config, settings.lag, &inv->problem);
 	if (!profiles)

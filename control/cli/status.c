@@ -30,9 +30,10 @@ static void print_row(const char *label, const char *text)
 static void print_fields(json_t *clock)
 {
 	static const char *const keys[] = {
-		"status",   "target",	  "start",	"grace",   "settle",  "reply_wait",
-		"lag",	    "coalescing", "warn_after", "share",   "private", "file_times",
-		"live_tls", "advances",	  "stops",	"wakeups", "pid",     "processes",
+		"status",     "target",	    "start",	  "grace",	"settle",
+		"reply_wait", "lag",	    "coalescing", "warn_after", "share",
+		"private",    "file_times", "live_tls",	  "settable",	"advances",
+		"stops",      "wakeups",    "pid",	  "processes",
 	};
 
 	print_row("name", tc_shown(clock, "name").text);

@@ -39,6 +39,8 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 				.key = "warn_after", .kind = TC_VALUE_SPAN },
 	[TC_OPT_SHARE] = { "share", NULL, "Let other users run programs on the clock",
 			   .key = "share", .kind = TC_VALUE_SWITCH },
+	[TC_OPT_SETTABLE] = { "settable", NULL, "Let programs set the clock, as with date -s",
+			      .key = "settable", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_FILE_TIMES] = { "file-times", NULL,
 				"Virtual file times (default unless in the past)",
 				.key = "file_times", .kind = TC_VALUE_SWITCH },

@@ -23,7 +23,7 @@ struct tc_settings {
 	tc_time lag;
 	struct tc_coalescing coalescing;
 	const struct tc_profiles *profiles; /* only while the clock is being created; or NULL */
-	bool share, file_times, live_tls;
+	bool share, file_times, live_tls, settable;
 	/* The clock is released when the process that creates it exits, exec notwithstanding, and
 	 * removed once the descendants of that process are gone too. */
 	bool is_private;

@@ -1,11 +1,8 @@
-/* testclock.h: moving the clock. It speaks docs/protocol.md, with just enough JSON for that. */
-#include <fcntl.h>
+/* testclock.h: moving the clock. */
 #include <string.h>
-#include <sys/socket.h>
 
 #include "calls/api.h"
-#include "clock/buffer.h"
-#include "engine/attach.h"
+#include "calls/request.h"
 
 enum { LONGEST_ARGUMENT = 200 };
 
@@ -29,52 +26,6 @@ static bool is_plain(const char *text)
 	return true;
 }
 
-/* Keeps as much of the line as fits. The thread sleeps in the kernel with no deadline, so the
- * daemon finds it idle; and it reads to the end, since to hang up sooner would cancel the move. */
-static bool read_reply(int fd, struct tc_buffer *reply)
-{
-	char piece[512];
-
-	for (;;) {
-		long size = tc_sys(SYS_read, fd, piece, sizeof(piece) - 1);
-
-		if (size == -EINTR)
-			continue;
-		if (size <= 0)
-			return false;
-		piece[size] = '\0';
-		tc_buffer_add(reply, piece);
-		if (strchr(piece, '\n'))
-			return true;
-	}
-}
-
-static bool exchange(const struct tc_clock *clock, const struct tc_buffer *request,
-		     struct tc_buffer *reply)
-{
-	int fd = tc_attach_connect(clock);
-	if (fd < 0)
-		return false;
-
-	bool answered = tc_sys(SYS_fcntl, fd, F_SETFL, 0) == 0 &&
-			tc_sys(SYS_sendto, fd, request->text, request->length, MSG_NOSIGNAL, NULL,
-			       0) == (long)request->length &&
-			read_reply(fd, reply);
-	tc_sys_close(fd);
-	return answered;
-}
-
-/* Where the value of a key, given with its quotes, begins; or the end of the reply. */
-static char *value_of(char *reply, const char *key)
-{
-	char *found = strstr(reply, key);
-
-	if (!found)
-		return strchr(reply, '\0');
-	found += strlen(key);
-	return found + strspn(found, ": \"");
-}
-
 /* The daemon's messages have no control characters, so only quotes and backslashes are escaped. */
 static const char *unescape(char *text)
 {
@@ -91,15 +42,15 @@ static const char *unescape(char *text)
 
 static int outcome_of(char *reply)
 {
-	const char *code = value_of(reply, "\"code\"");
+	const char *code = tc_reply_value(reply, "\"code\"");
 	int error = EIO;
 
-	if (*value_of(reply, "\"ok\"") == 't')
+	if (tc_reply_is_ok(reply))
 		return 0;
 	for (size_t i = 0; i < TC_LENGTH(errors); i++)
 		if (strncmp(code, errors[i].code, strlen(errors[i].code)) == 0)
 			error = errors[i].error;
-	return tc_api_fail(error, unescape(value_of(reply, "\"message\"")), NULL);
+	return tc_api_fail(error, unescape(tc_reply_value(reply, "\"message\"")), NULL);
 }
 
 static int move(const char *fields, const char *argument)
@@ -127,7 +78,7 @@ static int move(const char *fields, const char *argument)
 	tc_buffer_add(&request, fields);
 	tc_buffer_add(&request, argument);
 	tc_buffer_add(&request, "\"}\n");
-	if (!exchange(clock, &request, &reply))
+	if (!tc_request(clock, &request, TC_ZERO, &reply))
 		return tc_api_fail(ECONNREFUSED, "clock '", clock->name,
 				   "' was deleted, or its daemon has died; 'tcctl status -c ",
 				   clock->name, "' starts that again", NULL);

@@ -115,7 +115,7 @@ static long long_time_call(long number, const long args[6])
 	case SYS_gettimeofday:
 		return tc_syscall_result(gettimeofday(ARG(struct timeval *, 0), ARG(void *, 1)));
 	case SYS_settimeofday:
-		return -EPERM;
+		return tc_syscall_result(settimeofday(ARG(struct timeval *, 0), ARG(void *, 1)));
 	case SYS_adjtimex:
 		return tc_syscall_result(adjtimex(ARG(struct timex *, 0)));
 	case SYS_nanosleep:

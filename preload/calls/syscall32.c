@@ -66,6 +66,11 @@ static long read_timeval(struct timeval32 *now, void *zone)
 	return rc;
 }
 
+static long set_timeval(const struct timeval32 *now, const struct timezone *zone)
+{
+	return tc_syscall_result(settimeofday(TC_WIDE(timeval, now), zone));
+}
+
 static long read_seconds(long *out)
 {
 	long now = (long)time(NULL);
@@ -88,9 +93,11 @@ long tc_syscall32(long number, const long args[6])
 	case SYS_time:
 		return read_seconds((long *)args[0]);
 	case SYS_stime:
+		return args[0] ? set_timeval(&(struct timeval32){ *(int32_t *)args[0], 0 }, NULL)
+			       : -EFAULT;
 #endif
 	case SYS_settimeofday:
-		return -EPERM;
+		return set_timeval((void *)args[0], (void *)args[1]);
 	case SYS_gettimeofday:
 		return read_timeval((void *)args[0], (void *)args[1]);
 	case SYS_adjtimex:

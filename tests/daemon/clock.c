@@ -1,10 +1,12 @@
 #include "daemon/clock.h"
 
+#include <linux/capability.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -17,6 +19,17 @@ void create_clock(const char *options)
 {
 	setenv("TESTCLOCK", "c", 1);
 	sh_ok("tcctl create c --at @0 --warn-after 0 %s", options);
+}
+
+void give_up_setting_the_time(void)
+{
+	prctl(PR_CAPBSET_DROP, CAP_SYS_TIME);
+	require("root, to give up CAP_SYS_TIME",
+		prctl(PR_CAPBSET_READ, CAP_SYS_TIME) == 0 ? "true" : "false");
+	ck_assert_str_eq(sh_ok("for set in $(awk '/^Cap/ { print $2 }' /proc/self/status); do "
+			       "printf $((0x$set >> %d & 1)); done",
+			       CAP_SYS_TIME),
+			 "00000");
 }
 
 struct job start_ready(const char *format, ...)

@@ -9,6 +9,9 @@ extern const char *const ticker_ways[4];
 
 void create_clock(const char *options);
 
+/* Takes CAP_SYS_TIME from whatever the test starts from here on, and asserts that it is gone. */
+void give_up_setting_the_time(void);
+
 /* Starts a program that prints "ready", and reads that. */
 PRINTF_LIKE(1) struct job start_ready(const char *format, ...);
 

@@ -68,10 +68,23 @@ static void report_progress(struct tc_advance *advance, tc_time real)
 			  forecast(advance, real)));
 }
 
-void tc_advance_begin(struct tc_advance *advance, tc_time target)
+static void make_plan(struct tc_advance *advance)
 {
 	struct tc_stepper *stepper = advance->stepper;
 	const struct tc_advance_options options = advance->options;
+	struct tc_plan plan = { .target = advance->target,
+				.length = options.length,
+				.coalescing = options.overrules_coalescing
+						      ? options.coalescing
+						      : stepper->store->state.settings.coalescing };
+	if (options.jump || !tc_in_calendar(advance->target))
+		plan.coalescing.whom = TC_COALESCE_NONE;
+	tc_stepper_begin(stepper, plan, on_wake, advance);
+}
+
+void tc_advance_begin(struct tc_advance *advance, tc_time target)
+{
+	struct tc_stepper *stepper = advance->stepper;
 
 	advance->from = tc_stepper_wall(stepper);
 	advance->target = target;
@@ -80,15 +93,16 @@ void tc_advance_begin(struct tc_advance *advance, tc_time target)
 	advance->began = advance->last_progress = tc_real_now();
 	advance->next_report = tc_add(advance->began, tc_millis(100));
 
-	struct tc_plan plan = { .target = target,
-				.length = options.length,
-				.coalescing = options.overrules_coalescing
-						      ? options.coalescing
-						      : stepper->store->state.settings.coalescing };
-	if (options.jump || !tc_in_calendar(target))
-		plan.coalescing.whom = TC_COALESCE_NONE;
 	tc_replies_begin(&stepper->watch->replies);
-	tc_stepper_begin(stepper, plan, on_wake, advance);
+	make_plan(advance);
+}
+
+void tc_advance_shift(struct tc_advance *advance, tc_time by)
+{
+	advance->from = tc_add(advance->from, by);
+	if (tc_in_calendar(advance->target))
+		advance->target = tc_min(tc_add(advance->target, by), TC_END_OF_TIME);
+	make_plan(advance);
 }
 
 static enum tc_advance_result went_on(struct tc_advance *advance)

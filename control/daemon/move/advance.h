@@ -32,6 +32,9 @@ struct tc_advance {
  * TC_NEVER is the next deadline. */
 void tc_advance_begin(struct tc_advance *advance, tc_time target);
 
+/* After wall time alone has been moved by so much: its start and its target move with it. */
+void tc_advance_shift(struct tc_advance *advance, tc_time by);
+
 enum tc_advance_result {
 	TC_ADVANCE_GOES_ON,
 	TC_ADVANCE_ARRIVED,

@@ -25,6 +25,16 @@ void tc_mover_set_wall(struct tc_mover *mover, tc_time wall)
 	tc_waiters_notify(&mover->stepper.watch->waiters, TC_WAKE_ALL);
 }
 
+void tc_mover_set_wall_at_once(struct tc_mover *mover, tc_time wall)
+{
+	tc_time by = tc_sub(wall, tc_stepper_wall(&mover->stepper));
+
+	tc_automatic_suspend(&mover->automatic);
+	tc_mover_set_wall(mover, wall);
+	if (mover->advancing)
+		tc_advance_shift(&mover->advance, by);
+}
+
 void tc_mover_reset(struct tc_mover *mover)
 {
 	struct tc_state *state = &mover->stepper.store->state;

@@ -22,6 +22,9 @@ void tc_mover_change_mode(struct tc_mover *mover, struct tc_motion motion);
 /* Moves wall time alone. */
 void tc_mover_set_wall(struct tc_mover *mover, tc_time wall);
 
+/* The same, whatever else is going on. An advance then goes on for as long as it had left. */
+void tc_mover_set_wall_at_once(struct tc_mover *mover, tc_time wall);
+
 /* To the wall time and the mode that the clock was created with. */
 void tc_mover_reset(struct tc_mover *mover);
 

@@ -50,10 +50,10 @@ json_t *tc_report_clock(const struct tc_mover *mover)
 						tc_json_span(settings->reply_wait), "lag",
 						tc_json_span(settings->lag), "coalescing",
 						tc_coalescing_format(settings->coalescing).text));
-	json_object_update_new(clock,
-			       json_pack("{s:b,s:b,s:b,s:b}", "share", settings->share, "private",
-					 settings->is_private, "file_times", settings->file_times,
-					 "live_tls", settings->live_tls));
+	json_object_update_new(
+		clock, json_pack("{s:b,s:b,s:b,s:b,s:b}", "share", settings->share, "private",
+				 settings->is_private, "file_times", settings->file_times,
+				 "live_tls", settings->live_tls, "settable", settings->settable));
 	json_object_update_new(clock, json_pack("{s:I,s:I,s:I,s:I}", "advances",
 						(json_int_t)state->advances, "stops",
 						(json_int_t)state->stops, "wakeups",

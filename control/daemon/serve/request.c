@@ -24,6 +24,7 @@ static const struct {
 	[TC_OP_WATCH] = { "watch", "" },
 	[TC_OP_DELETE] = { "delete", "" },
 	[TC_OP_ANNOTATE] = { "annotate", " status " },
+	[TC_OP_SETTIME] = { "settime", " to " },
 };
 
 #define BAD(...) tc_problem_set(problem, TC_BAD_INPUT, __VA_ARGS__)
@@ -224,6 +225,15 @@ static int read_move(struct tc_request *request, tc_time now, struct tc_problem 
 		       : tc_moment_parse(job->to, now, &target, problem);
 }
 
+static int read_wall(struct tc_request *request, tc_time now, struct tc_problem *problem)
+{
+	char text[128];
+
+	return read_text(request, "to", "@", text, sizeof(text), problem) < 0
+		       ? -1
+		       : tc_moment_parse(text, now, &request->wall, problem);
+}
+
 static int read_motion(struct tc_request *request, tc_time now, struct tc_problem *problem)
 {
 	struct tc_motion *motion = &request->job.motion;
@@ -299,6 +309,8 @@ int tc_request_parse(const char *line, size_t length, tc_time now, struct tc_req
 
 	if (request->op == TC_OP_ADVANCE || request->op == TC_OP_SET)
 		return read_move(request, now, problem);
+	if (request->op == TC_OP_SETTIME)
+		return read_wall(request, now, problem);
 	if (request->op == TC_OP_FREEZE || request->op == TC_OP_RESUME)
 		return read_motion(request, now, problem);
 	return request->op == TC_OP_ANNOTATE ? read_annotation(request, problem) : 0;

@@ -22,6 +22,7 @@ enum tc_op {
 	TC_OP_WATCH,
 	TC_OP_DELETE,
 	TC_OP_ANNOTATE,
+	TC_OP_SETTIME,
 };
 
 enum tc_job_kind {
@@ -47,6 +48,7 @@ struct tc_request {
 	enum tc_op op;
 	struct tc_job job; /* its timeout is also a wait's */
 	int64_t sleepers;
+	tc_time wall; /* for settime */
 	uint32_t member;
 	const struct tc_leader_kind *leader_kind; /* whose request it is, or NULL */
 	json_t *annotation;			  /* or NULL */

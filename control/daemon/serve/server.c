@@ -111,6 +111,22 @@ static void queue(struct tc_server *server, struct tc_connection *client,
 			     server->store->name, settings->leader_kind->title, why);
 }
 
+/* It does not queue: the program that asks may be one that an advance has just woken. */
+static void settime(struct tc_server *server, struct tc_connection *client, tc_time wall)
+{
+	const struct tc_settings *settings = &server->store->state.settings;
+
+	if (!settings->settable || settings->leader) {
+		tc_connection_refuse(client, "denied", "clock '%s' %s", server->store->name,
+				     settings->settable ? "takes its time from another program"
+							: "was not created with --settable");
+		return;
+	}
+	tc_mover_set_wall_at_once(&server->mover, wall);
+	tc_subscribers_notify(&server->subscribers);
+	tc_connection_reply(client, tc_report_now(&server->mover));
+}
+
 static void carry_out(struct tc_server *server, struct tc_connection *client,
 		      const struct tc_request *request)
 {
@@ -146,6 +162,9 @@ static void carry_out(struct tc_server *server, struct tc_connection *client,
 		tc_server_delete(server, client);
 	case TC_OP_ANNOTATE:
 		annotate(server, client, request);
+		break;
+	case TC_OP_SETTIME:
+		settime(server, client, request->wall);
 		break;
 	default:
 		queue(server, client, request);

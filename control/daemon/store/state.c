@@ -61,6 +61,7 @@ static const struct field {
 	FIELD("share", FLAG, settings.share),
 	FIELD("file_times", FLAG, settings.file_times),
 	FIELD("live_tls", FLAG, settings.live_tls),
+	FIELD("settable", FLAG, settings.settable),
 	FIELD("private", FLAG, settings.is_private),
 	FIELD("mode", MODE, motion.mode),
 	FIELD("rate", RATE, motion.rate),
@@ -214,8 +215,9 @@ int tc_state_load(int dir, struct tc_state *state)
 	int rc = version == TC_STATE_VERSION ? 0 : version > TC_STATE_VERSION ? -ENOTSUP : -EPROTO;
 	*state = (struct tc_state){ 0 };
 	/* A clock that was made before these settings existed goes on behaving as it did. */
-	json_object_update_missing_new(json, json_pack("{s:[ii],s:[ii],s:s}", "reply_wait", 0, 0,
-						       "lag", 0, 0, "coalescing", "auto"));
+	json_object_update_missing_new(json, json_pack("{s:[ii],s:[ii],s:s,s:b}", "reply_wait", 0,
+						       0, "lag", 0, 0, "coalescing", "auto",
+						       "settable", false));
 	for (size_t i = 0; rc == 0 && i < TC_LENGTH(fields); i++)
 		if (!decode(&fields[i], json_object_get(json, fields[i].key),
 			    (char *)state + fields[i].offset))
