@@ -241,9 +241,9 @@ void tc_advance_end(struct tc_advance *advance, enum tc_advance_result result)
 
 json_t *tc_advance_report_none(tc_time from)
 {
-	return json_pack("{s:o,s:i,s:i,s:f,s:n,s:[],s:[]}", "from", tc_json_time(from), "stops", 0,
-			 "wakeups", 0, "real_seconds", 0.0, "resolution", "coalesced",
-			 "unanswered");
+	return json_pack("{s:o,s:i,s:i,s:f,s:n,s:[],s:[],s:[]}", "from", tc_json_time(from),
+			 "stops", 0, "wakeups", 0, "real_seconds", 0.0, "resolution", "coalesced",
+			 "unanswered", "costs");
 }
 
 json_t *tc_advance_report(const struct tc_advance *advance)
@@ -259,6 +259,7 @@ json_t *tc_advance_report(const struct tc_advance *advance)
 				tc_positive(resolution) ? tc_json_span(resolution) : json_null(),
 				"coalesced", stepper->coalesced, "unanswered",
 				tc_replies_take_unanswered(&stepper->watch->replies)));
+	json_object_set_new(move, "costs", tc_recorder_costs(&advance->stepper->recorder));
 	return move;
 }
 

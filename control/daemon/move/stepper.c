@@ -57,6 +57,7 @@ void tc_stepper_begin(struct tc_stepper *stepper, struct tc_plan plan, tc_wake_f
 	stepper->context = context;
 	json_decref(stepper->coalesced);
 	stepper->coalesced = json_array();
+	tc_recorder_begin(&stepper->recorder);
 	queue_all(stepper, plan);
 	stepper->watch->waiters.hooks =
 		(struct tc_waiter_hooks){ on_change, note_if_coalesced, stepper };
@@ -65,6 +66,7 @@ void tc_stepper_begin(struct tc_stepper *stepper, struct tc_plan plan, tc_wake_f
 void tc_stepper_end(struct tc_stepper *stepper)
 {
 	stepper->watch->waiters.hooks = (struct tc_waiter_hooks){ 0 };
+	tc_recorder_end(&stepper->recorder);
 	TC_EACH_WAITER(waiter, &stepper->watch->waiters)
 		note_if_coalesced(stepper, waiter);
 }
@@ -104,7 +106,8 @@ const struct tc_waiter *tc_stepper_first_due(struct tc_stepper *stepper)
 bool tc_stepper_ready(struct tc_stepper *stepper)
 {
 	stepper->nothing_was_done = false;
-	if (!tc_quiet_settled(&stepper->watch->quiet))
+	if (!tc_recorder_probed(&stepper->recorder, &stepper->watch->quiet,
+				tc_quiet_settled(&stepper->watch->quiet)))
 		return false;
 	stepper->nothing_was_done =
 		!tc_activity_review(&stepper->activity, &stepper->planner, &stepper->watch->idle);
@@ -136,6 +139,7 @@ static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
 		if (!tc_waiter_pending(waiter))
 			continue;
 		stepper->on_wake(stepper->context, waiter);
+		tc_recorder_wake(&stepper->recorder, waiter, wall);
 		if (stepper->planner.suspended)
 			tc_planner_note_activity(&stepper->planner, &waiter->schedule);
 		else if (stepper->planner.plan.coalescing.whom == TC_COALESCE_IDLE)

@@ -3,6 +3,7 @@
 #define TC_STEPPER_H
 
 #include "daemon/move/activity.h"
+#include "daemon/move/recorder.h"
 #include "daemon/watch/watch.h"
 
 /* Told of each waiter just before it is woken. */
@@ -14,6 +15,7 @@ struct tc_stepper {
 	struct tc_watch *watch;
 	struct tc_planner planner;
 	struct tc_activity_tracker activity;
+	struct tc_recorder recorder;
 	struct tc_timeline lines; /* only for how far apart they are */
 	tc_wake_fn *on_wake;
 	void *context;

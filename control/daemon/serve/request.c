@@ -22,6 +22,7 @@ static const struct {
 	[TC_OP_RESUME] = { "resume", " rate auto until " },
 	[TC_OP_WAIT] = { "wait", " sleepers timeout " },
 	[TC_OP_WATCH] = { "watch", "" },
+	[TC_OP_RECORD] = { "record", "" },
 	[TC_OP_DELETE] = { "delete", "" },
 	[TC_OP_ANNOTATE] = { "annotate", " status " },
 	[TC_OP_SETTIME] = { "settime", " to " },

@@ -5,6 +5,8 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include "daemon/serve/record_requests.h"
+
 void tc_server_delete(struct tc_server *server, struct tc_connection *client)
 {
 	tc_jobs_interrupt_all(&server->jobs);
@@ -19,6 +21,7 @@ void tc_server_delete(struct tc_server *server, struct tc_connection *client)
 
 	tc_subscribers_on_delete(&server->subscribers);
 	tc_wait_requests_on_delete(&server->waits);
+	tc_record_requests_on_delete(&server->mover.stepper);
 	if (client)
 		tc_connection_reply(client, json_pack("{s:s,s:b}", "name", server->store->name,
 						      "deleted", true));
@@ -157,6 +160,9 @@ static void carry_out(struct tc_server *server, struct tc_connection *client,
 	case TC_OP_WATCH:
 		tc_waiters_sweep(&server->watch->waiters);
 		tc_subscribers_add(&server->subscribers, client);
+		break;
+	case TC_OP_RECORD:
+		tc_record_requests_add(&server->mover.stepper, client);
 		break;
 	case TC_OP_DELETE:
 		tc_server_delete(server, client);
