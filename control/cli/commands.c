@@ -5,6 +5,7 @@
 
 #include "cli/environment.h"
 #include "command/help.h"
+#include "command/shorthand.h"
 #include "command/show.h"
 #include "daemon/launch.h"
 #include "stripe/stub/stub.h"
@@ -44,6 +45,13 @@ int tc_check_until(struct tc_invocation *inv, bool is_auto)
 			      "--until says where --auto stops; add --auto");
 }
 
+void tc_adopt_system_clock(const struct tc_invocation *inv)
+{
+	const char *name = tc_option_or(inv, TC_OPT_CLOCK, tc_variable("TESTCLOCK"));
+
+	tc_environment_adopt_system_clock(name ? name : inv->default_clock);
+}
+
 static int prepare(struct tc_invocation *inv)
 {
 	static struct tc_config config;
@@ -51,7 +59,15 @@ static int prepare(struct tc_invocation *inv)
 	inv->config = &config;
 	if (tc_environment_make_dir_absolute(&inv->problem) < 0)
 		return -1;
-	return inv->command->skips_config ? 0 : tc_load_config(inv);
+	if (inv->command->skips_config)
+		return 0;
+	if (tc_load_config(inv) < 0)
+		return -1;
+	/* A private clock belongs in its user's own directory. */
+	if (!inv->command->wraps ||
+	    tc_values_first_of(&inv->options, TC_CLOCK_OPTIONS) == TC_OPTIONS)
+		tc_adopt_system_clock(inv);
+	return 0;
 }
 
 static int run_stripe(struct tc_invocation *inv)

@@ -23,4 +23,7 @@ tc_command_fn tc_cmd_create, tc_cmd_run, tc_cmd_advance, tc_cmd_set, tc_cmd_now,
 	tc_cmd_live, tc_cmd_doctor;
 tc_command_fn tc_cmd_change; /* reset, freeze and resume */
 
+/* Selects the clock of /etc/testclock.env, unless the call has chosen another. */
+void tc_adopt_system_clock(const struct tc_invocation *inv);
+
 #endif

@@ -64,6 +64,28 @@ static void check_install(struct report *report)
 	tc_self_test_clean_up(&test);
 }
 
+static void check_system_clock(struct report *report)
+{
+	const struct tc_system_clock *system = tc_environment_system_clock();
+	const char *cause = system->fault;
+	char good[PATH_MAX + 256];
+
+	if (!cause && !system->name)
+		return;
+	if (!cause && !(cause = tc_system_clock_distrust(system, geteuid()))) {
+		const char *limit = tc_system_clock_distrust_for_setuid(system);
+
+		snprintf(good, sizeof(good), TC_SYSTEM_CLOCK_FILE " names %s%s%s", system->path,
+			 limit ? ", but not for setuid programs: " : "", limit ? limit : "");
+	}
+	record(report, "system",
+	       cause ? tc_problem_set(&report->inv->problem, TC_FAILED, "%s: %s",
+				      system->name ? system->path : TC_SYSTEM_CLOCK_FILE, cause)
+		     : 0,
+	       good);
+	tc_adopt_system_clock(report->inv);
+}
+
 /* The loader prints why it could not be, if so. */
 static int check_patching(const char *command, const char *binary, struct tc_problem *problem)
 {
@@ -195,6 +217,7 @@ int tc_cmd_doctor(struct tc_invocation *inv)
 
 	check_config(&report);
 	check_install(&report);
+	check_system_clock(&report);
 	if (inv->program)
 		check_program(&report);
 

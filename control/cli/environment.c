@@ -124,6 +124,32 @@ void tc_environment_select(const char *clock)
 		setenv("TESTCLOCK_DIR", root, 1);
 }
 
+static bool setuid_follows;
+
+const struct tc_system_clock *tc_environment_system_clock(void)
+{
+	static struct tc_system_clock system;
+
+	tc_system_clock_read(&system);
+	return &system;
+}
+
+void tc_environment_adopt_system_clock(const char *selected)
+{
+	const struct tc_system_clock *system = tc_environment_system_clock();
+
+	if (!tc_system_clock_is(system, selected, getenv("TESTCLOCK_DIR")))
+		return;
+	setenv("TESTCLOCK", system->name, 1);
+	setenv("TESTCLOCK_DIR", system->root, 1);
+	setuid_follows = !tc_system_clock_distrust_for_setuid(system);
+}
+
+bool tc_environment_setuid_follows(void)
+{
+	return setuid_follows;
+}
+
 bool tc_environment_find_loader(char path[PATH_MAX])
 {
 	struct tc_problem ignored;
@@ -162,4 +188,6 @@ void tc_environment_go_live(void)
 		if (!sets_a_clock(*entry))
 			*kept++ = *entry;
 	*kept = NULL;
+	if (tc_environment_system_clock()->name)
+		setenv("TESTCLOCK", "", 1);
 }

@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <stdbool.h>
 
+#include "clock/system_clock.h"
 #include "text/problem.h"
 
 /* Finds ../lib/libtestclock.so from this program's directory, and checks that the loader could
@@ -22,13 +23,21 @@ int tc_environment_make_dir_absolute(struct tc_problem *problem);
 /* Sets TESTCLOCK, and TESTCLOCK_DIR too, since the default one changes with the user. */
 void tc_environment_select(const char *clock);
 
+/* What /etc/testclock.env says now. */
+const struct tc_system_clock *tc_environment_system_clock(void);
+
+/* If the selected clock is the one that it names, or none is selected, sets those two variables to
+ * that one. The second function then says whether setuid programs will be on it too. */
+void tc_environment_adopt_system_clock(const char *selected);
+bool tc_environment_setuid_follows(void);
+
 /* The optional program beside the library that runs static ones. Returns whether it is there. */
 bool tc_environment_find_loader(char path[PATH_MAX]);
 
 /* Sets TESTCLOCK_REAL to that list, which may be NULL, unless it is set already. */
 void tc_environment_keep_real(const char *programs);
 
-/* Removes the library, the clock and every faketime setting. */
+/* Removes the library, the clock and every faketime setting, and turns down the system's clock. */
 void tc_environment_go_live(void);
 
 #endif

@@ -148,7 +148,7 @@ static bool step(struct chain *chain, struct tc_inspection *inspection)
 		if (is_script)
 			return true;
 	}
-	if (!*obstacle)
+	if (!*obstacle && (inspection->way || !tc_environment_setuid_follows()))
 		*obstacle = tc_binary_privileges(chain->path);
 	return !*obstacle && !inspection->way && strcmp(basename(chain->path), "env") == 0 &&
 	       follow_env(chain);

@@ -63,7 +63,7 @@ static int move(const char *fields, const char *argument)
 	if (!clock)
 		return tc_api_fail(ENOENT, "the program is on no clock; start it with 'tcctl run'",
 				   NULL);
-	if (!clock->table)
+	if (!*clock->path)
 		return tc_api_fail(
 			ENOTSUP,
 			"a faketime clock has no daemon to move it; change FAKETIME or its "

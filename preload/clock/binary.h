@@ -22,6 +22,13 @@ enum tc_obstacle {
 	TC_LIBRARY_OUT_OF_REACH,
 };
 
+/* Whether all that is wrong is that the loader will ignore LD_PRELOAD. */
+static inline bool tc_binary_is_privileged(enum tc_obstacle obstacle)
+{
+	return obstacle == TC_IS_SETUID || obstacle == TC_IS_SETGID ||
+	       obstacle == TC_HAS_CAPABILITIES || obstacle == TC_IDS_DIFFER;
+}
+
 /* An obstacle in words, to follow the file's name. */
 const char *tc_binary_cause(enum tc_obstacle obstacle);
 

@@ -12,6 +12,8 @@
 #define TC_PAGE_FILE "page"
 #define TC_TABLE_FILE "waiters"
 #define TC_SOCKET_FILE "control.sock"
+/* An empty file, which goes for good once anyone but the clock's owner has a say in its time. */
+#define TC_OWNER_ONLY_FILE "owner-only"
 
 /* One to TC_NAME_MAX of A-Z a-z 0-9 . _ -, starting with neither '.' nor '-'. */
 bool tc_place_valid_name(const char *name);

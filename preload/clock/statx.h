@@ -13,7 +13,8 @@ struct tc_statx_time {
 enum { TC_ACCESSED, TC_BORN, TC_CHANGED, TC_MODIFIED, TC_STAMPS };
 
 struct tc_statx {
-	uint32_t mask, before_owner[4], owner, before_inode[2];
+	uint32_t mask, before_owner[4], owner, group;
+	uint16_t mode, before_inode;
 	uint64_t inode, size, before_stamps[2];
 	struct tc_statx_time stamps[TC_STAMPS];
 	uint64_t rest[16];

@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 
 #include "clock/buffer.h"
+#include "clock/policy.h"
 #include "engine/file_times.h"
 #include "engine/lock.h"
 #include "engine/member.h"
@@ -42,18 +43,16 @@ int tc_attach_map(int dir, const char *name, bool writable, size_t size, void **
 }
 
 /* The daemon is found again by this path, after the program may have changed directory. */
-static void remember_path(struct tc_clock *clock, const char *name)
+static void remember_path(struct tc_clock *clock, const char *path)
 {
-	char path[PATH_MAX];
 	struct tc_buffer line = tc_buffer_in(clock->path, sizeof(clock->path));
 
-	tc_place_path(name, path);
 	tc_buffer_add_path(&line, path);
 	line = tc_buffer_in(clock->name, sizeof(clock->name));
-	tc_buffer_add(&line, name);
+	tc_buffer_add(&line, tc_base_name(path));
 }
 
-static int map_clock(int dir, const char *name, struct tc_clock **found)
+static int map_clock(int dir, const char *path, bool read_only, struct tc_clock **found)
 {
 	void *page = NULL, *table = NULL;
 	struct tc_clock *clock = NULL;
@@ -61,7 +60,7 @@ static int map_clock(int dir, const char *name, struct tc_clock **found)
 	int rc = tc_attach_map(dir, TC_PAGE_FILE, false, sizeof(struct tc_page), &page);
 	if (rc == 0 && !tc_page_valid(page, sizeof(struct tc_page)))
 		rc = -EPROTO;
-	if (rc == 0)
+	if (rc == 0 && !read_only)
 		rc = tc_attach_map(dir, TC_TABLE_FILE, true, sizeof(struct tc_table), &table);
 	if (rc == 0 && !(clock = tc_memory_private(sizeof(*clock))))
 		rc = -ENOMEM;
@@ -73,14 +72,16 @@ static int map_clock(int dir, const char *name, struct tc_clock **found)
 
 	clock->page = page;
 	clock->table = table;
-	remember_path(clock, name);
-	tc_traits_open(clock, dir);
+	remember_path(clock, path);
+	/* Profiles go by a program's name, which whoever starts it can choose. */
+	if (!read_only)
+		tc_traits_open(clock, dir);
 	tc_file_times_open(clock, dir);
 	*found = clock;
 	return 0;
 }
 
-static int attach_in(int dir, const char *name, struct tc_clock **clock)
+static int attach_in(int dir, const char *path, struct tc_clock **clock)
 {
 	struct tc_file_facts page;
 
@@ -89,7 +90,8 @@ static int attach_in(int dir, const char *name, struct tc_clock **clock)
 	if (rc < 0)
 		return rc;
 	for (size_t i = 0; i < clock_count; i++) {
-		if (page_inodes[i] == page.inode && strcmp(clocks[i]->name, name) == 0) {
+		if (page_inodes[i] == page.inode &&
+		    strcmp(clocks[i]->name, tc_base_name(path)) == 0) {
 			*clock = clocks[i];
 			return 0;
 		}
@@ -97,7 +99,7 @@ static int attach_in(int dir, const char *name, struct tc_clock **clock)
 	if (clock_count == TC_CLOCKS_MAX)
 		return -EMFILE;
 
-	rc = map_clock(dir, name, clock);
+	rc = map_clock(dir, path, false, clock);
 	if (rc != 0)
 		return rc;
 	tc_member_join(*clock);
@@ -107,18 +109,49 @@ static int attach_in(int dir, const char *name, struct tc_clock **clock)
 	return 0;
 }
 
-int tc_attach(const char *name, struct tc_clock **clock)
+/* Closes `dir`, which may be an error instead. */
+static int attach_and_close(int dir, const char *path, struct tc_clock **clock)
 {
 	static tc_lock lock;
 
-	int dir = tc_place_open(name);
 	if (dir < 0)
 		return dir;
 
 	tc_signals mask = tc_lock_enter(&lock);
-	int rc = attach_in(dir, name, clock);
+	int rc = attach_in(dir, path, clock);
 	tc_lock_leave(&lock, mask);
 	tc_sys_close(dir);
+	return rc;
+}
+
+int tc_attach(const char *name, struct tc_clock **clock)
+{
+	char path[PATH_MAX];
+
+	tc_place_path(name, path);
+	return attach_and_close(tc_place_open(name), path, clock);
+}
+
+int tc_attach_path(const char *path, struct tc_clock **clock)
+{
+	return attach_and_close(tc_sys_open(AT_FDCWD, path, O_PATH | O_DIRECTORY), path, clock);
+}
+
+static tc_time next_look(void)
+{
+	return tc_round_up(tc_add(tc_real_now(), tc_nanos(1)), tc_millis(16));
+}
+
+int tc_attach_read_only(const char *path, struct tc_clock **clock)
+{
+	int dir = tc_sys_open(AT_FDCWD, path, O_PATH | O_DIRECTORY);
+	if (dir < 0)
+		return dir;
+
+	int rc = map_clock(dir, path, true, clock);
+	tc_sys_close(dir);
+	if (rc == 0)
+		(*clock)->reload_for_wait = next_look;
 	return rc;
 }
 

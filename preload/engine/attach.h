@@ -10,7 +10,14 @@
  * tc_place_open(), -EPROTO for damaged files or another version, -EMFILE past TC_CLOCKS_MAX. */
 int tc_attach(const char *name, struct tc_clock **clock);
 
-/* Why that failed with this error, in words. */
+/* The same, by the path of the clock's directory. */
+int tc_attach_path(const char *path, struct tc_clock **clock);
+
+/* For a privileged program: maps none of the files that other users can write. So the clock has no
+ * table, the daemon knows nothing of the program's waits, and they look at the clock themselves. */
+int tc_attach_read_only(const char *path, struct tc_clock **clock);
+
+/* Why one of those failed with this error, in words. */
 const char *tc_attach_cause(int error);
 
 /* The named clocks that this process has joined: NULL past the last. */

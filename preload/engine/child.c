@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -155,6 +156,10 @@ static bool is_for_loader(const struct tc_child *child)
 	char path[size];
 	bool has_sections = false;
 
+	/* A privileged program that has checked a file and runs it by its descriptor means that
+	 * file. */
+	if (is_by_descriptor(child) && getauxval(AT_SECURE))
+		return false;
 	return child->argv && strnlen(child->path, PATH_MAX) < PATH_MAX &&
 	       locate_for_loader(child, path, size) && may_execute(path) &&
 	       examine(path, &has_sections) == TC_IS_STATIC && has_sections && may_execute(path) &&
@@ -181,6 +186,8 @@ static bool check_child(const struct tc_child *child, struct tc_child_environmen
 	if (!obstacle)
 		return true;
 	plan->text_size = 0;
+	if (tc_variables.setuid_follows && tc_binary_is_privileged(obstacle))
+		return true;
 	if (tc_path_in(real, child->path) || tc_path_in(real, called) || tc_path_in(real, path))
 		return true;
 
@@ -200,8 +207,8 @@ bool tc_child_prepare(const struct tc_child *child, char *const envp[],
 	tc_clock_of_process();
 	tc_child_environment_plan(plan, envp);
 
-	bool is_checked =
-		plan->has_library && child->path && !leaves_alone && sandbox_allows_checking();
+	bool is_checked = (plan->has_library || tc_variables.preloaded_everywhere) && child->path &&
+			  !leaves_alone && sandbox_allows_checking();
 	if (leaves_alone)
 		plan->text_size = 0;
 	if (is_checked && is_for_loader(child))

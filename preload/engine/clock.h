@@ -49,7 +49,7 @@ struct tc_clock {
 	pid_t pid;
 	_Atomic bool has_slots;
 	char name[TC_NAME_MAX + 1];
-	char path[PATH_MAX];
+	char path[PATH_MAX]; /* empty unless it is a named clock */
 };
 
 struct tc_thread {

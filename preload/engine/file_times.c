@@ -107,17 +107,26 @@ static size_t size_of_set_times(const struct tc_history *history)
 				     : offsetof(struct tc_set_times, in_use);
 }
 
+/* Whoever can write the table can write these. A program that does without it keeps its own. */
+static struct tc_set_times *map_set_times(const struct tc_clock *clock, int dir)
+{
+	size_t size = size_of_set_times(clock->history);
+	void *set_times = NULL;
+
+	if (!clock->table)
+		return tc_memory_private(size);
+	tc_attach_map(dir, TC_SET_TIMES_FILE, true, size, &set_times);
+	return set_times;
+}
+
 void tc_file_times_open(struct tc_clock *clock, int dir)
 {
 	static const struct tc_file_rules rules = { show, note_set };
-	void *set_times = NULL;
 
 	if (!clock->page->file_times)
 		return;
 	clock->history = map_history(dir);
-	if (clock->history && tc_attach_map(dir, TC_SET_TIMES_FILE, true,
-					    size_of_set_times(clock->history), &set_times) == 0) {
-		clock->set_times = set_times;
+	if (clock->history && (clock->set_times = map_set_times(clock, dir))) {
 		clock->file_rules = &rules;
 		return;
 	}

@@ -27,8 +27,10 @@ extern const char *const tc_variable_names[TC_VARIABLES];
 struct tc_variables {
 	/* What a child needs in each, or NULL. All are NULL unless there is a named clock. */
 	const char *values[TC_VARIABLES];
-	const char *library; /* its absolute path */
-	bool hidden;	     /* this program was not given them */
+	const char *library;	   /* its absolute path */
+	bool hidden;		   /* this program was not given them */
+	bool preloaded_everywhere; /* a child gets the library with no variable at all */
+	bool setuid_follows;	   /* a privileged child will be on this program's clock */
 	/* Hidden ones that the program has asked to unset all the same, a bit each. */
 	_Atomic unsigned unset;
 };

@@ -108,7 +108,7 @@ static void publish(void)
  * or if all that could be missed is a change of faketime settings during a short wait. */
 static bool can_skip_recheck(const struct tc_deadline_status *status)
 {
-	if (self.wait.clock->table)
+	if (*self.wait.clock->path)
 		return tc_member_await_contact(self.wait.clock);
 	return tc_before(status->real_end, tc_add(status->real, tc_seconds(60)));
 }

@@ -1,5 +1,5 @@
-/* choose_clock.h - decides which clock a program is on: a named one, its faketime settings, or
- * none. The engine asks for that through tc_hook_choose_clock(). */
+/* choose_clock.h - decides which clock a program is on: a named one, its faketime settings,
+ * the system's, or none. The engine asks for that through tc_hook_choose_clock(). */
 #ifndef TC_CHOOSE_CLOCK_H
 #define TC_CHOOSE_CLOCK_H
 

@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "clock/place.h"
+
 #define DRAFT TC_STATE_FILE ".new"
 
 static const char *const mode_names[] = {
@@ -186,6 +188,9 @@ int tc_state_save(int dir, const struct tc_state *state)
 {
 	json_t *json = json_pack("{s:i}", "version", TC_STATE_VERSION);
 
+	/* In auto mode any program moves the clock, by sleeping. */
+	if (state->motion.mode == TC_MODE_AUTO || state->settings.leader)
+		unlinkat(dir, TC_OWNER_ONLY_FILE, 0);
 	encode_leader(state, json);
 	for (size_t i = 0; i < TC_LENGTH(fields); i++)
 		json_object_set_new(json, fields[i].key,

@@ -132,6 +132,15 @@ static int write_profiles(const struct tc_store *store)
 	return rc;
 }
 
+static int mark_owner_only(const struct tc_store *store)
+{
+	int fd, rc = open_file(store, TC_OWNER_ONLY_FILE, O_CREAT, &fd);
+
+	if (rc == 0)
+		close(fd);
+	return rc;
+}
+
 /* The page gets its name last: until then no program can attach, and there is no clock. */
 int tc_store_create(struct tc_store *store)
 {
@@ -149,6 +158,8 @@ int tc_store_create(struct tc_store *store)
 	if (rc == 0 && store->page->file_times)
 		rc = tc_history_writer_create(store->dir, store->state.settings.share,
 					      tc_page_copy(store->page, 0));
+	if (rc == 0)
+		rc = mark_owner_only(store);
 	if (rc == 0)
 		rc = tc_state_save(store->dir, &store->state);
 	if (rc == 0)
