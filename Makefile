@@ -91,7 +91,7 @@ $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/library/%.o) \
 MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/main)
 CONTROL := $(BUILD)/obj/control.a
 CONTROL_DIRS := preload/clock preload/text control/text control/protocol control/daemon control/command control/cli \
-	control/profiles $(if $(HAVE_STRIPE),control/stripe,control/stripe/stub)
+	control/profiles control/timeline $(if $(HAVE_STRIPE),control/stripe,control/stripe/stub)
 CONTROL_LIBS := -Wl,--as-needed $(call libs_of,jansson libconfig) \
 	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) -lm -pthread
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.o %.a,$^)
@@ -256,7 +256,7 @@ INSTALLED := $(foreach file,$(PROGRAMS) $(LIBRARY) $(HELPERS) $(HEADER),$(file):
 	scripts/testclock.pc.in:lib/pkgconfig/testclock.pc \
 	$(foreach page,$(wildcard docs/man/*), \
 		$(page):share/man/man$(subst .,,$(suffix $(page)))/$(notdir $(page))) \
-	$(foreach file,LICENSE README.md $(wildcard docs/*.md docs/examples/*.*), \
+	$(foreach file,LICENSE README.md $(wildcard docs/*.md docs/*.svg docs/examples/*.*), \
 		$(file):share/doc/testclock/$(file)) \
 	$(foreach file,$(PROFILES),$(file):share/doc/testclock/$(notdir $(file))) \
 	scripts/completions/tcctl.bash:share/bash-completion/completions/tcctl \

@@ -14,7 +14,7 @@
 #define ON_A_CLOCK (TC_WITH(CLOCK) | REPORTS)
 #define MOVES                                                                                 \
 	(ON_A_CLOCK | TC_WITH(EXACT) | TC_WITH(RESOLUTION) | TC_WITH(JUMP) | TC_WITH(TRACE) | \
-	 TC_WITH(NO_WAIT) | TC_WITH(STEP) | TC_WITH(TIMEOUT))
+	 TC_WITH(NO_WAIT) | TC_WITH(STEP) | TC_WITH(TIMEOUT) | TC_WITH(TIMELINE))
 
 int tc_load_config(struct tc_invocation *inv)
 {
@@ -86,7 +86,8 @@ static const struct tc_command commands[] = {
 	{ "create", "[NAME]", "Start a clock that many programs can share", tc_cmd_create,
 	  .options = ON_A_CLOCK | TC_CLOCK_OPTIONS, .operands = TC_TAKES_NAME },
 	{ "run", "-- CMD...", "Run a program on a clock; clock options make a private one",
-	  tc_cmd_run, .options = TC_WITH(CLOCK) | TC_WITH(CONFIG) | TC_CLOCK_OPTIONS,
+	  tc_cmd_run,
+	  .options = TC_WITH(CLOCK) | TC_WITH(CONFIG) | TC_WITH(TIMELINE) | TC_CLOCK_OPTIONS,
 	  .operands = TC_TAKES_PROGRAM, .wraps = true },
 	{ "advance", "DURATION", "Move time forward, firing every timer in order", tc_cmd_advance,
 	  .options = MOVES | TC_WITH(TO) | TC_WITH(NEXT), .operands = TC_TAKES_TEXT },

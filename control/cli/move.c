@@ -4,11 +4,14 @@
 
 #include "cli/commands.h"
 #include "cli/progress.h"
+#include "cli/slow_advance.h"
+#include "cli/timeline_request.h"
 #include "command/shorthand.h"
 #include "command/show.h"
 #include "stripe/stub/stub.h"
 #include "text/moment.h"
 #include "text/scan.h"
+#include "timeline/file.h"
 
 #define MAX_TICKERS_SHOWN 20
 
@@ -166,10 +169,37 @@ static int move_clock(struct tc_invocation *inv, const char *operand_key)
 	if (move && !tc_show_json(inv, move))
 		print_move(inv, move);
 	warn_of_unanswered(move);
+	if (!as_json)
+		tc_slow_advance_explain(move);
 	json_decref(move);
 	json_decref(request);
 	json_decref(trace);
 	return rc;
+}
+
+/* An advance that fails half-way is worth a picture too. */
+static int move_and_record(struct tc_invocation *inv, const char *operand_key)
+{
+	const char *path = inv->options.of[TC_OPT_TIMELINE], *name = tc_selected_clock(inv);
+	struct tc_timeline_request timeline;
+	struct tc_session session;
+	struct tc_problem second;
+
+	if (!path)
+		return move_clock(inv, operand_key);
+	if (tc_timeline_file_check(path, &inv->problem) < 0 ||
+	    tc_open_clock(&session, inv, name, "now") != TC_OPENED)
+		return -1;
+	tc_session_close(&session);
+	if (tc_timeline_request_begin(&timeline, name, path, &inv->problem) < 0)
+		return -1;
+	if (move_clock(inv, operand_key) == 0)
+		return tc_timeline_request_finish(&timeline, &inv->problem);
+	if (inv->problem.outcome == TC_BAD_INPUT)
+		tc_client_close(&timeline.client);
+	else if (tc_timeline_request_finish(&timeline, &second) < 0)
+		tc_show_problem(&second);
+	return -1;
 }
 
 static int check_duration(const char *text, struct tc_problem *problem)
@@ -196,7 +226,7 @@ int tc_cmd_advance(struct tc_invocation *inv)
 			"'tcctl advance 30d'");
 	if (inv->operand && check_duration(inv->operand, &inv->problem) < 0)
 		return -1;
-	return move_clock(inv, "by");
+	return move_and_record(inv, "by");
 }
 
 int tc_cmd_set(struct tc_invocation *inv)
@@ -204,5 +234,5 @@ int tc_cmd_set(struct tc_invocation *inv)
 	if (!inv->operand)
 		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
 				      "'set' needs a time; try 'tcctl set 2030-01-01'");
-	return move_clock(inv, "to");
+	return move_and_record(inv, "to");
 }

@@ -6,13 +6,14 @@
 #include "cli/create.h"
 #include "cli/environment.h"
 #include "cli/program.h"
-#include "cli/wrapper.h"
+#include "cli/recorded_run.h"
 #include "clock/instant.h"
 #include "command/clocks.h"
 #include "command/shorthand.h"
 #include "command/show.h"
 #include "stripe/stub/stub.h"
 #include "text/printable.h"
+#include "timeline/file.h"
 
 static int need_program(struct tc_invocation *inv)
 {
@@ -68,6 +69,7 @@ static int join_selected_clock(struct tc_invocation *inv)
 int tc_cmd_run(struct tc_invocation *inv)
 {
 	enum tc_option_id option = tc_values_first_of(&inv->options, TC_CLOCK_OPTIONS);
+	const char *timeline = inv->options.of[TC_OPT_TIMELINE];
 	struct tc_wrapped wrapped;
 
 	if (option != TC_OPTIONS && tc_given(inv, TC_OPT_CLOCK))
@@ -78,9 +80,12 @@ int tc_cmd_run(struct tc_invocation *inv)
 			tc_options[option].name, tc_options[option].name);
 	tc_environment_keep_real(tc_config_real_programs(inv->config));
 	if (need_program(inv) < 0 ||
+	    (timeline && tc_timeline_file_check(timeline, &inv->problem) < 0) ||
 	    tc_wrapper_prepare("tcctl", false, inv->program, &wrapped, &inv->problem) < 0 ||
 	    (option == TC_OPTIONS ? join_selected_clock(inv) : join_private_clock(inv)) < 0)
 		return -1;
+	if (timeline)
+		return tc_recorded_run(&wrapped, getenv("TESTCLOCK"), timeline, &inv->problem);
 	return tc_wrapper_exec(&wrapped, &inv->problem);
 }
 

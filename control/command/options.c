@@ -60,6 +60,8 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 			  .kind = TC_VALUE_SWITCH },
 	[TC_OPT_TRACE] = { "trace", NULL, "Print who woke when", .key = "trace",
 			   .kind = TC_VALUE_SWITCH },
+	[TC_OPT_TIMELINE] = { "timeline", "FILE", "Draw who woke when: .svg, or .json for Perfetto",
+			      .kind = TC_VALUE_TEXT },
 	[TC_OPT_NO_WAIT] = { "no-wait", NULL, "Return without waiting for the programs",
 			     .key = "no_wait", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_STEP] = { "step", "D", "Move a Stripe clock in hops of at most D", .key = "step",
@@ -101,6 +103,7 @@ static const enum tc_option_id conflicts[][2] = {
 	{ TC_OPT_FROZEN, TC_OPT_UNTIL },     { TC_OPT_TO, TC_OPT_NEXT },
 	{ TC_OPT_EXACT, TC_OPT_RESOLUTION }, { TC_OPT_JUMP, TC_OPT_EXACT },
 	{ TC_OPT_JUMP, TC_OPT_RESOLUTION },  { TC_OPT_TRACE, TC_OPT_NO_WAIT },
+	{ TC_OPT_TIMELINE, TC_OPT_NO_WAIT }, { TC_OPT_TIMELINE, TC_OPT_RATE },
 };
 
 bool tc_values_has(const struct tc_values *values, enum tc_option_id id)

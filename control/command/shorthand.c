@@ -57,6 +57,11 @@ int64_t tc_number_at(const json_t *object, const char *key)
 	return json_integer_value(json_object_get(object, key));
 }
 
+double tc_real_at(const json_t *object, const char *key)
+{
+	return json_number_value(json_object_get(object, key));
+}
+
 bool tc_flag_at(const json_t *object, const char *key)
 {
 	return json_is_true(json_object_get(object, key));

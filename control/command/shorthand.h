@@ -18,6 +18,7 @@ const char *tc_variable(const char *name);
 /* A field of an object that may be NULL: "" or 0 if it is missing or of another type. */
 const char *tc_text_at(const json_t *object, const char *key);
 int64_t tc_number_at(const json_t *object, const char *key);
+double tc_real_at(const json_t *object, const char *key);
 bool tc_flag_at(const json_t *object, const char *key);
 bool tc_text_is(const json_t *object, const char *key, const char *text);
 

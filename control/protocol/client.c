@@ -123,6 +123,16 @@ static void explain_refusal(json_t *reply, struct tc_problem *problem)
 	tc_problem_set(problem, outcome, "%s", message);
 }
 
+static void explain_failure(json_t *message, struct tc_problem *problem)
+{
+	if (message)
+		explain_refusal(message, problem);
+	else
+		tc_problem_set(problem, TC_FAILED,
+			       "the clock's daemon went away before it answered; "
+			       "'tcctl status' restarts it and shows where the clock stands");
+}
+
 json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void *context,
 			  struct tc_problem *problem)
 {
@@ -136,14 +146,20 @@ json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void 
 	if (json_is_true(json_object_get(message, "ok")))
 		return message;
 
-	if (message)
-		explain_refusal(message, problem);
-	else
-		tc_problem_set(problem, TC_FAILED,
-			       "the clock's daemon went away before it answered; "
-			       "'tcctl status' restarts it and shows where the clock stands");
+	explain_failure(message, problem);
 	json_decref(message);
 	return NULL;
+}
+
+int tc_client_await_event(struct tc_client *client, struct tc_problem *problem)
+{
+	json_t *message = read_message(client);
+	bool is_event = json_object_get(message, "event");
+
+	if (!is_event)
+		explain_failure(message, problem);
+	json_decref(message);
+	return is_event ? 0 : -1;
 }
 
 json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_problem *problem)

@@ -28,6 +28,10 @@ typedef void tc_event_fn(json_t *event, void *context);
 json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void *context,
 			  struct tc_problem *problem);
 
+/* For a request that is taken up with an event, and answered later. Returns 0, or -1 with a
+ * problem. */
+int tc_client_await_event(struct tc_client *client, struct tc_problem *problem);
+
 /* Sends, then receives, ignoring events. */
 json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_problem *problem);
 

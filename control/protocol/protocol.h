@@ -6,6 +6,7 @@
 #define TC_TIMELINE_VERSION 1
 #define TC_REQUEST_MAX 65536
 #define TC_CONNECTIONS_MAX 1024
+#define TC_COSTS_MAX 10
 
 /* A leader is a program that owns a clock's time: only its requests move the clock, and only
  * forward. These are the names that one kind of leader has in messages and in state.json. */

@@ -42,7 +42,7 @@ _tcctl() {
 	for ((i = 1; i < COMP_CWORD; i++)); do
 		case ${COMP_WORDS[i]} in
 		--) _tcctl_program $((i + 1)); return ;;
-		-c | --clock | --config) [[ ${COMP_WORDS[i + 1]} == = ]] && ((i++)); ((i++)) ;;
+		-c | --clock | --config | --timeline) [[ ${COMP_WORDS[i + 1]} == = ]] && ((i++)); ((i++)) ;;
 		-*) ;;
 		*)
 			[[ $command == stripe ]] && subcommand=${subcommand:-${COMP_WORDS[i]}}
@@ -54,7 +54,7 @@ _tcctl() {
 
 	case $previous in
 	-c | --clock) _tcctl_offer < <(_tcctl_clocks) ;;
-	--config) compopt -o default 2>/dev/null ;;
+	--config | --timeline) compopt -o default 2>/dev/null ;;
 	--grace) _tcctl_offer <<<all ;;
 	--stripe) _tcctl_offer <<<new ;;
 	*)

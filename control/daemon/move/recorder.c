@@ -2,10 +2,11 @@
 
 #include <string.h>
 
+#include "protocol/protocol.h"
+
 /* Whoever keeps a stop from ending for this long holds the clock up, and is charged for that in
  * place of those who were woken. */
 #define HOLD tc_millis(10)
-#define MOST_COSTS 10
 
 static void add(struct tc_recorder *recorder, const struct tc_record *record)
 {
@@ -129,5 +130,5 @@ bool tc_recorder_probed(struct tc_recorder *recorder, struct tc_quiet *quiet, bo
 
 json_t *tc_recorder_costs(struct tc_recorder *recorder)
 {
-	return tc_recording_report(&recorder->costs, MOST_COSTS);
+	return tc_recording_report(&recorder->costs, TC_COSTS_MAX);
 }

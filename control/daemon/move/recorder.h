@@ -17,7 +17,8 @@ struct tc_recorder {
 	tc_time held_at; /* the wall time of that sample */
 };
 
-/* Around an advance, or a stretch of auto mode. */
+/* Around an advance, or a stretch of auto mode. Ending only charges for the last stop so far, and
+ * may be done at any time. */
 void tc_recorder_begin(struct tc_recorder *recorder);
 void tc_recorder_end(struct tc_recorder *recorder);
 

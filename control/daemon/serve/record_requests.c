@@ -27,6 +27,7 @@ static void answer(struct tc_connection *client)
 	struct tc_recorder *recorder = &request->stepper->recorder;
 	struct tc_recording **place = recorder->others.at;
 
+	tc_recorder_end(recorder);
 	while (*place != &request->recording)
 		place++;
 	*place = recorder->others.at[--recorder->others.count];

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "clock/sys.h"
+#include "command/costs.h"
 #include "command/interrupt.h"
 #include "command/shorthand.h"
 #include "command/show.h"
@@ -27,7 +28,7 @@ struct move {
 	tc_time from;
 	tc_time began; /* real monotonic time */
 	int64_t stops, wakeups;
-	json_t *coalesced, *unanswered, *resolution;
+	json_t *coalesced, *unanswered, *costs, *resolution;
 	bool is_stuck; /* the relay could not deliver an earlier hop's events */
 };
 
@@ -148,6 +149,7 @@ static int advance_locally(struct move *move, struct tc_problem *problem)
 	json_array_foreach(json_object_get(reply, "coalesced"), i, ticker)
 		add_ticker(move->coalesced, ticker);
 	json_array_extend(move->unanswered, json_object_get(reply, "unanswered"));
+	tc_costs_add(move->costs, json_object_get(reply, "costs"));
 	json_decref(reply);
 	return 0;
 }
@@ -249,14 +251,15 @@ static json_t *summary(struct move *move, struct tc_problem *problem)
 	json_t *reply = tc_local_annotate(&move->follower->local, NULL, json_object(), problem);
 
 	if (reply)
-		json_object_update_new(
-			reply,
-			json_pack("{s:s,s:I,s:I,s:f,s:O?,s:O,s:O,s:i}", "from",
-				  tc_moment_format(move->from).text, "stops",
-				  (json_int_t)move->stops, "wakeups", (json_int_t)move->wakeups,
-				  "real_seconds", tc_to_double(tc_sub(tc_real_now(), move->began)),
-				  "resolution", move->resolution, "coalesced", move->coalesced,
-				  "unanswered", move->unanswered, "hops", move->hops.count));
+		json_object_update_new(reply,
+				       json_pack("{s:s,s:I,s:I,s:f,s:O?,s:O,s:O,s:O,s:i}", "from",
+						 tc_moment_format(move->from).text, "stops",
+						 (json_int_t)move->stops, "wakeups",
+						 (json_int_t)move->wakeups, "real_seconds",
+						 tc_to_double(tc_sub(tc_real_now(), move->began)),
+						 "resolution", move->resolution, "coalesced",
+						 move->coalesced, "unanswered", move->unanswered,
+						 "costs", move->costs, "hops", move->hops.count));
 	return reply;
 }
 
@@ -308,12 +311,14 @@ json_t *tc_move_run(struct tc_follower *follower, json_t *request, struct tc_pro
 			     .options = local_options(request),
 			     .began = tc_real_now(),
 			     .coalesced = json_array(),
-			     .unanswered = json_array() };
+			     .unanswered = json_array(),
+			     .costs = json_array() };
 
 	json_t *reply = perform(&move, problem) == 0 ? summary(&move, problem) : NULL;
 	json_decref(move.options);
 	json_decref(move.coalesced);
 	json_decref(move.unanswered);
+	json_decref(move.costs);
 	json_decref(move.resolution);
 	return reply;
 }
