@@ -371,6 +371,9 @@ static json_t *read_stripe(struct reader *reader, const config_setting_t *group)
 		{ "context", .read = read_header },
 		{ "step", .read = read_step },
 		{ "timeout", .kind = TC_VALUE_SPAN },
+		{ "poll_interval", .kind = TC_VALUE_SPAN },
+		{ "max_poll_interval", .kind = TC_VALUE_SPAN },
+		{ "webhook_wait", .kind = TC_VALUE_SPAN },
 		{ 0 },
 	};
 

@@ -179,7 +179,7 @@ static int take_words(struct tc_invocation *inv, char **words)
 	return 0;
 }
 
-/* Passes on all but the command's name and --config. Also notes --help and --version. */
+/* Passes on all but the command's name and --config. Also notes --help, --version and --json. */
 static int take_the_rest(struct tc_invocation *inv, char **words, char **command)
 {
 	size_t count = 0, passed = 0;
@@ -199,6 +199,8 @@ static int take_the_rest(struct tc_invocation *inv, char **words, char **command
 		if ((id == TC_OPT_CONFIG || id == TC_OPT_HELP || id == TC_OPT_VERSION) &&
 		    take_option(inv, words) < 0)
 			return -1;
+		if (id == TC_OPT_JSON)
+			inv->options.of[id] = value ? value : "true";
 		taken = id != TC_OPTIONS && tc_options[id].value_name && !value && words[1] ? 2 : 1;
 		for (int i = 0; i < taken && id != TC_OPT_CONFIG && words != command; i++)
 			inv->program[passed++] = words[i];

@@ -55,7 +55,7 @@ int tc_command_main(const struct tc_command_set *set, int argc, char **argv)
 	    tc_show_flush(&inv.problem) == 0)
 		return TC_DONE;
 
-	tc_show_problem(&inv.problem);
+	tc_show_failure(&inv);
 	if (inv.command && inv.command->wraps && inv.problem.outcome < TC_WRAPPER_FAILED)
 		return TC_WRAPPER_FAILED;
 	return (int)inv.problem.outcome;

@@ -5,10 +5,14 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "command/interrupt.h"
 #include "text/moment.h"
 #include "text/printable.h"
 
 #define JSON_STYLE (JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
+
+static bool has_shown_json;
+static json_t *failure_facts;
 
 struct tc_shown tc_shown_value(json_t *value)
 {
@@ -83,6 +87,7 @@ bool tc_show_json(const struct tc_invocation *inv, json_t *value)
 		return false;
 	json_dumpf(value, stdout, JSON_STYLE | JSON_ENSURE_ASCII);
 	putchar('\n');
+	has_shown_json = true;
 	return true;
 }
 
@@ -109,6 +114,26 @@ void tc_show_problem(const struct tc_problem *problem)
 {
 	fflush(stdout);
 	fprintf(stderr, "tcctl: %s\n", problem->text);
+}
+
+void tc_show_note_failure(json_t *facts)
+{
+	json_decref(failure_facts);
+	failure_facts = facts;
+}
+
+void tc_show_failure(const struct tc_invocation *inv)
+{
+	const struct tc_problem *problem = &inv->problem;
+	const char *kind = tc_interrupted() ? "interrupted" : tc_problem_code(problem);
+	json_t *result =
+		json_pack("{s:{s:s,s:s}}", "error", "kind", kind, "message", problem->text);
+
+	json_object_update(json_object_get(result, "error"), failure_facts);
+	if (!has_shown_json)
+		tc_show_json(inv, result);
+	json_decref(result);
+	tc_show_problem(problem);
 }
 
 int tc_show_flush(struct tc_problem *problem)

@@ -40,6 +40,14 @@ __attribute__((format(printf, 1, 2))) void tc_show_message(const char *format, .
 /* On standard error, after whatever is waiting on standard output. */
 void tc_show_problem(const struct tc_problem *problem);
 
+/* Keeps what is known of a failure beside its problem, for the next function. Takes the reference
+ * of an object, whose "kind" may be finer than the problem's outcome. */
+void tc_show_note_failure(json_t *facts);
+
+/* The problem that ends a command: on standard error, and with --json as the result too, unless
+ * one has been printed. */
+void tc_show_failure(const struct tc_invocation *inv);
+
 /* Returns 0, or -1 with a problem if any output has been lost. */
 int tc_show_flush(struct tc_problem *problem);
 

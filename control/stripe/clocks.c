@@ -1,5 +1,6 @@
 #include "stripe/clocks.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "clock/sys.h"
@@ -13,6 +14,13 @@
 #define ROW "%-30s  %-9s  %-20s  %-20s  %s\n"
 
 static struct tc_account account;
+
+/* Returns -1. The clock may be NULL. */
+static int fail(const struct tc_remote *clock)
+{
+	tc_show_note_failure(tc_remote_failure(&account, clock));
+	return -1;
+}
 
 static struct tc_shown field_of(json_t *clock, const char *key)
 {
@@ -60,6 +68,8 @@ static int finish(struct tc_invocation *inv, struct tc_remote *clock, int rc, co
 		else
 			print_fields(clock->object);
 	}
+	if (rc < 0)
+		fail(clock);
 	tc_remote_close(clock);
 	return rc;
 }
@@ -76,10 +86,15 @@ static int open_operand(struct tc_invocation *inv, struct tc_remote *clock)
 	return tc_remote_open(clock, &account, inv->id, &inv->problem);
 }
 
-static json_t *list_clocks(struct tc_problem *problem)
+static json_t *list_clocks(size_t limit, struct tc_problem *problem)
 {
-	return tc_account_open(&account, NULL, problem) < 0 ? NULL
-							    : tc_remote_list(&account, problem);
+	if (tc_account_open(&account, NULL, problem) < 0)
+		return NULL;
+
+	json_t *clocks = tc_remote_list(&account, limit, problem);
+	if (!clocks)
+		fail(NULL);
+	return clocks;
 }
 
 int tc_stripe_cmd_create(struct tc_invocation *inv)
@@ -109,14 +124,28 @@ int tc_stripe_cmd_show(struct tc_invocation *inv)
 
 int tc_stripe_cmd_list(struct tc_invocation *inv)
 {
-	json_t *clocks = list_clocks(&inv->problem);
+	const char *given = inv->options.of[TC_OPT_LIMIT];
+	size_t limit = given ? strtoul(given, NULL, 10) : SIZE_MAX;
 
+	if (limit == 0)
+		return tc_problem_set(&inv->problem, TC_BAD_INPUT,
+				      "--limit is at least 1; leave it out to list every clock");
+
+	json_t *clocks = list_clocks(limit, &inv->problem);
 	if (!clocks)
 		return -1;
 	if (!tc_show_json(inv, clocks))
 		print_table(clocks);
 	json_decref(clocks);
 	return 0;
+}
+
+/* As Stripe describes it. Another read could fail, after an advance that has not. */
+static void show_as_advancing(struct tc_remote *clock, int64_t target)
+{
+	json_object_update_new(clock->object, json_pack("{s:s,s:{s:{s:I}}}", "status", "advancing",
+							"status_details", "advancing",
+							"target_frozen_time", (json_int_t)target));
 }
 
 int tc_stripe_cmd_advance(struct tc_invocation *inv)
@@ -133,8 +162,7 @@ int tc_stripe_cmd_advance(struct tc_invocation *inv)
 			"give a clock and either a duration or --to, as in 'tcctl stripe "
 			"advance clock_123 30d'");
 	if (open_operand(inv, &clock) < 0 ||
-	    tc_hops_init(&hops, &clock, inv->options.of[TC_OPT_STEP],
-			 inv->options.of[TC_OPT_TIMEOUT], problem) < 0)
+	    tc_hops_init(&hops, &clock, &inv->options, problem) < 0)
 		return -1;
 
 	int rc = tc_hops_await_ready(&hops, problem) < 0
@@ -142,17 +170,22 @@ int tc_stripe_cmd_advance(struct tc_invocation *inv)
 			 : tc_hops_set_target(&hops, target, problem);
 	while (rc == 0 && !tc_hops_done(&hops))
 		rc = tc_hops_next(&hops, problem);
-	return finish(inv, &clock, rc, tc_moment_format(tc_seconds(clock.frozen_time)).text);
+	if (hops.has_left)
+		show_as_advancing(&clock, hops.target);
+	return finish(
+		inv, &clock, rc,
+		tc_moment_format(tc_seconds(hops.has_left ? hops.target : clock.frozen_time)).text);
 }
 
 int tc_stripe_cmd_delete(struct tc_invocation *inv)
 {
-	tc_time timeout = tc_hops_timeout(inv->options.of[TC_OPT_TIMEOUT]);
 	struct tc_remote clock;
 
-	if (open_operand(inv, &clock) < 0 ||
-	    tc_hops_delete(&clock, timeout, &(struct tc_api_call){ 0 }, &inv->problem) < 0)
+	if (open_operand(inv, &clock) < 0)
 		return -1;
+	if (tc_hops_delete(&clock, tc_patience_for(&inv->options), &(struct tc_api_call){ 0 },
+			   &inv->problem) < 0)
+		return fail(&clock);
 
 	json_t *result = json_pack("{s:s,s:b}", "id", clock.id, "deleted", true);
 	if (!tc_show_json(inv, result))
@@ -168,7 +201,7 @@ static json_t *find_candidates(struct tc_invocation *inv)
 	tc_time age;
 
 	if (tc_span_parse(tc_option_or(inv, TC_OPT_OLDER_THAN, "1h"), &age, &inv->problem) < 0 ||
-	    !(clocks = list_clocks(&inv->problem)))
+	    !(clocks = list_clocks(SIZE_MAX, &inv->problem)))
 		return NULL;
 
 	int64_t latest = tc_sub(tc_real_time(CLOCK_REALTIME), age).sec;

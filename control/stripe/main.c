@@ -14,24 +14,27 @@
 TC_STAY_ON_REAL_TIME;
 
 #define REPORTS (TC_WITH(JSON) | TC_WITH(CONFIG))
+#define WAITS (TC_WITH(TIMEOUT) | TC_WITH(POLL_INTERVAL) | TC_WITH(MAX_POLL_INTERVAL))
 
 static const struct tc_command commands[] = {
 	{ "create", "", "Create a test clock at Stripe, and print its id", tc_stripe_cmd_create,
 	  .options = REPORTS | TC_WITH(AT) | TC_WITH(NAME) | TC_WITH(CUSTOMER) },
 	{ "show", "ID", "Show a test clock", tc_stripe_cmd_show, .options = REPORTS,
 	  .operands = TC_TAKES_ID },
-	{ "list", "", "List all of the account's test clocks", tc_stripe_cmd_list,
-	  .options = REPORTS },
+	{ "list", "", "List the account's test clocks, newest first", tc_stripe_cmd_list,
+	  .options = REPORTS | TC_WITH(LIMIT) },
 	{ "advance", "ID [D]", "Advance a test clock in hops, and wait until it is ready",
 	  tc_stripe_cmd_advance,
-	  .options = REPORTS | TC_WITH(TO) | TC_WITH(STEP) | TC_WITH(TIMEOUT),
+	  .options = REPORTS | TC_WITH(TO) | TC_WITH(STEP) | WAITS | TC_WITH(NO_WAIT) |
+		     TC_WITH(IDEMPOTENCY_KEY),
 	  .operands = TC_TAKES_ID_AND_TEXT },
 	{ "delete", "ID", "Delete a test clock, and its customers", tc_stripe_cmd_delete,
-	  .options = REPORTS | TC_WITH(TIMEOUT), .operands = TC_TAKES_ID },
+	  .options = REPORTS | WAITS, .operands = TC_TAKES_ID },
 	{ "cleanup", "", "List old test clocks, or delete them", tc_stripe_cmd_cleanup,
 	  .options = REPORTS | TC_WITH(OLDER_THAN) | TC_WITH(PREFIX) | TC_WITH(DELETE) },
 	{ "relay", "", "Hold webhooks until the clock has moved, and sign them anew", tc_relay_run,
-	  .options = TC_WITH(CLOCK) | TC_WITH(CONFIG) | TC_WITH(LISTEN) | TC_WITH(FORWARD_TO) },
+	  .options = TC_WITH(CLOCK) | TC_WITH(CONFIG) | TC_WITH(LISTEN) | TC_WITH(FORWARD_TO) |
+		     TC_WITH(FORGET) },
 	{ "fake", "", "Serve an offline Stripe, and print its base URL", tc_fake_run,
 	  .options = TC_WITH(CONFIG) | TC_WITH(LISTEN) | TC_WITH(WEBHOOK) | TC_WITH(ADVANCING_FOR) |
 		     TC_WITH(MAX_CLOCKS) },

@@ -17,3 +17,10 @@ int tc_problem_set(struct tc_problem *problem, enum tc_outcome outcome, const ch
 	tc_printable(raw, problem->text, sizeof(problem->text));
 	return -1;
 }
+
+const char *tc_problem_code(const struct tc_problem *problem)
+{
+	if (problem->outcome == TC_BAD_INPUT)
+		return "bad_request";
+	return problem->outcome == TC_TIMED_OUT ? "timeout" : "failed";
+}

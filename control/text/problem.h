@@ -24,4 +24,7 @@ struct tc_problem {
 __attribute__((format(printf, 3, 4))) int
 tc_problem_set(struct tc_problem *problem, enum tc_outcome outcome, const char *format, ...);
 
+/* Its outcome in the protocol's words: "bad_request", "timeout" or "failed". */
+const char *tc_problem_code(const struct tc_problem *problem);
+
 #endif

@@ -52,12 +52,37 @@ START_TEST(delivers_what_the_old_relay_held)
 		assert_text(request, "event.data.object.id",
 			    json_string_value(at(customers[i], "id")));
 		assert_number(request, "signed_at", START);
+		assert_text(request, "path", "/hook");
 	}
 	await_shop("\"held\": 0");
 
 	sh_ok("tcctl advance -c shop 1d");
 	ck_assert_int_eq(stripe_time(), START + TC_DAY);
 	assert_number(shop_status(), "unix", START + TC_DAY);
+}
+END_TEST
+
+/* Its daemon, its mirror and its relay are all still running. */
+START_TEST(advances_through_the_old_relay_and_misses_it_when_it_dies)
+{
+	char *application = reserve_address(), *url;
+
+	use_release(OLD);
+	start_fake_with_clock("");
+	create_shop();
+	struct job relay = start_relay(application);
+	struct job endpoint =
+		start_endpoint("tcctl run -c shop --", text_of("--address %s", application), &url);
+
+	use_release(NEW);
+	api_ok("/v1/customers -d test_clock=" CLOCK);
+	sh_ok("tcctl advance -c shop 1d");
+	assert_number(next_request(&endpoint), "now", START);
+	assert_number(next_request(&endpoint), "now", START + TC_DAY);
+
+	kill(relay.pid, SIGKILL);
+	job_finish(&relay);
+	assert_fails_as(1, "relay_down", "tcctl advance -c shop 1d");
 }
 END_TEST
 
@@ -98,5 +123,6 @@ void test_cases(TCase *tests)
 {
 	use_stripe(tests);
 	tcase_add_test(tests, delivers_what_the_old_relay_held);
+	tcase_add_test(tests, advances_through_the_old_relay_and_misses_it_when_it_dies);
 	tcase_add_test(tests, stripe_commands_print_the_json_that_they_did);
 }

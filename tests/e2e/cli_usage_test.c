@@ -189,7 +189,7 @@ START_TEST(completes_stripes_commands)
 {
 	require("tcctl-stripe", "test -x \"$BUILD/bin/tcctl-stripe\"");
 	ck_assert_str_eq(bash_offers("stripe re"), "\nrelay\n");
-	ck_assert_str_eq(bash_offers("stripe relay --fo"), "\n--forward-to\n");
+	ck_assert_str_eq(bash_offers("stripe relay --fo"), "\n--forget\n--forward-to\n");
 }
 END_TEST
 
@@ -204,14 +204,15 @@ START_TEST(zsh_knows_everything)
 }
 END_TEST
 
-static const char *const manuals[][3] = {
-	{ "commands.md", "configuration.md", "stripe.md" },
-	{ "man/tcctl.1", "man/testclock.conf.5", "man/tcctl-stripe.1" },
+static const char *const manuals[][4] = {
+	{ "commands.md", "configuration.md", "stripe.md", "stripe-fake.md" },
+	{ "man/tcctl.1", "man/testclock.conf.5", "man/tcctl-stripe.1", "man/tcctl-stripe.1" },
 };
 
 START_TEST(the_manual_knows_everything)
 {
 	const char *commands = page(manuals[_i][0]), *config = page(manuals[_i][1]);
+	const char *stripe = text_of("%s%s", page(manuals[_i][2]), page(manuals[_i][3]));
 	uint64_t tcctl_options = TC_WITH(HELP) | TC_WITH(VERSION);
 
 	for (const struct tc_command *command = tc_tcctl.commands; command->name; command++) {
@@ -219,7 +220,7 @@ START_TEST(the_manual_knows_everything)
 		tcctl_options |= command->options;
 	}
 	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++) {
-		assert_contains(tcctl_options & TC_BIT(id) ? commands : page(manuals[_i][2]),
+		assert_contains(tcctl_options & TC_BIT(id) ? commands : stripe,
 				text_of("--%s", tc_options[id].name));
 		if (TC_CLOCK_OPTIONS & TC_BIT(id))
 			assert_contains(config, tc_options[id].key);

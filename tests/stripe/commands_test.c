@@ -77,6 +77,13 @@ START_TEST(lists_every_page)
 	assert_text(clocks, "204.id", CLOCK);
 	ck_assert_str_eq(sh_ok("tcctl stripe list | grep -c clock_fake"), "205");
 
+	size_t pages = json_array_size(requests_for("list"));
+	ck_assert_int_eq(json_array_size(sh_json("tcctl stripe list --limit 101 --json")), 101);
+	ck_assert_int_eq(json_array_size(requests_for("list")), pages + 2);
+	ck_assert_str_eq(sh_ok("tcctl stripe list --limit 1 | grep -o 'clock_fake_[0-9]*'"),
+			 "clock_fake_00205");
+	ck_assert_int_eq(json_array_size(sh_json("tcctl stripe list --limit 999 --json")), 205);
+
 	script_body("list", "{\"data\": [], \"has_more\": true}");
 	assert_fails(1, "leads nowhere", "tcctl stripe list");
 }
@@ -158,6 +165,13 @@ static const struct {
 	{ "tcctl stripe create --at @1.5", "whole seconds" },
 	{ "tcctl stripe advance " CLOCK, "either a duration or --to" },
 	{ "tcctl stripe advance " CLOCK " 1d --step 500ms", "whole seconds" },
+	{ "tcctl stripe advance " CLOCK " 1d --idempotency-key $'a\\nb'", "not one word" },
+	{ "tcctl stripe advance " CLOCK " 1d --idempotency-key $(printf %256d 1 | tr ' ' 0)",
+	  "at most 255" },
+	{ "tcctl stripe advance " CLOCK " 1d --poll-interval often", "'often'" },
+	{ "tcctl stripe list --limit 0", "at least 1" },
+	{ "tcctl stripe list --limit -1", "not a count" },
+	{ "tcctl stripe relay --forget --listen 127.0.0.1:0", "contradict" },
 	{ "tcctl stripe cleanup --older-than soon", "'soon'" },
 	{ "tcctl stripe fake --listen 127.0.0.1", "no port" },
 	{ "STRIPE_WEBHOOK_SECRET= tcctl stripe relay --listen 127.0.0.1:0 --forward-to "

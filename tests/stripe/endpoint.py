@@ -12,6 +12,8 @@ from http.server import BaseHTTPRequestHandler
 parser = argparse.ArgumentParser()
 parser.add_argument("--address", default="127.0.0.1:0")
 parser.add_argument("--fail", type=int, default=0, help="answer so many requests with 500")
+parser.add_argument("--answer", nargs=2, metavar=("TEXT", "STATUS"),
+                    help="the status for requests with that text in their path or body")
 parser.add_argument("--padding", type=int, default=0, help="add so many bytes to each reply")
 parser.add_argument("--tls", help="a file with a key and a certificate")
 options = parser.parse_args()
@@ -31,12 +33,16 @@ class Handler(BaseHTTPRequestHandler):
         print(json.dumps({
             "now": int(time.time()),
             "signed_at": signed_at(self.headers.get("Stripe-Signature", ""), body),
+            "path": self.path,
             "headers": dict(self.headers),
             "body": body.decode(),
             "event": json.loads(body) if body.startswith(b"{") else None,
         }), flush=True)
         options.fail -= 1
-        self.send_response(500 if options.fail >= 0 else 200)
+        if options.answer and options.answer[0] in self.path + body.decode():
+            self.send_response(int(options.answer[1]))
+        else:
+            self.send_response(500 if options.fail >= 0 else 200)
         self.end_headers()
         self.wfile.write(b'{"data": []}' + b" " * options.padding)
 

@@ -114,6 +114,92 @@ START_TEST(times_out_without_ever_polling_too_soon)
 }
 END_TEST
 
+static const struct {
+	const char *config, *command;
+} paces[] = {
+	{ "", ADVANCE "1d --poll-interval 20ms --max-poll-interval 20ms" },
+	{ "max_poll_interval = \"1h\";", ADVANCE "1d --max-poll-interval 20ms" },
+	{ "poll_interval = \"20ms\"; max_poll_interval = \"20ms\";", "tcctl advance -c shop 1d" },
+	/* The mirror. */
+	{ "poll_interval = \"20ms\";", "true" },
+};
+
+/* At the default pace so many polls would outlast the test's limit. */
+START_TEST(polls_at_the_pace_that_is_set)
+{
+	write_file("testclock.conf", text_of("stripe = { %s };", paces[_i].config));
+	start_fake_with_clock("--advancing-for 1h");
+	if (strncmp(paces[_i].command, ADVANCE, strlen(ADVANCE)) != 0)
+		create_shop();
+	job_start("exec %s 2>said", paces[_i].command);
+	sh_until(CURL
+		 "\"$STRIPE_API_BASE\"/_fake/calls | grep -E 'retrieve\": ([7-9][0-9]|[0-9]{3})'");
+}
+END_TEST
+
+START_TEST(leaves_the_last_hop_to_stripe_when_told_not_to_wait)
+{
+	start_fake_with_clock("--advancing-for 1h");
+	struct job job = job_start(ADVANCE "2d --step 1d --no-wait --json 2>said");
+
+	await_stripe("advancing");
+	api_ok("/_fake/test_clocks/" CLOCK "/status -d status=ready");
+	json_t *printed = json_loads(job_line(&job), 0, NULL);
+	ck_assert_int_eq(job_finish(&job), 0);
+	ck_assert_str_eq(days_asked(), "1 2");
+	assert_text(printed, "status", "advancing");
+	ck_assert(json_equal(printed, sh_json("tcctl stripe show " CLOCK " --json")));
+
+	api_ok("/_fake/test_clocks/" CLOCK "/status -d status=ready");
+	ck_assert_str_eq(sh_ok(ADVANCE "1d --no-wait"), "2030-01-04T00:00:00Z");
+}
+END_TEST
+
+#define KEY_IS_USED "status=400&body={\"error\":{\"type\":\"idempotency_error\"}}"
+
+static const struct {
+	const char *first, *script, *second;
+	int status, day;
+} repeats[] = {
+	{ "1d", NULL, "1d", 0, 1 },
+	{ "1mo --no-wait", NULL, "1mo --no-wait", 0, 31 },
+	{ "1d", "status=429", "1d", 0, 1 },
+	{ "--to 2030-04-11", NULL, "--to 2030-04-11", 0, 100 },
+	{ "1d", NULL, "2d", 1, 1 },
+	/* Stripe refuses the first request, and forgets its key. */
+	{ "100d", NULL, "100d", 1, 100 },
+};
+
+START_TEST(moves_once_under_one_key)
+{
+	start_fake_with_clock("");
+	subscribe("month", "");
+	char *printed = sh_ok(ADVANCE "%s --idempotency-key run-7", repeats[_i].first);
+	assert_text(requests_for("advance"), "0.idempotency_key", "run-7");
+
+	char *again = text_of(ADVANCE "%s --idempotency-key run-7", repeats[_i].second);
+	if (repeats[_i].script)
+		script("advance", text_of("-d '%s'", repeats[_i].script));
+	if (repeats[_i].status == 0)
+		ck_assert_str_eq(sh_ok("%s", again), printed);
+	else
+		assert_fails_as(repeats[_i].status, "idempotency_error", again);
+	await_stripe("ready");
+	ck_assert_int_eq(stripe_time(), START + repeats[_i].day * TC_DAY);
+}
+END_TEST
+
+START_TEST(goes_on_when_stripe_remembers_a_refusal_under_the_key)
+{
+	start_fake_with_clock("");
+	script("advance", "-d 'status=400&message=Too far'");
+	script("advance", "-d '" KEY_IS_USED "'");
+	sh_ok(ADVANCE "2d --idempotency-key run-7");
+	ck_assert_str_eq(days_asked(), "2 1 1 2");
+	ck_assert_int_eq(keys_used(), 3);
+}
+END_TEST
+
 START_TEST(times_out_on_a_silent_server)
 {
 	kill(start_fake_with_clock("").pid, SIGSTOP);
@@ -189,6 +275,10 @@ void test_cases(TCase *tests)
 	add_table_test(tests, gives_up_with_stripes_reason, dead_ends);
 	tcase_add_test(tests, stops_halving_at_a_second);
 	tcase_add_test(tests, times_out_without_ever_polling_too_soon);
+	add_table_test(tests, polls_at_the_pace_that_is_set, paces);
+	tcase_add_test(tests, leaves_the_last_hop_to_stripe_when_told_not_to_wait);
+	add_table_test(tests, moves_once_under_one_key, repeats);
+	tcase_add_test(tests, goes_on_when_stripe_remembers_a_refusal_under_the_key);
 	tcase_add_test(tests, times_out_on_a_silent_server);
 	tcase_add_test(tests, reports_an_internal_failure);
 	tcase_add_test(tests, waits_out_an_outage_and_an_unknown_status);

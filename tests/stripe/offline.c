@@ -167,6 +167,18 @@ char *assert_fails(int status, const char *part, const char *command)
 	return result.err;
 }
 
+json_t *assert_fails_as(int status, const char *kind, const char *command)
+{
+	struct result result = sh("%s --json", command);
+	json_t *error = at(json_loads(result.out, 0, NULL), "error");
+
+	ck_assert_msg(result.status == status && error, "`%s` gave %d: %.500s %.1500s", command,
+		      result.status, result.out, result.err);
+	assert_text(error, "kind", kind);
+	assert_contains(result.err, json_string_value(at(error, "message")));
+	return error;
+}
+
 struct job start_endpoint(const char *wrapper, const char *arguments, char **url)
 {
 	struct job endpoint = job_start("exec %s python3 \"$SOURCE/tests/stripe/endpoint.py\" %s",

@@ -58,6 +58,10 @@ int64_t number_at(json_t *value, const char *path);
 /* Asserts that a command exits with that status and says that. Returns its stderr. */
 char *assert_fails(int status, const char *part, const char *command);
 
+/* Asserts that a command with --json exits with that status, and prints a failure of that kind
+ * whose message is on stderr too. Returns its "error" object. */
+json_t *assert_fails_as(int status, const char *kind, const char *command);
+
 /* Starts endpoint.py, after `wrapper`, with arguments. It prints a line for each request. */
 struct job start_endpoint(const char *wrapper, const char *arguments, char **url);
 json_t *next_request(struct job *endpoint);

@@ -8,17 +8,23 @@
 #include "stripe/api/hops.h"
 #include "stripe/http/backoff.h"
 #include "stripe/http/httpd.h"
+#include "stripe/relay/forwarding.h"
 #include "stripe/stub/settings.h"
 #include "support/harness.h"
+
+static tc_time poll_by_default(int polls, double jitter)
+{
+	return tc_backoff_poll(TC_DEFAULT_PACE, polls, jitter);
+}
 
 static const struct {
 	tc_time (*pause)(int, double);
 	int tries;
 	int64_t least, most; /* milliseconds */
 } pauses[] = {
-	{ tc_backoff_poll, 1, 500, 500 },    { tc_backoff_poll, 2, 500, 750 },
-	{ tc_backoff_poll, 3, 562, 1125 },   { tc_backoff_poll, 6, 1898, 3796 },
-	{ tc_backoff_poll, 7, 2500, 5000 },  { tc_backoff_poll, INT32_MAX, 2500, 5000 },
+	{ poll_by_default, 1, 500, 500 },    { poll_by_default, 2, 500, 750 },
+	{ poll_by_default, 3, 562, 1125 },   { poll_by_default, 6, 1898, 3796 },
+	{ poll_by_default, 7, 2500, 5000 },  { poll_by_default, INT32_MAX, 2500, 5000 },
 	{ tc_backoff_retry, 1, 500, 500 },   { tc_backoff_retry, 2, 500, 1000 },
 	{ tc_backoff_retry, 4, 2000, 4000 }, { tc_backoff_retry, 5, 2500, 5000 },
 };
@@ -29,6 +35,82 @@ START_TEST(backs_off)
 			 pauses[_i].least * 1000000);
 	ck_assert_int_eq(tc_to_nanos(pauses[_i].pause(pauses[_i].tries, 1)),
 			 pauses[_i].most * 1000000);
+}
+END_TEST
+
+static const struct {
+	const char *first, *longest;
+	int64_t least, most; /* milliseconds */
+} paces[] = {
+	{ NULL, NULL, 500, 5000 },   { "50ms", NULL, 50, 5000 }, { "8s", NULL, 8000, 8000 },
+	{ NULL, "100ms", 100, 100 }, { "2s", "1s", 1000, 1000 }, { "0", "0", 10, 10 },
+};
+
+START_TEST(keeps_to_the_pace_that_is_set)
+{
+	struct tc_values options = { { [TC_OPT_POLL_INTERVAL] = paces[_i].first,
+				       [TC_OPT_MAX_POLL_INTERVAL] = paces[_i].longest } };
+	struct tc_pace pace = tc_patience_for(&options).pace;
+
+	ck_assert_int_eq(tc_to_nanos(tc_backoff_poll(pace, 1, 0)), paces[_i].least * 1000000);
+	ck_assert_int_eq(tc_to_nanos(tc_backoff_poll(pace, 100, 1)), paces[_i].most * 1000000);
+}
+END_TEST
+
+#define APP "http://127.0.0.1:3000"
+
+static const struct {
+	const char *application, *target, *url; /* NULL if it is refused */
+	bool has_fallback;
+} forwards[] = {
+	{ APP "/hook", "/", APP "/hook", false },
+	{ APP "/hook", "/hook", APP "/hook", false },
+	{ APP "/hook", "/thin", APP "/thin", true },
+	{ APP, "/a/b%2Fc?x=1", APP "/a/b%2Fc?x=1", false },
+	{ APP "/hook?key=1", "/?x=2", APP "/hook?key=1&x=2", false },
+	{ APP "/hook?key=1#top", "/hook?key=1", APP "/hook?key=1", false },
+	{ APP, "//127.0.0.2/@x", APP "//127.0.0.2/@x", false },
+	{ APP, "http://127.0.0.2/", NULL, false },
+	{ APP, "@127.0.0.2/", NULL, false },
+	{ APP, "/a\nb", NULL, false },
+	{ APP, "", NULL, false },
+};
+
+START_TEST(forwards_to_the_application_alone)
+{
+	struct tc_url application, url;
+	struct tc_problem problem;
+
+	ck_assert_int_eq(tc_url_parse(forwards[_i].application, "", &application, &problem), 0);
+	int rc = tc_forwarding_url(&application, forwards[_i].target, &url, &problem);
+	ck_assert_pstr_eq(rc == 0 ? url.text : NULL, forwards[_i].url);
+	ck_assert_int_eq(rc == 0 && tc_forwarding_has_fallback(&application, &url),
+			 forwards[_i].has_fallback);
+	ck_assert_int_eq(tc_forwarding_url(&application, text_of("/%03000d", 0), &url, &problem),
+			 -1);
+}
+END_TEST
+
+static const struct {
+	const char *name, *value;
+	bool is_proxied, is_kept;
+} headers[] = {
+	{ "Authorization", "Basic eDp5", .is_kept = true },
+	{ "stripe-signature", "t=1", .is_kept = false },
+	{ "X-Split", "a\r\nb", .is_kept = false },
+	{ "Host", "shop.localhost:3000", .is_kept = true },
+	{ "Host", "localhost", .is_kept = false },
+	{ "Host", "[::1]:9999", .is_kept = false },
+	{ "host", "relay.test:4243", .is_kept = false },
+	{ "Host", "tunnel.test", .is_proxied = true },
+};
+
+START_TEST(passes_on_the_headers_that_are_for_the_application)
+{
+	struct tc_arrival arrival = { 4243, headers[_i].is_proxied };
+
+	ck_assert_int_eq(tc_forwarding_keeps_header(headers[_i].name, headers[_i].value, arrival),
+			 headers[_i].is_kept);
 }
 END_TEST
 
@@ -229,6 +311,9 @@ END_TEST
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, backs_off, pauses);
+	add_table_test(tests, keeps_to_the_pace_that_is_set, paces);
+	add_table_test(tests, forwards_to_the_application_alone, forwards);
+	add_table_test(tests, passes_on_the_headers_that_are_for_the_application, headers);
 	tcase_add_test(tests, jitters);
 	add_table_test(tests, shortens_a_hop, refusals);
 	add_table_test(tests, retries_as_stripes_libraries_do, retries);

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "clock/instant.h"
+#include "clock/sys.h"
 #include "command/shorthand.h"
 #include "stripe/stub/settings.h"
 
@@ -79,6 +79,7 @@ int tc_account_open(struct tc_account *account, json_t *clock, struct tc_problem
 	static const char *const headers[] = { "version", "account", "context" };
 	json_t *source = clock ? clock : tc_account_config();
 
+	account->effort = (struct tc_effort){ .began = tc_real_now() };
 	account->settings = json_object();
 	for (size_t i = 0; i < TC_LENGTH(headers); i++) {
 		const char *value = tc_text_at(source, headers[i]);

@@ -4,12 +4,21 @@
 
 #include <jansson.h>
 
+#include "clock/instant.h"
 #include "stripe/http/url.h"
+
+/* How the work under way has gone, for the report of a failure. */
+struct tc_effort {
+	tc_time began;	   /* real monotonic time */
+	int attempts;	   /* requests since then */
+	const char *fault; /* the kind of the failure, or NULL if the last request worked */
+};
 
 struct tc_account {
 	const char *key;
 	struct tc_url base; /* with no slash at its end */
 	json_t *settings;   /* api_base, and any of version, account and context */
+	struct tc_effort effort;
 };
 
 /* The config file's stripe group, as tcctl passed it on. A borrowed reference. */

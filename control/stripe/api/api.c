@@ -119,6 +119,8 @@ static json_t *attempt(const struct tc_account *account, struct tc_api_call *cal
 	call->attempts++;
 	call->status = reply.status;
 	call->was_replayed = strcmp(tc_http_reply_header("Idempotent-Replayed"), "true") == 0;
+	call->key_was_used = reply.status == TC_HTTP_BAD_REQUEST &&
+			     tc_text_is(error, "type", "idempotency_error");
 	call->is_transient = *again = false;
 	if (is_live(body)) {
 		tc_problem_set(problem, TC_FAILED,
@@ -141,7 +143,16 @@ static json_t *attempt(const struct tc_account *account, struct tc_api_call *cal
 	return NULL;
 }
 
-json_t *tc_api_call(const struct tc_account *account, struct tc_api_call *call,
+const char *tc_api_fault(const struct tc_api_call *call)
+{
+	if (call->key_was_used)
+		return "idempotency_error";
+	if (call->status == TC_HTTP_NOT_FOUND)
+		return "not_found";
+	return call->status == 0 ? "unreachable" : "stripe_error";
+}
+
+json_t *tc_api_call(struct tc_account *account, struct tc_api_call *call,
 		    struct tc_problem *problem)
 {
 	struct tc_http_request request = {
@@ -167,5 +178,7 @@ json_t *tc_api_call(const struct tc_account *account, struct tc_api_call *call,
 		 tc_before(tc_real_now(), end) &&
 		 tc_interruptible_sleep(tc_backoff_retry(call->attempts, tc_backoff_jitter())));
 	curl_slist_free_all(request.headers);
+	account->effort.attempts += call->attempts;
+	account->effort.fault = body ? NULL : tc_api_fault(call);
 	return body;
 }

@@ -12,7 +12,7 @@ enum {
 };
 
 struct tc_idempotency_key {
-	char text[48];
+	char text[256];
 };
 
 struct tc_api_call {
@@ -27,13 +27,17 @@ struct tc_api_call {
 	long status;	   /* 0 if there was no reply */
 	bool is_transient; /* an outage or a rate limit, as against a refusal */
 	bool was_replayed; /* the reply was remembered under the key */
+	bool key_was_used; /* for another request */
 };
 
 struct tc_idempotency_key tc_api_new_key(void);
 
 /* Returns the object of a 2xx reply, or NULL with a problem. Neither ever holds the API key. */
-json_t *tc_api_call(const struct tc_account *account, struct tc_api_call *call,
+json_t *tc_api_call(struct tc_account *account, struct tc_api_call *call,
 		    struct tc_problem *problem);
+
+/* The kind of failure that a call ended in. */
+const char *tc_api_fault(const struct tc_api_call *call);
 
 /* The rule of Stripe's own libraries. `header` is Stripe-Should-Retry, `code` the error's. */
 bool tc_api_should_retry(long status, const char *header, const char *code);

@@ -7,43 +7,57 @@
 #include "command/interrupt.h"
 #include "command/shorthand.h"
 #include "command/show.h"
-#include "stripe/http/backoff.h"
 #include "stripe/stub/settings.h"
 #include "text/moment.h"
 
 #define REPORT_SECONDS 5
 #define ANY_TIME INT64_MIN
 
-tc_time tc_hops_timeout(const char *given)
+static int check_key(const char *key, struct tc_problem *problem)
 {
-	const char *text = given ? given : tc_text_at(tc_account_config(), "timeout");
-	tc_time timeout = TC_HOPS_DEFAULT_TIMEOUT;
-	struct tc_problem not_set;
+	size_t most = sizeof(struct tc_idempotency_key) - 1;
 
-	tc_span_parse(text, &timeout, &not_set);
-	return tc_positive(timeout) ? timeout : TC_NEVER;
+	if (strlen(key) > most)
+		return tc_problem_set(problem, TC_BAD_INPUT,
+				      "--idempotency-key may have at most %zu characters", most);
+	if (tc_stripe_header_check(key, problem) < 0)
+		return tc_problem_set(problem, TC_BAD_INPUT, "--idempotency-key: %s",
+				      problem->text);
+	return 0;
 }
 
-int tc_hops_init(struct tc_hops *hops, struct tc_remote *clock, const char *step,
-		 const char *timeout, struct tc_problem *problem)
+int tc_hops_init(struct tc_hops *hops, struct tc_remote *clock, const struct tc_values *options,
+		 struct tc_problem *problem)
 {
+	const char *step = options->of[TC_OPT_STEP];
+
 	*hops = (struct tc_hops){ .clock = clock,
 				  .step.span = TC_NEVER,
-				  .timeout = tc_hops_timeout(timeout) };
+				  .patience = tc_patience_for(options),
+				  .leaves_last_hop = tc_values_has(options, TC_OPT_NO_WAIT),
+				  .key = options->of[TC_OPT_IDEMPOTENCY_KEY] };
+	if (hops->key && check_key(hops->key, problem) < 0)
+		return -1;
 	if (!step)
 		step = tc_text_or(tc_account_config(), "step", NULL);
 	return step ? tc_stripe_step_parse(step, &hops->step, problem) : 0;
 }
 
+/* Of the hop or wait under way. */
+static struct tc_effort *effort_of(const struct tc_hops *hops)
+{
+	return &hops->clock->account->effort;
+}
+
 static void begin(struct tc_hops *hops)
 {
-	hops->began = hops->reported = tc_real_now();
-	hops->attempts = 0;
+	hops->reported = tc_real_now();
+	*effort_of(hops) = (struct tc_effort){ .began = hops->reported };
 }
 
 static tc_time time_left(const struct tc_hops *hops)
 {
-	return tc_until(tc_real_now(), tc_add(hops->began, hops->timeout));
+	return tc_until(tc_real_now(), tc_add(effort_of(hops)->began, hops->patience.timeout));
 }
 
 /* A server that has gone silent must not take us far past the deadline. */
@@ -54,23 +68,27 @@ static tc_time request_timeout(const struct tc_hops *hops)
 
 static struct tc_text time_spent(const struct tc_hops *hops)
 {
-	tc_time spent = tc_sub(tc_real_now(), hops->began);
+	tc_time spent = tc_sub(tc_real_now(), effort_of(hops)->began);
 
 	spent.nsec -= spent.nsec % (TC_NSEC / 10);
 	return tc_span_format(spent);
 }
 
-static int fail_wait(const struct tc_hops *hops, enum tc_outcome outcome, const char *what,
+static int fail_wait(const struct tc_hops *hops, const char *kind, const char *what,
 		     const char *advice, struct tc_problem *problem)
 {
-	return tc_problem_set(problem, outcome, "%s %s (last status %s, %d attempt%s in %s); %s",
-			      what, hops->clock->id, hops->clock->status, hops->attempts,
-			      hops->attempts == 1 ? "" : "s", time_spent(hops).text, advice);
+	struct tc_effort *effort = effort_of(hops);
+
+	effort->fault = kind;
+	return tc_problem_set(problem, strcmp(kind, "timeout") == 0 ? TC_TIMED_OUT : TC_FAILED,
+			      "%s %s (last status %s, %s in %s); %s", what, hops->clock->id,
+			      hops->clock->status, tc_shown_count(effort->attempts, "attempt").text,
+			      time_spent(hops).text, advice);
 }
 
 static int interrupted(const struct tc_hops *hops, struct tc_problem *problem)
 {
-	return fail_wait(hops, TC_FAILED, "interrupted while waiting for Stripe's",
+	return fail_wait(hops, "interrupted", "interrupted while waiting for Stripe's",
 			 "Stripe will finish any hop that it has begun", problem);
 }
 
@@ -78,10 +96,11 @@ static int interrupted(const struct tc_hops *hops, struct tc_problem *problem)
 static int pause_after(struct tc_hops *hops, int tries, const char *failure,
 		       struct tc_problem *problem)
 {
-	tc_time pause = tc_min(tc_backoff_poll(tries, tc_backoff_jitter()), time_left(hops));
+	struct tc_pace pace = hops->patience.pace;
+	tc_time pause = tc_min(tc_backoff_poll(pace, tries, tc_backoff_jitter()), time_left(hops));
 
 	if (!tc_positive(pause))
-		return fail_wait(hops, TC_TIMED_OUT, "timed out waiting for Stripe's",
+		return fail_wait(hops, "timeout", "timed out waiting for Stripe's",
 				 failure ? failure
 					 : "Stripe carries on, and --timeout allows longer",
 				 problem);
@@ -90,8 +109,7 @@ static int pause_after(struct tc_hops *hops, int tries, const char *failure,
 		tc_show_message("still waiting for Stripe after %s: %s", time_spent(hops).text,
 				failure ? failure : hops->clock->status);
 	}
-	return tc_interruptible_sleep(tc_max(pause, TC_BACKOFF_MIN)) ? 0
-								     : interrupted(hops, problem);
+	return tc_interruptible_sleep(tc_max(pause, pace.first)) ? 0 : interrupted(hops, problem);
 }
 
 /* Polls until the clock is ready, at `least` or later. An outage is waited out only once Stripe is
@@ -106,7 +124,6 @@ static int await_ready(struct tc_hops *hops, int64_t least, struct tc_problem *p
 					    .timeout = request_timeout(hops) };
 		bool read = tc_remote_read(clock, &call, problem) == 0;
 
-		hops->attempts += call.attempts;
 		if (tc_interrupted())
 			return interrupted(hops, problem);
 		/* pause_after() is what reports a deadline that has passed. */
@@ -116,7 +133,7 @@ static int await_ready(struct tc_hops *hops, int64_t least, struct tc_problem *p
 		if (read && hops->on_read && hops->on_read(hops->context, problem) < 0)
 			return -1;
 		if (read && tc_remote_is(clock, "internal_failure"))
-			return fail_wait(hops, TC_FAILED, "Stripe failed to advance",
+			return fail_wait(hops, "internal_failure", "Stripe failed to advance",
 					 "such a clock cannot move again, so make a new one",
 					 problem);
 		if (read && tc_remote_is(clock, "ready") && clock->frozen_time >= least)
@@ -141,21 +158,34 @@ int tc_hops_set_target(struct tc_hops *hops, struct tc_target requested, struct 
 
 bool tc_hops_done(const struct tc_hops *hops)
 {
-	return hops->clock->frozen_time >= hops->target;
+	return hops->has_left || hops->clock->frozen_time >= hops->target;
 }
 
 struct hop {
 	int64_t from, to;
 	struct tc_api_call call;
 	struct tc_problem refusal;
-	int rate_limits;  /* how often Stripe has said "not now" */
-	bool may_be_ours; /* an attempt went unanswered, and Stripe may have acted on it */
+	int rate_limits;    /* how often Stripe has said "not now" */
+	bool may_be_ours;   /* an attempt went unanswered, and Stripe may have acted on it */
+	bool was_shortened; /* so the key may have been spent on the longer one */
 };
+
+/* The user's key is offered until Stripe has it, since it may forget a request that it refuses. */
+static struct tc_idempotency_key next_key(const struct tc_hops *hops)
+{
+	struct tc_idempotency_key key = tc_api_new_key();
+
+	if (hops->key)
+		snprintf(key.text, sizeof(key.text), "%s", hops->key);
+	return key;
+}
 
 /* Someone else got in first. If none of our hops has happened, "by 1d" counts from theirs. */
 static int accept_move(struct tc_hops *hops, const struct hop *hop, struct tc_problem *problem)
 {
 	hops->count += hop->may_be_ours;
+	if (hop->may_be_ours)
+		hops->key = NULL;
 	if (hops->count > 0 || *hops->requested.to)
 		return 0;
 	return tc_hops_set_target(hops, hops->requested, problem);
@@ -178,11 +208,39 @@ static int shorten(struct tc_hops *hops, struct hop *hop, struct tc_problem *pro
 
 	hop->to = tc_hops_shorter(hop->refusal.text, hop->from, hop->to, &guessed);
 	if (hop->call.status != TC_HTTP_BAD_REQUEST || hop->to == hop->from)
-		return fail_wait(hops, TC_FAILED, "cannot advance", hop->refusal.text, problem);
+		return fail_wait(hops, tc_api_fault(&hop->call), "cannot advance",
+				 hop->refusal.text, problem);
 	if (guessed)
 		hops->step = (struct tc_duration){ .span = tc_seconds(hop->to - hop->from) };
-	hop->call.key = tc_api_new_key();
+	hop->was_shortened = true;
+	hop->call.key = next_key(hops);
 	return 0;
+}
+
+/* Returns 1 to try again with a key of our own. */
+static int give_up_key(struct tc_hops *hops, struct hop *hop)
+{
+	hops->key = NULL;
+	hop->call.key = next_key(hops);
+	return 1;
+}
+
+/* An earlier command had the user's key. If it did just what is asked now, that is done. */
+static int accept_repeat(struct tc_hops *hops, struct hop *hop, struct tc_problem *problem)
+{
+	int64_t from, target;
+
+	if (tc_remote_recall_advance(hops->clock, &hop->call, &from) &&
+	    tc_target_resolve(hops->requested, from, &target, problem) == 0 &&
+	    target == hop->from) {
+		tc_show_message("this advance was made before under the same key");
+		hops->target = target;
+		return 0;
+	}
+	return fail_wait(hops, "idempotency_error", "nothing was done to",
+			 "an earlier request had this --idempotency-key; to go on from there, use "
+			 "--to and a new key",
+			 problem);
 }
 
 /* Returns 1 to try again. A refusal is judged by its HTTP status and by what the clock then does,
@@ -191,6 +249,9 @@ static int recover(struct tc_hops *hops, struct hop *hop, struct tc_problem *pro
 {
 	bool is_rate_limited = hop->call.status == TC_HTTP_TOO_MANY;
 
+	if (hop->call.key_was_used && hops->key)
+		return hop->was_shortened ? give_up_key(hops, hop)
+					  : accept_repeat(hops, hop, problem);
 	hop->may_be_ours |= hop->call.attempts > 1 || hop->call.status / 100 != 4;
 	if (is_rate_limited &&
 	    pause_after(hops, ++hop->rate_limits, hop->refusal.text, problem) < 0)
@@ -202,14 +263,21 @@ static int recover(struct tc_hops *hops, struct hop *hop, struct tc_problem *pro
 	if (!is_rate_limited)
 		return shorten(hops, hop, problem) < 0 ? -1 : 1;
 	/* Under this key, the rebuff is all that we would ever hear. */
-	if (hop->call.was_replayed)
-		hop->call.key = tc_api_new_key();
-	return 1;
+	return hop->call.was_replayed ? give_up_key(hops, hop) : 1;
+}
+
+static int see_hop_through(struct tc_hops *hops, int64_t to, struct tc_problem *problem)
+{
+	tc_show_message("hop %d: Stripe is advancing %s to %s", ++hops->count, hops->clock->id,
+			tc_moment_format(tc_seconds(to)).text);
+	hops->key = NULL;
+	hops->has_left = hops->leaves_last_hop && to == hops->target;
+	return hops->has_left ? 0 : await_ready(hops, to, problem);
 }
 
 int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem)
 {
-	struct hop hop = { .from = hops->clock->frozen_time, .call.key = tc_api_new_key() };
+	struct hop hop = { .from = hops->clock->frozen_time, .call.key = next_key(hops) };
 	tc_time limit = TC_NEVER; /* stays so if the step leads out of the calendar */
 	int rc;
 
@@ -221,12 +289,8 @@ int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem)
 			return interrupted(hops, problem);
 		hop.call.timeout = request_timeout(hops);
 		rc = tc_remote_advance(hops->clock, hop.to, &hop.call, &hop.refusal);
-		hops->attempts += hop.call.attempts;
-		if (rc == 0) {
-			tc_show_message("hop %d: Stripe is advancing %s to %s", ++hops->count,
-					hops->clock->id, tc_moment_format(tc_seconds(hop.to)).text);
-			return await_ready(hops, hop.to, problem);
-		}
+		if (rc == 0)
+			return see_hop_through(hops, hop.to, problem);
 		if (hop.call.status / 100 == 2) {
 			*problem = hop.refusal;
 			return -1;
@@ -235,17 +299,16 @@ int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem)
 	return rc;
 }
 
-int tc_hops_delete(struct tc_remote *clock, tc_time timeout, struct tc_api_call *call,
+int tc_hops_delete(struct tc_remote *clock, struct tc_patience patience, struct tc_api_call *call,
 		   struct tc_problem *problem)
 {
-	struct tc_hops wait = { .clock = clock, .timeout = timeout };
+	struct tc_hops wait = { .clock = clock, .patience = patience };
 
 	begin(&wait);
 	for (int tries = 1;; tries++) {
 		*call = (struct tc_api_call){ .timeout = request_timeout(&wait) };
 		if (tc_remote_delete(clock, call, problem) == 0)
 			return 0;
-		wait.attempts += call->attempts;
 		if (call->status != TC_HTTP_TOO_MANY ||
 		    pause_after(&wait, tries, problem->text, problem) < 0)
 			return -1;

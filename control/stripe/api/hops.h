@@ -3,16 +3,17 @@
 #ifndef TC_STRIPE_HOPS_H
 #define TC_STRIPE_HOPS_H
 
+#include "stripe/api/patience.h"
 #include "stripe/api/remote.h"
 #include "stripe/api/target.h"
 #include "text/duration.h"
 
-#define TC_HOPS_DEFAULT_TIMEOUT tc_seconds(600)
-
 struct tc_hops {
 	struct tc_remote *clock;
 	struct tc_duration step; /* the longest hop */
-	tc_time timeout;	 /* real time for a hop */
+	struct tc_patience patience;
+	bool leaves_last_hop; /* once Stripe has taken it on, without waiting for its end */
+	const char *key;      /* the user's idempotency key until Stripe has it, or NULL */
 
 	/* If set, called whenever the clock has been read. A failure ends the wait. */
 	int (*on_read)(void *context, struct tc_problem *problem);
@@ -20,19 +21,14 @@ struct tc_hops {
 
 	struct tc_target requested;
 	int64_t target;
-	int count; /* of hops so far */
-
-	/* Of the hop or wait under way. */
-	tc_time began, reported; /* real monotonic time */
-	int attempts;
+	int count;	  /* of hops so far */
+	bool has_left;	  /* the last hop to Stripe */
+	tc_time reported; /* real monotonic time */
 };
 
-/* `given` is a checked span, or NULL for the config file's or the default. Zero gives TC_NEVER. */
-tc_time tc_hops_timeout(const char *given);
-
-/* `step` and `timeout` are durations, or NULL for the config file's or the default. */
-int tc_hops_init(struct tc_hops *hops, struct tc_remote *clock, const char *step,
-		 const char *timeout, struct tc_problem *problem);
+/* Takes the step, the patience, --no-wait and the idempotency key from checked options. */
+int tc_hops_init(struct tc_hops *hops, struct tc_remote *clock, const struct tc_values *options,
+		 struct tc_problem *problem);
 
 /* Reads the clock until it is ready. */
 int tc_hops_await_ready(struct tc_hops *hops, struct tc_problem *problem);
@@ -43,11 +39,12 @@ int tc_hops_set_target(struct tc_hops *hops, struct tc_target requested,
 
 bool tc_hops_done(const struct tc_hops *hops);
 
-/* Returns once the clock is ready at a later time, whoever it was that moved it. */
+/* Returns once the clock is ready at a later time, whoever it was that moved it; or when a
+ * last hop is left to Stripe. */
 int tc_hops_next(struct tc_hops *hops, struct tc_problem *problem);
 
 /* Deletes the clock, waiting out an advance. Leaves Stripe's last answer in *call. */
-int tc_hops_delete(struct tc_remote *clock, tc_time timeout, struct tc_api_call *call,
+int tc_hops_delete(struct tc_remote *clock, struct tc_patience patience, struct tc_api_call *call,
 		   struct tc_problem *problem);
 
 /* Where to hop instead, when Stripe has refused to go from `from` to `to` with that message.

@@ -6,10 +6,12 @@
 #include <string.h>
 
 #include "clock/sys.h"
+#include "command/interrupt.h"
 #include "command/shorthand.h"
 #include "text/printable.h"
 
 #define CLOCKS "/v1/test_helpers/test_clocks"
+#define PAGE_SIZE_MAX 100
 #define MAX_PAGES 1000
 
 /* Replaces *text, which was allocated, by *text + joint + value with the value escaped. */
@@ -23,7 +25,7 @@ static void append_escaped(char **text, const char *joint, const char *value)
 	*text = longer;
 }
 
-int tc_remote_open(struct tc_remote *clock, const struct tc_account *account, const char *id,
+int tc_remote_open(struct tc_remote *clock, struct tc_account *account, const char *id,
 		   struct tc_problem *problem)
 {
 	*clock = (struct tc_remote){ .account = account, .status = "unknown" };
@@ -70,7 +72,7 @@ static int store_object(struct tc_remote *clock, json_t *object, struct tc_probl
 	return 0;
 }
 
-int tc_remote_create(struct tc_remote *clock, const struct tc_account *account, int64_t at,
+int tc_remote_create(struct tc_remote *clock, struct tc_account *account, int64_t at,
 		     const char *name, const char *customer, struct tc_problem *problem)
 {
 	char *form = tc_formatted("frozen_time=%" PRId64, at);
@@ -129,9 +131,8 @@ int tc_remote_read(struct tc_remote *clock, struct tc_api_call *call, struct tc_
 	return 0;
 }
 
-/* The reply is not kept: it has the old time, and under a reused key it may be older still. */
-int tc_remote_advance(struct tc_remote *clock, int64_t to, struct tc_api_call *call,
-		      struct tc_problem *problem)
+static json_t *ask_to_advance(struct tc_remote *clock, int64_t to, struct tc_api_call *call,
+			      struct tc_problem *problem)
 {
 	char *form = tc_formatted("frozen_time=%" PRId64, to);
 
@@ -139,8 +140,29 @@ int tc_remote_advance(struct tc_remote *clock, int64_t to, struct tc_api_call *c
 	json_t *object = call_on(clock, "POST", "/advance", call, problem);
 	call->form = NULL;
 	free(form);
+	return object;
+}
+
+/* The reply is not kept: it has the old time, and under a reused key it may be older still. */
+int tc_remote_advance(struct tc_remote *clock, int64_t to, struct tc_api_call *call,
+		      struct tc_problem *problem)
+{
+	json_t *object = ask_to_advance(clock, to, call, problem);
+
 	json_decref(object);
 	return object ? 0 : -1;
+}
+
+/* Stripe refuses an advance of no length, so an acceptance can only be one that it remembers. */
+bool tc_remote_recall_advance(struct tc_remote *clock, struct tc_api_call *call, int64_t *from)
+{
+	struct tc_problem ignored;
+	json_t *object = ask_to_advance(clock, clock->frozen_time, call, &ignored);
+	bool recalled = object && call->was_replayed;
+
+	*from = tc_number_at(object, "frozen_time");
+	json_decref(object);
+	return recalled && tc_in_calendar(tc_seconds(*from));
 }
 
 int tc_remote_delete(struct tc_remote *clock, struct tc_api_call *call, struct tc_problem *problem)
@@ -158,10 +180,13 @@ static const char *last_id(json_t *clocks)
 }
 
 /* Returns 1 if there is more. */
-static int add_page(const struct tc_account *account, json_t *clocks, struct tc_problem *problem)
+static int add_page(struct tc_account *account, json_t *clocks, size_t limit,
+		    struct tc_problem *problem)
 {
 	const char *cursor = last_id(clocks);
-	char *path = tc_formatted(CLOCKS "?limit=100");
+	size_t wanted = limit - json_array_size(clocks);
+	char *path =
+		tc_formatted(CLOCKS "?limit=%zu", wanted < PAGE_SIZE_MAX ? wanted : PAGE_SIZE_MAX);
 
 	if (*cursor)
 		append_escaped(&path, "&starting_after=", cursor);
@@ -177,16 +202,16 @@ static int add_page(const struct tc_account *account, json_t *clocks, struct tc_
 	if (!is_list || (more && (!*last_id(clocks) || strcmp(last_id(clocks), cursor) == 0)))
 		return tc_problem_set(problem, TC_FAILED,
 				      "Stripe sent a page of clocks that leads nowhere");
-	return more;
+	return more && json_array_size(clocks) < limit;
 }
 
-json_t *tc_remote_list(const struct tc_account *account, struct tc_problem *problem)
+json_t *tc_remote_list(struct tc_account *account, size_t limit, struct tc_problem *problem)
 {
 	json_t *clocks = json_array();
 	int more = 1;
 
 	for (int pages = 0; more > 0 && pages < MAX_PAGES; pages++)
-		more = add_page(account, clocks, problem);
+		more = add_page(account, clocks, limit, problem);
 	if (more == 0)
 		return clocks;
 	if (more > 0)
@@ -194,4 +219,19 @@ json_t *tc_remote_list(const struct tc_account *account, struct tc_problem *prob
 			       MAX_PAGES);
 	json_decref(clocks);
 	return NULL;
+}
+
+json_t *tc_remote_failure(const struct tc_account *account, const struct tc_remote *clock)
+{
+	const struct tc_effort *effort = &account->effort;
+	bool is_open = clock && *clock->id;
+
+	if (!account->settings)
+		return NULL;
+	return json_pack(
+		"{s:s*,s:s?,s:s?,s:o?,s:i,s:f}", "kind", tc_interrupted() ? NULL : effort->fault,
+		"clock", is_open ? clock->id : NULL, "status", is_open ? clock->status : NULL,
+		"frozen_time", is_open && clock->object ? json_integer(clock->frozen_time) : NULL,
+		"attempts", effort->attempts, "real_seconds",
+		tc_to_double(tc_sub(tc_real_now(), effort->began)));
 }

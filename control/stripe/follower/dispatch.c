@@ -67,7 +67,7 @@ static json_t *serve_delete(json_t *request, struct tc_follower *follower,
 	struct tc_api_call call = { 0 };
 
 	if (tc_follower_open(follower, tc_text_at(request, "name"), problem) == 0 &&
-	    tc_hops_delete(&follower->remote, tc_hops_timeout(NULL), &call, problem) == 0) {
+	    tc_hops_delete(&follower->remote, tc_patience_for(NULL), &call, problem) == 0) {
 		tc_show_message(
 			"deleted Stripe's %s; its customers and their subscriptions go with it",
 			follower->remote.id);
@@ -105,6 +105,15 @@ static const struct {
 	{ "delete", serve_delete }, { "mirror", serve_mirror }, { "move", serve_move },
 };
 
+static void describe_failure(const struct tc_follower *follower)
+{
+	json_t *event = json_pack("{s:s,s:o*}", "event", "failure", "facts",
+				  tc_remote_failure(&follower->account, &follower->remote));
+
+	tc_parent_send_event(event);
+	json_decref(event);
+}
+
 void tc_dispatch_parent_request(void)
 {
 	static struct tc_follower follower;
@@ -115,6 +124,8 @@ void tc_dispatch_parent_request(void)
 	for (size_t i = 0; i < TC_LENGTH(handlers); i++)
 		if (tc_text_is(request, "op", handlers[i].op))
 			reply = handlers[i].serve(request, &follower, &problem);
+	if (!reply)
+		describe_failure(&follower);
 	tc_parent_reply(reply, &problem);
 	json_decref(request);
 }

@@ -3,11 +3,13 @@
 #include "clock/sys.h"
 #include "command/interrupt.h"
 #include "command/shorthand.h"
+#include "command/show.h"
 #include "stripe/local/spool.h"
 #include "stripe/stub/files.h"
 #include "text/moment.h"
 
 #define POLL_MILLIS 20
+#define START_POLLS 100	   /* a relay that was started in the background may not be up yet */
 #define FAILING_SECONDS 10 /* twice the relay's longest pause between attempts */
 
 /* Takes the status's reference. */
@@ -84,6 +86,40 @@ json_t *tc_follower_request(const struct tc_follower *follower, json_t *options)
 	return request;
 }
 
+static bool relay_is_down(int files)
+{
+	for (int polls = 0; polls < START_POLLS; polls++) {
+		if (!tc_stripe_has_had_relay(files) || tc_stripe_lock_is_held(files, TC_RELAY_LOCK))
+			return false;
+		tc_interruptible_sleep(tc_millis(POLL_MILLIS));
+	}
+	return true;
+}
+
+int tc_follower_need_relay(struct tc_follower *follower, bool has_moved, struct tc_problem *problem)
+{
+	if (!relay_is_down(follower->local.files))
+		return 0;
+
+	size_t held = tc_spool_count(follower->local.files, INT64_MAX);
+	if (has_moved)
+		tc_problem_set(problem, TC_FAILED,
+			       "the clock has moved to %s, and webhooks of that hop may be lost",
+			       tc_moment_format(follower->now).text);
+	else if (held > 0)
+		tc_problem_set(problem, TC_FAILED, "nothing was moved, and %s %s still held",
+			       tc_shown_count((json_int_t)held, "webhook").text,
+			       held == 1 ? "is" : "are");
+	else
+		tc_problem_set(problem, TC_FAILED, "nothing was moved, or webhooks would be lost");
+	follower->account.effort.fault = "relay_down";
+	return tc_problem_set(
+		problem, TC_FAILED,
+		"%s: 'tcctl stripe relay' is not running; start it again, or do without it "
+		"by 'tcctl stripe relay -c %s --forget'",
+		problem->text, follower->local.name);
+}
+
 int tc_follower_release(struct tc_follower *follower, struct tc_problem *problem)
 {
 	int64_t last = tc_to_nanos(follower->remote.seen_at);
@@ -99,6 +135,7 @@ static int still_held(struct tc_follower *follower, size_t count, enum tc_outcom
 	json_t *status = tc_local_annotate(&follower->local, NULL, json_object(), problem);
 	const char *error = tc_text_at(json_object_get(status, "stripe"), "relay_error");
 
+	follower->account.effort.fault = outcome == TC_TIMED_OUT ? "webhooks_held" : "relay_down";
 	tc_problem_set(problem, outcome,
 		       "the clock has moved to %s, but %zu webhook%s still held, and will be "
 		       "delivered later: %s",
@@ -139,8 +176,7 @@ static int await_relay(struct tc_follower *follower, tc_time timeout, struct tc_
 int tc_follower_await_delivery(struct tc_follower *follower, tc_time timeout, json_t *options,
 			       struct tc_problem *problem)
 {
-	if (!tc_stripe_lock_is_held(follower->local.files, TC_RELAY_LOCK) &&
-	    tc_spool_count(follower->local.files, INT64_MAX) == 0)
+	if (!tc_stripe_has_had_relay(follower->local.files))
 		return 0;
 	if (await_relay(follower, timeout, problem) < 0)
 		return -1;

@@ -37,11 +37,16 @@ bool tc_follower_lags(const struct tc_follower *follower);
 /* The request that brings the local clock level, with any other fields from `options`. */
 json_t *tc_follower_request(const struct tc_follower *follower, json_t *options);
 
+/* Fails if the clock has had a relay which is not running. `stripe listen` posts each event once,
+ * so a hop would lose its events for good. `has_moved` is for the message. */
+int tc_follower_need_relay(struct tc_follower *follower, bool has_moved,
+			   struct tc_problem *problem);
+
 /* Lets the relay deliver what arrived before Stripe was last seen. */
 int tc_follower_release(struct tc_follower *follower, struct tc_problem *problem);
 
 /* Waits until it has, and the programs are quiet again. Gives up, saying what is still held, if
- * the relay is stuck, or delivers nothing for `patience`. */
+ * the relay is stuck, or delivers nothing for `timeout`. */
 int tc_follower_await_delivery(struct tc_follower *follower, tc_time timeout, json_t *options,
 			       struct tc_problem *problem);
 

@@ -6,7 +6,6 @@
 #include "command/interrupt.h"
 #include "stripe/api/hops.h"
 #include "stripe/follower/parent.h"
-#include "stripe/http/backoff.h"
 #include "stripe/local/spool.h"
 #include "stripe/stub/files.h"
 #include "text/moment.h"
@@ -16,6 +15,7 @@
 
 struct mirror {
 	struct tc_follower *follower;
+	struct tc_patience patience;
 	int failures; /* of Stripe, in a row */
 	struct tc_problem
 		last_error; /* why the last local move failed; its text is "" if it did not */
@@ -97,15 +97,15 @@ static void poll_once(struct mirror *mirror)
 static bool pause_until_next_poll(struct mirror *mirror)
 {
 	struct tc_local *local = &mirror->follower->local;
+	struct tc_pace pace = mirror->patience.pace;
 
 	if (mirror->failures > 0)
 		return tc_local_sleep(local, -1,
-				      tc_backoff_poll(mirror->failures, tc_backoff_jitter()));
-	if (!tc_local_sleep(local, -1, TC_BACKOFF_MIN))
+				      tc_backoff_poll(pace, mirror->failures, tc_backoff_jitter()));
+	if (!tc_local_sleep(local, -1, pace.first))
 		return false;
 	return tc_remote_is(&mirror->follower->remote, "advancing") ||
-	       tc_spool_count(local->files, INT64_MAX) > 0 ||
-	       tc_local_sleep(local, -1, TC_BACKOFF_MIN);
+	       tc_spool_count(local->files, INT64_MAX) > 0 || tc_local_sleep(local, -1, pace.first);
 }
 
 /* The mirror still has its lock open when the clock's other files are gone, so the word is left
@@ -122,7 +122,7 @@ void tc_mirror_skip_delete(const struct tc_local *local)
 
 int tc_mirror_run(struct tc_follower *follower, struct tc_problem *problem)
 {
-	struct mirror mirror = { .follower = follower };
+	struct mirror mirror = { .follower = follower, .patience = tc_patience_for(NULL) };
 	int lock = tc_local_lock(&follower->local, TC_MIRROR_LOCK, problem);
 
 	if (lock < 0)
@@ -133,7 +133,7 @@ int tc_mirror_run(struct tc_follower *follower, struct tc_problem *problem)
 
 	/* Whoever made the clock has only just read Stripe's, so the pause comes first. While
 	 * `tcctl advance` has the lock, it does all of this itself. */
-	for (bool alive = tc_local_sleep(&follower->local, -1, TC_BACKOFF_MIN); alive;
+	for (bool alive = tc_local_sleep(&follower->local, -1, mirror.patience.pace.first); alive;
 	     alive = pause_until_next_poll(&mirror)) {
 		int move_lock = tc_local_lock(&follower->local, TC_MOVE_LOCK, problem);
 
@@ -146,7 +146,7 @@ int tc_mirror_run(struct tc_follower *follower, struct tc_problem *problem)
 		return 0;
 	/* The clock went without `tcctl delete`, as a private one does. Nobody would hear of a
 	 * failure, so a short time-out in the config file does not count. */
-	return tc_hops_delete(&follower->remote,
-			      tc_max(tc_hops_timeout(NULL), TC_HOPS_DEFAULT_TIMEOUT),
-			      &(struct tc_api_call){ 0 }, problem);
+	mirror.patience.timeout = tc_max(mirror.patience.timeout, TC_DEFAULT_HOP_TIMEOUT);
+	return tc_hops_delete(&follower->remote, mirror.patience, &(struct tc_api_call){ 0 },
+			      problem);
 }

@@ -9,7 +9,6 @@
 #include "command/show.h"
 #include "stripe/api/hops.h"
 #include "stripe/follower/parent.h"
-#include "stripe/http/backoff.h"
 #include "stripe/local/spool.h"
 #include "stripe/stub/files.h"
 #include "text/coalescing.h"
@@ -17,6 +16,7 @@
 
 #define LOCK_MILLIS 20
 #define TRIES_BEFORE_NOTICE 100
+#define MAX_PENDING_ROUNDS 5 /* the events of an account that others use may never end */
 
 struct move {
 	struct tc_follower *follower;
@@ -158,12 +158,13 @@ static int advance_locally(struct move *move, struct tc_problem *problem)
  * One more look at Stripe tells which. */
 static int check_late_events(struct move *move, struct tc_problem *problem)
 {
+	tc_time seen_at = move->follower->remote.seen_at, pause = move->hops.patience.pace.first;
 	int files = move->follower->local.files;
 
-	if (tc_spool_count(files, INT64_MAX) <=
-	    tc_spool_count(files, tc_to_nanos(move->follower->remote.seen_at)))
+	if (tc_spool_count(files, INT64_MAX) <= tc_spool_count(files, tc_to_nanos(seen_at)))
 		return 0;
-	tc_interruptible_sleep(TC_BACKOFF_MIN);
+	tc_interruptible_sleep(
+		tc_min(pause, tc_until(tc_real_time(CLOCK_REALTIME), tc_add(seen_at, pause))));
 	if (tc_hops_await_ready(&move->hops, problem) < 0)
 		return -1;
 	return tc_follower_lags(move->follower) ? advance_locally(move, problem) : 0;
@@ -180,7 +181,7 @@ static int follow(struct move *move, struct tc_problem *problem)
 	bool is_last = tc_hops_done(&move->hops);
 	if (tc_flag_at(move->options, "no_wait") || (move->is_stuck && !is_last))
 		return 0;
-	if (tc_follower_await_delivery(move->follower, move->hops.timeout, move->options,
+	if (tc_follower_await_delivery(move->follower, move->hops.patience.timeout, move->options,
 				       problem) == 0)
 		return 0;
 	move->is_stuck = true;
@@ -234,16 +235,48 @@ static int choose_target(struct move *move, struct tc_problem *problem)
 	return tc_hops_set_target(&move->hops, requested, problem);
 }
 
+/* What a test did just before it advanced belongs to the time that it is now, and so does what the
+ * handlers do about it. Nothing tells of a webhook on its way, so this waits until none has come.
+ */
+static int deliver_pending(struct move *move, struct tc_problem *problem)
+{
+	struct tc_follower *follower = move->follower;
+	int files = follower->local.files;
+	bool waits = tc_stripe_has_had_relay(files) && !tc_flag_at(move->options, "no_wait");
+
+	for (int round = 0; waits && round < MAX_PENDING_ROUNDS && !move->is_stuck; round++) {
+		if (tc_spool_count(files, INT64_MAX) == 0)
+			tc_interruptible_sleep(tc_patience_for_webhooks(&follower->account));
+		if (tc_spool_count(files, INT64_MAX) == 0)
+			break;
+		if (follow(move, problem) < 0)
+			return -1;
+	}
+	return tc_follower_need_relay(follower, move->hops.count > 0, problem);
+}
+
+static int fail_as_late(struct tc_follower *follower, struct tc_problem *problem)
+{
+	follower->account.effort.fault = "webhooks_late";
+	return tc_problem_set(problem, TC_TIMED_OUT,
+			      "the clock has moved to %s, but went on before the application had "
+			      "handled some webhooks, so it saw them at a later time than theirs",
+			      tc_moment_format(follower->now).text);
+}
+
 static int run_hops(struct move *move, struct tc_problem *problem)
 {
 	choose_resolution(move);
 	if ((tc_follower_lags(move->follower) || tc_hops_done(&move->hops)) &&
 	    follow(move, problem) < 0)
 		return -1;
-	while (!tc_hops_done(&move->hops))
+	while (deliver_pending(move, problem) == 0) {
+		if (tc_hops_done(&move->hops))
+			return move->is_stuck ? fail_as_late(move->follower, problem) : 0;
 		if (tc_hops_next(&move->hops, problem) < 0 || follow(move, problem) < 0)
-			return -1;
-	return 0;
+			break;
+	}
+	return -1;
 }
 
 static json_t *summary(struct move *move, struct tc_problem *problem)
@@ -284,17 +317,20 @@ static int perform(struct move *move, struct tc_problem *problem)
 {
 	struct tc_follower *follower = move->follower;
 	json_t *request = move->request;
+	struct tc_values options = { { [TC_OPT_STEP] = tc_text_or(request, "step", NULL),
+				       [TC_OPT_TIMEOUT] = tc_text_or(request, "timeout", NULL) } };
 	struct tc_problem ignored;
 
-	if (tc_hops_init(&move->hops, &follower->remote, tc_text_or(request, "step", NULL),
-			 tc_text_or(request, "timeout", NULL), problem) < 0 ||
+	if (tc_hops_init(&move->hops, &follower->remote, &options, problem) < 0 ||
 	    lock_moves(&follower->local, problem) < 0 ||
 	    tc_follower_annotate(follower, NULL, json_pack("{s:n}", "advance_error"), problem) < 0)
 		return -1;
 	move->hops.on_read = publish_progress;
 	move->hops.context = move;
 
-	int rc = choose_target(move, problem);
+	int rc = choose_target(move, problem) < 0
+			 ? -1
+			 : tc_follower_need_relay(follower, false, problem);
 	if (rc == 0 && tc_flag_at(request, "no_wait") && !tc_flag_at(request, "jump"))
 		rc = run_hops_in_background(move, problem);
 	else if (rc == 0)

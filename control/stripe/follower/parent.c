@@ -30,20 +30,13 @@ void tc_parent_send_event(json_t *event)
 	free(text);
 }
 
-static const char *code_for(enum tc_outcome outcome)
-{
-	return outcome == TC_BAD_INPUT	 ? "bad_request"
-	       : outcome == TC_TIMED_OUT ? "timeout"
-					 : "failed";
-}
-
 void tc_parent_reply(json_t *reply, const struct tc_problem *problem)
 {
 	if (reply)
 		json_object_set_new(reply, "ok", json_true());
 	else
 		reply = json_pack("{s:b,s:{s:s,s:s}}", "ok", false, "error", "code",
-				  code_for(problem->outcome), "message", problem->text);
+				  tc_problem_code(problem), "message", problem->text);
 	tc_parent_send_event(reply);
 	json_decref(reply);
 }

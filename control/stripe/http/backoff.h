@@ -4,16 +4,20 @@
 
 #include "clock/instant.h"
 
-/* No pause between two tries is shorter. */
-#define TC_BACKOFF_MIN tc_millis(500)
+/* The first pause, than which none is shorter, and the longest. */
+struct tc_pace {
+	tc_time first, longest;
+};
+
+#define TC_DEFAULT_PACE ((struct tc_pace){ tc_millis(500), tc_seconds(5) })
 
 /* The jitter for the next two functions: random, from 0 to 1. */
 double tc_backoff_jitter(void);
 
-/* The pause after so many polls (from 1): 500 ms, growing by half, to 5 s. */
-tc_time tc_backoff_poll(int polls, double jitter);
+/* The pause after so many polls (from 1): it grows by half each time. */
+tc_time tc_backoff_poll(struct tc_pace pace, int polls, double jitter);
 
-/* The pause after so many failures (from 1): 500 ms, doubling, to 5 s. */
+/* The pause after so many failures (from 1): at the default pace, doubling each time. */
 tc_time tc_backoff_retry(int failures, double jitter);
 
 #endif

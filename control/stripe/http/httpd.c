@@ -42,6 +42,28 @@ const char *tc_httpd_header(const struct tc_httpd_request *request, const char *
 	return MHD_lookup_connection_value(request->connection, MHD_HEADER_KIND, name);
 }
 
+struct visitor {
+	tc_header_fn *visit;
+	void *context;
+};
+
+static enum MHD_Result visit_header(void *context, enum MHD_ValueKind kind, const char *name,
+				    const char *value)
+{
+	const struct visitor *visitor = context;
+
+	(void)kind;
+	visitor->visit(name, value ? value : "", visitor->context);
+	return MHD_YES;
+}
+
+void tc_httpd_each_header(const struct tc_httpd_request *request, tc_header_fn *visit,
+			  void *context)
+{
+	MHD_get_connection_values(request->connection, MHD_HEADER_KIND, visit_header,
+				  &(struct visitor){ visit, context });
+}
+
 /* The only place where the library shows the query string whole. */
 static void *begin_upload(void *context, const char *target, struct MHD_Connection *connection)
 {
@@ -180,13 +202,11 @@ static int open_listener(union tc_httpd_address *address)
 	return -error;
 }
 
-static void print_url(const union tc_httpd_address *address)
+static void print_url(const union tc_httpd_address *address, unsigned port)
 {
-	if (address->any.sa_family == AF_INET6)
-		printf("http://[::1]:%u\n", ntohs(address->v6.sin6_port));
-	else
-		printf("http://%s:%u\n", inet_ntoa(address->v4.sin_addr),
-		       ntohs(address->v4.sin_port));
+	printf("http://%s:%u\n",
+	       address->any.sa_family == AF_INET6 ? "[::1]" : inet_ntoa(address->v4.sin_addr),
+	       port);
 	fflush(stdout);
 }
 
@@ -204,6 +224,8 @@ int tc_httpd_start(struct tc_httpd *server, const char *where, struct tc_problem
 				      "cannot listen on %s: %s; port 0 picks a free one", where,
 				      strerror(-fd));
 
+	server->port = ntohs(address.any.sa_family == AF_INET6 ? address.v6.sin6_port
+							       : address.v4.sin_port);
 	/* A reader of the first line may well hang up after it. */
 	signal(SIGPIPE, SIG_IGN);
 	/* The new thread inherits the mask, which leaves a stop to the thread that waits for one.
@@ -218,7 +240,7 @@ int tc_httpd_start(struct tc_httpd *server, const char *where, struct tc_problem
 	pthread_sigmask(SIG_SETMASK, &before, NULL);
 	if (!server->daemon)
 		return tc_problem_set(problem, TC_FAILED, "cannot start a server on %s", where);
-	print_url(&address);
+	print_url(&address, server->port);
 	return 0;
 }
 

@@ -29,6 +29,7 @@ struct tc_httpd {
 	struct tc_httpd_reply (*handle)(const struct tc_httpd_request *request, void *context);
 	void *context;
 	struct MHD_Daemon *daemon;
+	unsigned port; /* once it has started */
 };
 
 union tc_httpd_address {
@@ -47,6 +48,12 @@ void tc_httpd_stop(struct tc_httpd *server);
 
 /* A header's value, or NULL. */
 const char *tc_httpd_header(const struct tc_httpd_request *request, const char *name);
+
+typedef void tc_header_fn(const char *name, const char *value, void *context);
+
+/* Visits every header, in the order that they came. */
+void tc_httpd_each_header(const struct tc_httpd_request *request, tc_header_fn *visit,
+			  void *context);
 
 /* An error in Stripe's shape. */
 __attribute__((format(printf, 2, 3))) struct tc_httpd_reply tc_httpd_error(unsigned status,

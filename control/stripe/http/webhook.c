@@ -1,17 +1,43 @@
 #include "stripe/http/webhook.h"
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "command/shorthand.h"
 #include "stripe/http/http.h"
 #include "stripe/http/signature.h"
 
 #define EVENT_SECONDS 30
 
+static struct curl_slist *list_of(const char *lines)
+{
+	char *copy = tc_formatted("%s", lines), *rest = copy;
+	struct curl_slist *list = NULL;
+
+	for (char *line; (line = strsep(&rest, "\n")) && *line;) {
+		char *colon = strchr(line, ':');
+
+		/* To libcurl "Name:" means no such header, and "Name;" an empty one. */
+		if (colon && strcmp(colon, ": ") == 0)
+			memcpy(colon, ";", sizeof(";"));
+		list = curl_slist_append(list, line);
+	}
+	free(copy);
+	return list;
+}
+
 int tc_webhook_post(const struct tc_url *url, const char *secret, int64_t now, const char *body,
 		    size_t size, long *status, struct tc_problem *problem)
 {
+	return tc_webhook_forward(url, "", secret, now, body, size, status, problem);
+}
+
+int tc_webhook_forward(const struct tc_url *url, const char *headers, const char *secret,
+		       int64_t now, const char *body, size_t size, long *status,
+		       struct tc_problem *problem)
+{
 	struct tc_http_request request = {
-		"POST", url, "", NULL, body, size, { EVENT_SECONDS, 0 }
+		"POST", url, "", list_of(headers), body, size, { EVENT_SECONDS, 0 }
 	};
 	struct tc_http_reply reply;
 

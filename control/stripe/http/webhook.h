@@ -11,4 +11,9 @@
 int tc_webhook_post(const struct tc_url *url, const char *secret, int64_t now, const char *body,
 		    size_t size, long *status, struct tc_problem *problem);
 
+/* The same with more headers: lines of "Name: value", each with its newline. */
+int tc_webhook_forward(const struct tc_url *url, const char *headers, const char *secret,
+		       int64_t now, const char *body, size_t size, long *status,
+		       struct tc_problem *problem);
+
 #endif

@@ -11,8 +11,10 @@
 #include "command/shorthand.h"
 #include "stripe/stub/files.h"
 
-/* Every file starts with this line, and the rest is its content. */
-#define FORMAT_LINE "testclock relay 1\n"
+/* Every file starts with a line that gives its format. In the first, the rest is its content. In
+ * the second come an event's target, its headers, an empty line and its body. */
+#define FORMAT_1 "testclock relay 1\n"
+#define FORMAT_2 "testclock relay 2\n"
 #define EVENT_PREFIX "event-"
 #define RELEASED_FILE "released"
 
@@ -69,7 +71,7 @@ static FILE *open_stream(int files, const char *name, int flags)
 }
 
 /* All or nothing, whenever we are killed. */
-static int save(int files, const char *name, const char *bytes, size_t size,
+static int save(int files, const char *name, const char *head, const char *bytes, size_t size,
 		struct tc_problem *problem)
 {
 	char *temporary = tc_formatted("draft-%s", name);
@@ -77,7 +79,7 @@ static int save(int files, const char *name, const char *bytes, size_t size,
 	FILE *file = open_stream(files, temporary, O_WRONLY | O_CREAT | O_TRUNC);
 	int rc = 0;
 
-	if (!file || fputs(FORMAT_LINE, file) < 0 || fwrite(bytes, 1, size, file) != size ||
+	if (!file || fputs(head, file) < 0 || fwrite(bytes, 1, size, file) != size ||
 	    fflush(file) != 0 || fsync(fileno(file)) < 0 ||
 	    renameat(files, temporary, files, name) < 0) {
 		rc = tc_problem_set(problem, TC_FAILED, "cannot write in the clock's directory: %s",
@@ -92,42 +94,81 @@ static int save(int files, const char *name, const char *bytes, size_t size,
 	return rc;
 }
 
-static int load(int files, const char *name, char **bytes, size_t *size, struct tc_problem *problem)
+/* Gives the whole file with a zero after it, or NULL. The caller frees it. */
+static char *load(int files, const char *name, size_t *size)
 {
 	FILE *file = open_stream(files, name, O_RDONLY);
-	char chunk[4096];
+	char chunk[4096], *bytes;
 
 	if (!file)
-		return tc_problem_set(problem, TC_FAILED, "cannot read %s: %s", name,
-				      strerror(errno));
-	if (!fgets(chunk, sizeof(chunk), file) || strcmp(chunk, FORMAT_LINE) != 0) {
-		fclose(file);
-		return tc_problem_set(
-			problem, TC_FAILED,
-			"%s is damaged, or was written by a newer testclock; use that "
-			"version, or remove the file",
-			name);
-	}
+		return NULL;
 
-	FILE *copy = open_memstream(bytes, size);
+	FILE *copy = open_memstream(&bytes, size);
 	if (!copy)
 		abort();
 	for (size_t got; (got = fread(chunk, 1, sizeof(chunk), file)) > 0;)
 		fwrite(chunk, 1, got, copy);
 	fclose(copy);
 	fclose(file);
+	return bytes;
+}
+
+int tc_spool_store(int files, int64_t stamp, const struct tc_spool_event *event,
+		   struct tc_problem *problem)
+{
+	char *head = tc_formatted(FORMAT_2 "%s\n%s\n", event->target, event->headers);
+	int rc = save(files, event_file(stamp).text, head, event->body, event->size, problem);
+
+	free(head);
+	return rc;
+}
+
+static bool find_parts(struct tc_spool_event *event)
+{
+	char *text = event->storage, *gap = strstr(text, "\n\n");
+
+	if (tc_starts_with(text, FORMAT_1)) {
+		event->target = "/";
+		event->headers = "";
+		event->body = text + strlen(FORMAT_1);
+		return true;
+	}
+	if (!tc_starts_with(text, FORMAT_2 "/") || !gap)
+		return false;
+	gap[1] = '\0';
+	text += strlen(FORMAT_2);
+	event->target = strsep(&text, "\n");
+	event->headers = text;
+	event->body = gap + 2;
+	return true;
+}
+
+int tc_spool_load(int files, int64_t stamp, struct tc_spool_event *event,
+		  struct tc_problem *problem)
+{
+	struct file_name name = event_file(stamp);
+	size_t size;
+
+	event->storage = load(files, name.text, &size);
+	if (!event->storage)
+		return tc_problem_set(problem, TC_FAILED, "cannot read %s: %s", name.text,
+				      strerror(errno));
+	if (!find_parts(event)) {
+		tc_spool_event_free(event);
+		return tc_problem_set(
+			problem, TC_FAILED,
+			"%s is damaged, or was written by a newer testclock; use that "
+			"version, or remove the file",
+			name.text);
+	}
+	event->size = size - (size_t)(event->body - event->storage);
 	return 0;
 }
 
-int tc_spool_store(int files, int64_t stamp, const char *body, size_t size,
-		   struct tc_problem *problem)
+void tc_spool_event_free(struct tc_spool_event *event)
 {
-	return save(files, event_file(stamp).text, body, size, problem);
-}
-
-int tc_spool_load(int files, int64_t stamp, char **body, size_t *size, struct tc_problem *problem)
-{
-	return load(files, event_file(stamp).text, body, size, problem);
+	free(event->storage);
+	*event = (struct tc_spool_event){ 0 };
 }
 
 void tc_spool_remove(int files, int64_t stamp)
@@ -140,18 +181,17 @@ int tc_spool_release(int files, int64_t last, struct tc_problem *problem)
 	char text[24];
 	int length = snprintf(text, sizeof(text), "%" PRId64, last);
 
-	return save(files, RELEASED_FILE, text, (size_t)length, problem);
+	return save(files, RELEASED_FILE, FORMAT_1, text, (size_t)length, problem);
 }
 
 int64_t tc_spool_released(int files)
 {
-	struct tc_problem ignored;
-	char *text = NULL;
 	size_t size;
+	char *text = load(files, RELEASED_FILE, &size);
+	int64_t last = text && tc_starts_with(text, FORMAT_1)
+			       ? strtoll(text + strlen(FORMAT_1), NULL, 10)
+			       : 0;
 
-	load(files, RELEASED_FILE, &text, &size, &ignored);
-
-	int64_t last = text ? strtoll(text, NULL, 10) : 0;
 	free(text);
 	return last;
 }

@@ -25,12 +25,23 @@ struct tc_spool_list tc_spool_list(int files);
 /* How many have a stamp of at most `last`. */
 size_t tc_spool_count(int files, int64_t last);
 
+struct tc_spool_event {
+	const char *target;  /* the path and any query, in one line */
+	const char *headers; /* lines of "Name: value", each with its newline */
+	const char *body;
+	size_t size;
+	char *storage; /* of all that, in one that was loaded */
+};
+
 /* Returns once the event is safely stored. */
-int tc_spool_store(int files, int64_t stamp, const char *body, size_t size,
+int tc_spool_store(int files, int64_t stamp, const struct tc_spool_event *event,
 		   struct tc_problem *problem);
 
-/* The caller frees *body. */
-int tc_spool_load(int files, int64_t stamp, char **body, size_t *size, struct tc_problem *problem);
+/* A failure leaves nothing to free. */
+int tc_spool_load(int files, int64_t stamp, struct tc_spool_event *event,
+		  struct tc_problem *problem);
+void tc_spool_event_free(struct tc_spool_event *event);
+
 void tc_spool_remove(int files, int64_t stamp);
 
 int tc_spool_release(int files, int64_t last, struct tc_problem *problem);

@@ -5,7 +5,7 @@
 
 #include "command/command.h"
 
-/* Returns 0 on an interrupt, or when the clock is deleted. */
+/* Returns 0 on an interrupt, or when the clock is deleted; with --forget, at once. */
 tc_command_fn tc_relay_run;
 
 #endif

@@ -14,6 +14,12 @@
 #define TC_RELAY_LOCK "relay.lock"   /* likewise by the relay */
 #define TC_MOVE_LOCK "move.lock"     /* held by whoever is reading or moving Stripe's clock */
 
+/* The lock's file outlives its holder. */
+static inline bool tc_stripe_has_had_relay(int files)
+{
+	return faccessat(files, TC_RELAY_LOCK, F_OK, 0) == 0;
+}
+
 /* Only asks: taking the lock to find out could make its next holder fail. */
 static inline bool tc_stripe_lock_is_held(int dir, const char *path)
 {

@@ -8,7 +8,7 @@
 #define TC_STRIPE_SERVER_ARGUMENT "bridge"
 
 /* The config file's stripe group, as a JSON object of strings: any of api_base, version, account,
- * context, step and timeout. */
+ * context, step, timeout, poll_interval, max_poll_interval and webhook_wait. */
 #define TC_STRIPE_CONFIG_VARIABLE "TESTCLOCK_STRIPE_CONFIG"
 
 /* Each returns 0, or -1 with a TC_BAD_INPUT problem. */

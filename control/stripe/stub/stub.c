@@ -96,6 +96,21 @@ static int start(struct tc_session *session, json_t *config, struct tc_problem *
 	return -1;
 }
 
+struct listener {
+	tc_event_fn *on_event; /* or NULL */
+	void *context;
+};
+
+static void hear_event(json_t *event, void *context)
+{
+	const struct listener *listener = context;
+
+	if (tc_text_is(event, "event", "failure"))
+		tc_show_note_failure(json_incref(json_object_get(event, "facts")));
+	else if (listener->on_event)
+		listener->on_event(event, listener->context);
+}
+
 /* Takes the request's reference. */
 static json_t *ask(json_t *request, json_t *config, tc_event_fn *on_event, void *context,
 		   struct tc_problem *problem)
@@ -108,7 +123,8 @@ static json_t *ask(json_t *request, json_t *config, tc_event_fn *on_event, void 
 		return NULL;
 	}
 
-	json_t *reply = tc_session_ask(&session, request, on_event, context, problem);
+	json_t *reply = tc_session_ask(&session, request, hear_event,
+				       &(struct listener){ on_event, context }, problem);
 	tc_session_close(&session);
 	while (waitpid(session.child, &status, 0) < 0 && errno == EINTR)
 		continue;
