@@ -49,7 +49,7 @@ LOADER := $(BUILD)/lib/testclock/loader
 HELPERS := $(if $(HAVE_PATCHER),$(PATCHER) $(LOADER))
 
 .PHONY: all library test test-apps test-systems test-programs core-test-programs sanitize fuzz bench \
-	lint strict install uninstall deb clean released prune FORCE
+	lint strict install uninstall deb dist clean released prune FORCE
 .DELETE_ON_ERROR:
 .SECONDEXPANSION:
 
@@ -120,7 +120,7 @@ $(BUILD)/bin/%:
 $(call objects_in,control/patcher control/loader): COMPILE_CONTROL += -fPIC -fvisibility=hidden -fno-sanitize=all
 $(PATCHER): $(call objects_in,control/patcher) $(BUILD)/records/links
 	@mkdir -p $(@D)
-	$(LINK) -shared -lZydis
+	$(LINK) -shared -lZydis -Wl,-rpath,'$$ORIGIN'
 
 $(LOADER): $(call objects_in,control/loader) \
 		$(patsubst %,$(BUILD)/obj/library/preload/clock/%.o,binary policy sys real_clocks instant) \
@@ -132,7 +132,7 @@ $(LOADER): $(call objects_in,control/loader) \
 # and each file in tests/programs is a program for tests to run.
 
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/*/*_test.c))
-SLOW_TESTS := $(filter $(BUILD)/tests/apps/% %/install/build_test %/install/libcs_test,$(TESTS))
+SLOW_TESTS := $(filter $(BUILD)/tests/apps/% %/install/build_test %/install/libcs_test %/install/dist_test,$(TESTS))
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/programs/*.c))
 shared_by = $(patsubst %.c,$(BUILD)/obj/%.o,$(filter-out %_test.c,$(wildcard $(1)*.c)))
 
@@ -283,6 +283,23 @@ deb: all
 	$(MAKE) install DESTDIR=$(BUILD)/deb PREFIX=/usr
 	scripts/make-deb $(BUILD)/deb $(VERSION)
 
+# An archive to mount into any image. Its programs are static, so they run whatever libc is there.
+
+STANDALONE := $(patsubst $(BUILD)/bin/%,$(BUILD)/standalone/%,$(filter-out %-stripe,$(PROGRAMS)))
+STANDALONE_PACKAGES := jansson libconfig
+
+$(BUILD)/standalone/tcctl: $(BUILD)/obj/control/cli/tcctl.o
+$(BUILD)/standalone/tc-faketime: $(BUILD)/obj/control/cli/tc-faketime.o
+$(STANDALONE): $(call objects_in,control/standalone) $(CONTROL)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -static -o $@ $(filter %.o,$^) $(CONTROL) -Wl,--wrap=dlsym \
+		$(call libs_of,--static $(STANDALONE_PACKAGES)) -lm -pthread
+
+dist: all $(STANDALONE) for-musl
+	rm -rf $(BUILD)/dist
+	$(MAKE) install DESTDIR=$(BUILD)/dist PREFIX=/testclock
+	scripts/make-dist $(BUILD) $(VERSION) $(STANDALONE)
+
 clean:
 	rm -rf $(BUILD)
 
@@ -295,7 +312,7 @@ RECORD_libc := $(COMPILER) $(CPPFLAGS) $(CFLAGS)
 RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(call files_in,preload,*.h)
 RECORD_control := $(COMPILER) $(COMPILE_CONTROL) $(call files_in,preload control,*.h) $(PROFILES)
 RECORD_tests := $(COMPILER) $(COMPILE_TEST) $(call files_in,preload control tests,*.h)
-RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTROL_DIRS) control/patcher control/loader tests) \
+RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTROL_DIRS) control/patcher control/loader control/standalone tests) \
 	$(shell cksum Makefile)
 RECORD_released := $(COMPILER) $(CONTROL_LIBS) $(RELEASE)
 $(foreach name,$(SETTINGS),$(eval RECORD_$(name) := $$($(name))))

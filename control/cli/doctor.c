@@ -53,8 +53,8 @@ static void check_install(struct report *report)
 	char library[PATH_MAX], root[PATH_MAX];
 
 	tc_place_root(root);
-	bool has_library =
-		record(report, "library", tc_environment_find_library(library, problem), library);
+	int rc = tc_environment_find_library(tc_environment_takes_musl(TC_SHELL), library, problem);
+	bool has_library = record(report, "library", rc, library);
 	bool has_clock = record(report, "clocks", tc_self_test_create(&test, report->inv), root);
 	if (has_library && has_clock &&
 	    record(report, "read", tc_self_test_read(&test, library, problem),

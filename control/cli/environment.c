@@ -1,6 +1,7 @@
 #include "cli/environment.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,9 +16,30 @@
 
 #define LIBRARY "libtestclock.so"
 
-int tc_environment_find_library(char path[PATH_MAX], struct tc_problem *problem)
+static bool loader_of(const char *binary, char loader[TC_LOADER_PATH_SIZE])
 {
-	if (tc_executable_locate(1, "lib/" LIBRARY, path, problem) < 0)
+	int fd = open(binary, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	if (fd < 0)
+		return false;
+
+	bool found = tc_binary_loader(fd, loader);
+	close(fd);
+	return found;
+}
+
+bool tc_environment_takes_musl(const char *binary)
+{
+	char library[PATH_MAX], loader[TC_LOADER_PATH_SIZE];
+
+	return tc_environment_find_library(true, library, &(struct tc_problem){ 0 }) == 0 &&
+	       (loader_of(binary, loader) || loader_of(TC_SHELL, loader)) &&
+	       tc_binary_is_musls_loader(loader);
+}
+
+int tc_environment_find_library(bool for_musl, char path[PATH_MAX], struct tc_problem *problem)
+{
+	if (tc_executable_locate(1, for_musl ? "lib/musl/" LIBRARY : "lib/" LIBRARY, path,
+				 problem) < 0)
 		return -1;
 	if (access(path, R_OK) < 0)
 		return tc_problem_set(
@@ -153,12 +175,13 @@ bool tc_environment_setuid_follows(void)
 bool tc_environment_find_loader(char path[PATH_MAX])
 {
 	struct tc_problem ignored;
-	char library[PATH_MAX];
+	char library[PATH_MAX], libcs_loader[TC_LOADER_PATH_SIZE];
 
-	return tc_environment_find_library(library, &ignored) == 0 &&
+	return tc_environment_find_library(false, library, &ignored) == 0 &&
 	       snprintf(path, PATH_MAX, "%.*s" TC_LOADER_FILE, (int)(basename(library) - library),
 			library) < PATH_MAX &&
-	       access(path, X_OK) == 0;
+	       access(path, X_OK) == 0 && loader_of(path, libcs_loader) &&
+	       access(libcs_loader, X_OK) == 0;
 }
 
 void tc_environment_keep_real(const char *programs)

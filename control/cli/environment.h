@@ -9,9 +9,15 @@
 #include "clock/system_clock.h"
 #include "text/problem.h"
 
-/* Finds ../lib/libtestclock.so from this program's directory, and checks that the loader could
- * be told of it. Returns 0, or -1 with a problem. */
-int tc_environment_find_library(char path[PATH_MAX], struct tc_problem *problem);
+#define TC_SHELL "/bin/sh"
+
+/* Whether there is a second library for musl, as in `make dist`, and the binary needs that one. A
+ * binary that loads no libc counts as the shell, which is what it is likely to start. */
+bool tc_environment_takes_musl(const char *binary);
+
+/* Finds ../lib/libtestclock.so from this program's directory, or the one in ../lib/musl, and checks
+ * that the loader could be told of it. Returns 0, or -1 with a problem. */
+int tc_environment_find_library(bool for_musl, char path[PATH_MAX], struct tc_problem *problem);
 
 /* Puts that library first in LD_PRELOAD, in place of any other copy, and lets ASan accept it. */
 void tc_environment_preload(const char *library);
@@ -31,7 +37,8 @@ const struct tc_system_clock *tc_environment_system_clock(void);
 void tc_environment_adopt_system_clock(const char *selected);
 bool tc_environment_setuid_follows(void);
 
-/* The optional program beside the library that runs static ones. Returns whether it is there. */
+/* The optional program beside the library that runs static ones. Returns whether it is there, and
+ * the libc that it needs too. */
 bool tc_environment_find_loader(char path[PATH_MAX]);
 
 /* Sets TESTCLOCK_REAL to that list, which may be NULL, unless it is set already. */

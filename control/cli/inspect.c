@@ -126,8 +126,12 @@ static void examine(const struct chain *chain, int fd, struct tc_inspection *ins
 	bool is_go = tc_binary_is_go(fd), is_static = obstacle == TC_IS_STATIC;
 	char loader[PATH_MAX];
 
+	if (!chain->through_env)
+		inspection->takes_musl = tc_environment_takes_musl(chain->path);
+	if (inspection->takes_musl && tc_binary_loader(fd, loader))
+		obstacle = tc_binary_is_musls_loader(loader) ? TC_NO_OBSTACLE : TC_OTHER_LIBC;
 	if ((is_static || (is_go && !obstacle)) && tc_binary_has_sections(fd) &&
-	    tc_environment_find_loader(loader))
+	    !inspection->takes_musl && tc_environment_find_loader(loader))
 		inspection->way = is_static ? TC_LOADED_AND_PATCHED : TC_PATCHED;
 	else
 		inspection->obstacle = is_go ? TC_IS_GO : obstacle;

@@ -14,6 +14,7 @@ struct tc_inspection {
 	enum tc_obstacle obstacle;
 	enum tc_way way; /* in which it is reached, if there is none */
 	bool through_env;
+	bool takes_musl;       /* the first binary on the way needs the second library, for musl */
 	char binary[PATH_MAX]; /* what would run in the end */
 	bool left_real;	       /* TESTCLOCK_REAL names it, or a script on the way to it */
 	bool cleared; /* env clears the environment on the way, which only a named clock outlives */

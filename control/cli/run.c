@@ -126,7 +126,8 @@ int tc_cmd_env(struct tc_invocation *inv)
 	char library[PATH_MAX];
 
 	unsetenv(TC_STRIPE_ID_VARIABLE);
-	if (tc_environment_find_library(library, &inv->problem) < 0 ||
+	if (tc_environment_find_library(tc_environment_takes_musl(TC_SHELL), library,
+					&inv->problem) < 0 ||
 	    select_clock(inv, tc_selected_clock(inv), "now") != TC_OPENED)
 		return -1;
 	tc_environment_keep_real(tc_config_real_programs(inv->config));

@@ -15,10 +15,11 @@ int tc_wrapper_prepare(const char *wrapper, bool by_faketime, char **argv,
 	struct tc_inspection *inspection = &wrapped->inspection;
 
 	wrapped->argv = argv;
-	if (tc_environment_find_library(wrapped->library, problem) < 0 ||
-	    tc_program_find(argv[0], getenv("PATH"), wrapped->path, problem) < 0)
+	if (tc_program_find(argv[0], getenv("PATH"), wrapped->path, problem) < 0)
 		return -1;
 	tc_inspect(wrapped->path, argv, inspection);
+	if (tc_environment_find_library(inspection->takes_musl, wrapped->library, problem) < 0)
+		return -1;
 	if (inspection->cleared && by_faketime) {
 		inspection->obstacle = TC_CLEARS_ENVIRONMENT;
 		strcpy(inspection->binary, "env");

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "clock/policy.h"
+#include "clock/real_time.h"
 #include "clock/sys.h"
 
 /* Our own header, from the linker. The library and the programs are built for one target. */
@@ -75,8 +76,8 @@ static bool is_our_architecture(const ElfW(Ehdr) * header)
 	       header->e_machine == __ehdr_start.e_machine;
 }
 
-/* By the names of its sections, which stripping leaves alone. */
-bool tc_binary_is_go(int fd)
+/* Stripping leaves the names of sections alone. */
+static bool has_section(int fd, const char *name)
 {
 	ElfW(Ehdr) header;
 	ElfW(Shdr) section;
@@ -89,7 +90,12 @@ bool tc_binary_is_go(int fd)
 
 	size_t size = section.sh_size < sizeof(names) ? section.sh_size : sizeof(names);
 	return read_at(fd, names, size, section.sh_offset) &&
-	       (memmem(names, size, ".go.buildinfo", 13) || memmem(names, size, ".gopclntab", 10));
+	       memmem(names, size, name, strlen(name));
+}
+
+bool tc_binary_is_go(int fd)
+{
+	return has_section(fd, ".go.buildinfo") || has_section(fd, ".gopclntab");
 }
 
 bool tc_binary_has_sections(int fd)
@@ -118,19 +124,33 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
+bool tc_binary_loader(int fd, char path[TC_LOADER_PATH_SIZE])
+{
+	ElfW(Ehdr) header;
+
+	memset(path, 0, TC_LOADER_PATH_SIZE);
+	return read_header(fd, &header) && is_our_architecture(&header) &&
+	       find_loader(fd, &header, path, TC_LOADER_PATH_SIZE);
+}
+
+bool tc_binary_is_musls_loader(const char *path)
+{
+	return starts_with(tc_base_name(path), "ld-musl");
+}
+
 static bool is_our_loader(const char *path)
 {
 	const char *name = tc_base_name(path);
 
 	if (WE_USE_MUSL)
-		return starts_with(name, "ld-musl");
+		return tc_binary_is_musls_loader(path);
 	return starts_with(name, "ld-linux") || starts_with(name, "ld.so") ||
 	       starts_with(name, "ld64.so");
 }
 
 enum tc_obstacle tc_binary_examine(int fd, const char *path)
 {
-	char loader[512] = "";
+	char loader[TC_LOADER_PATH_SIZE] = "";
 	ElfW(Ehdr) header;
 
 	if (!read_header(fd, &header))
@@ -139,7 +159,8 @@ enum tc_obstacle tc_binary_examine(int fd, const char *path)
 		return TC_OTHER_ARCHITECTURE;
 	/* The loader has none of its own, and preloads as usual when it is run by name. */
 	if (!find_loader(fd, &header, loader, sizeof(loader)))
-		return is_our_loader(path) ? TC_NO_OBSTACLE : TC_IS_STATIC;
+		return is_our_loader(path) || has_section(fd, TC_REAL_TIME_SECTION) ? TC_NO_OBSTACLE
+										    : TC_IS_STATIC;
 	return is_our_loader(loader) ? TC_NO_OBSTACLE : TC_OTHER_LIBC;
 }
 

@@ -43,6 +43,12 @@ enum tc_obstacle tc_binary_examine(int fd, const char *path);
 
 bool tc_binary_is_go(int fd);
 
+#define TC_LOADER_PATH_SIZE 512
+
+/* The dynamic loader that a program of our architecture asks for. Returns whether there is one. */
+bool tc_binary_loader(int fd, char path[TC_LOADER_PATH_SIZE]);
+bool tc_binary_is_musls_loader(const char *path);
+
 /* Without a table of sections there is no knowing where its code is, so it cannot be patched. */
 bool tc_binary_has_sections(int fd);
 

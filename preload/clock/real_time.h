@@ -7,4 +7,7 @@
 extern __attribute__((weak, visibility("default"))) const char testclock_stay_on_real_time;
 #define TC_STAY_ON_REAL_TIME const char testclock_stay_on_real_time = 1
 
+/* A static one exports nothing. It has a section of this name, and is started as it is. */
+#define TC_REAL_TIME_SECTION ".testclock.real"
+
 #endif

@@ -1,12 +1,6 @@
 /* What `make install` and `make deb` give works with the checkout gone. */
+#include "install/main_job.h"
 #include "support/harness.h"
-
-#define MAIN_JOB                                                                                  \
-	"tcctl create demo --at 2030-01-01 >/dev/null\n"                                          \
-	"for s in 3h 1h 2h; do tcctl run -c demo -- sh -c \"sleep $s; date -u +%T\" & done\n"     \
-	"tcctl wait -c demo --sleepers 3 && tcctl advance -c demo 1d >/dev/null && tcctl now -c " \
-	"demo\n"                                                                                  \
-	"tc-faketime -f '2010-01-01 00:00:00' date +%Y"
 
 static const char *const installed[] = {
 	"bin/tcctl",
@@ -30,7 +24,7 @@ static void assert_works_from(const char *prefix)
 	for (size_t i = 0; i < TC_LENGTH(installed); i++)
 		sh_ok("ls %s/%s", prefix, installed[i]);
 	ck_assert_str_eq(sh_ok("PATH=$PWD/%s/bin:/usr/bin:/bin; %s", prefix, MAIN_JOB),
-			 "01:00:00\n02:00:00\n03:00:00\n2030-01-02T00:00:00Z\n2010");
+			 MAIN_JOB_PRINTS);
 }
 
 #define MAKE "env -u MAKEFLAGS -u BUILD make -s -j2 -C checkout CFLAGS=-O0 "
