@@ -10,7 +10,8 @@
 #define BAND_HEIGHT 22
 #define MARK_WIDTH 1.5
 #define DENSE 2.5	 /* wake-ups that are closer make a band */
-#define NARROW 6	 /* too much so for hatching */
+#define FEW 50		 /* and fewer than this never do */
+#define NARROW 6	 /* a narrower band is drawn solid */
 #define STEADY 12	 /* fewer wake-ups have no pace to speak of */
 #define FLAG_WIDTH 9	 /* of the triangle on a hold */
 #define LETTER_WIDTH 6.2 /* at most, in a note */
@@ -88,14 +89,16 @@ static void draw_dense(const struct tc_plot *plot, const struct tc_band *band)
 }
 
 /* Of wake-ups that were merged, only the first and the last have a known time. */
-static void draw_marks(const struct tc_plot *plot, const struct tc_band *band, int64_t marks)
+static void draw_marks(const struct tc_plot *plot, const struct tc_band *band)
 {
-	double step = marks > 1 ? width_of(plot, band) / (double)(marks - 1) : 0;
+	double width = width_of(plot, band);
+	int marks = (int)fmin((double)band->count, ceil(width) + 1);
+	double step = marks > 1 ? width / (marks - 1) : 0;
 
 	fputs("<path class=\"mark\" d=\"", plot->out);
-	for (int64_t i = 0; i < marks; i++)
-		fprintf(plot->out, "M%.1f %dv%d", tc_plot_x(plot, band->from) + (double)i * step,
-			BAND_TOP, BAND_HEIGHT);
+	for (int i = 0; i < marks; i++)
+		fprintf(plot->out, "M%.1f %dv%d", tc_plot_x(plot, band->from) + i * step, BAND_TOP,
+			BAND_HEIGHT);
 	fputc('"', plot->out);
 	end_with_title(plot, "path", band, TC_BAND_EXACT);
 }
@@ -104,16 +107,17 @@ static void draw_exact(const struct tc_plot *plot, const struct tc_bands *bands)
 {
 	double gap = DENSE * plot->seconds_per_pixel;
 
-	for (size_t i = 0; i < bands->count;) {
+	for (size_t i = 0, first = 0; i < bands->count; first = i) {
 		struct tc_band band = tc_bands_take(bands, &i, keeps_pace, gap);
 		double width = width_of(plot, &band);
 
-		if (period_of(&band) > gap || (band.count == 2 && width > 0))
-			draw_marks(plot, &band, band.count);
-		else if (width < 2 * DENSE)
-			draw_marks(plot, &band, (int64_t)(width + 1.5));
-		else
+		if (width < MARK_WIDTH || (band.count >= FEW && width < NARROW))
+			draw_marks(plot, &band);
+		else if (band.count >= FEW && period_of(&band) <= gap)
 			draw_dense(plot, &band);
+		else
+			for (size_t one = first; one < i; one++)
+				draw_marks(plot, &bands->at[one]);
 	}
 }
 

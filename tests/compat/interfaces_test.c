@@ -165,11 +165,22 @@ START_TEST(a_program_built_with_the_old_header_runs)
 }
 END_TEST
 
+START_TEST(an_old_daemon_is_not_moved_without_its_timeline)
+{
+	use_release(OLD);
+	create_clock("");
+	use_release(NEW);
+	assert_contains(sh("tcctl advance 1h --timeline t.svg").err, "version without timelines");
+	ck_assert_str_eq(sh_ok("tcctl now --unix"), "0");
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
 	add_table_test(tests, a_command_prints_the_json_that_it_did, commands);
 	tcase_add_test(tests, the_socket_answers_as_it_did);
 	tcase_add_test(tests, progress_and_the_end_are_told_as_they_were);
 	tcase_add_test(tests, no_option_or_variable_is_gone);
+	tcase_add_test(tests, an_old_daemon_is_not_moved_without_its_timeline);
 	tcase_add_test(tests, a_program_built_with_the_old_header_runs);
 }

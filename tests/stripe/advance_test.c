@@ -32,6 +32,20 @@ START_TEST(moves_both_in_hops)
 }
 END_TEST
 
+START_TEST(costs_and_the_timeline_cover_every_hop)
+{
+	start_fake_with_clock("");
+	create_shop();
+	job_start("exec tcctl run -c shop -- perl -e 'sleep 86400 while 1'");
+	sh_ok("tcctl wait -c shop --sleepers 1");
+
+	json_t *move = sh_json("tcctl advance -c shop 6d --step 2d --timeline t.svg --json");
+	assert_number(move, "hops", 3);
+	assert_number(move, "costs.0.wakeups", 6);
+	ck_assert_str_eq(sh_ok("grep -c 'Z: 1 wake-up<' t.svg"), "6");
+}
+END_TEST
+
 static const struct {
 	const char *command;
 	int64_t seconds;
@@ -115,6 +129,7 @@ void test_cases(TCase *tests)
 {
 	use_stripe(tests);
 	tcase_add_test(tests, moves_both_in_hops);
+	tcase_add_test(tests, costs_and_the_timeline_cover_every_hop);
 	add_table_test(tests, ends_level, moves);
 	add_table_test(tests, refuses_what_stripe_cannot_do, impossible);
 	add_table_test(tests, converges_after_an_interruption, interruptions);
