@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/environment.h"
 #include "command/help.h"
@@ -52,6 +53,14 @@ void tc_adopt_system_clock(const struct tc_invocation *inv)
 	tc_environment_adopt_system_clock(name ? name : inv->default_clock);
 }
 
+/* A private clock belongs in its user's own directory, and that is the one for others to list. */
+static bool may_mean_system_clock(const struct tc_invocation *inv)
+{
+	if (inv->command->wraps)
+		return tc_values_first_of(&inv->options, TC_CLOCK_OPTIONS) == TC_OPTIONS;
+	return inv->command->options & TC_WITH(CLOCK) || geteuid() == 0;
+}
+
 static int prepare(struct tc_invocation *inv)
 {
 	static struct tc_config config;
@@ -63,9 +72,7 @@ static int prepare(struct tc_invocation *inv)
 		return 0;
 	if (tc_load_config(inv) < 0)
 		return -1;
-	/* A private clock belongs in its user's own directory. */
-	if (!inv->command->wraps ||
-	    tc_values_first_of(&inv->options, TC_CLOCK_OPTIONS) == TC_OPTIONS)
+	if (may_mean_system_clock(inv))
 		tc_adopt_system_clock(inv);
 	return 0;
 }

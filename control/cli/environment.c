@@ -160,7 +160,8 @@ void tc_environment_adopt_system_clock(const char *selected)
 {
 	const struct tc_system_clock *system = tc_environment_system_clock();
 
-	if (!tc_system_clock_is(system, selected, getenv("TESTCLOCK_DIR")))
+	if (!tc_system_clock_is(system, selected ? selected : system->name,
+				getenv("TESTCLOCK_DIR")))
 		return;
 	setenv("TESTCLOCK", system->name, 1);
 	setenv("TESTCLOCK_DIR", system->root, 1);

@@ -93,6 +93,8 @@ START_TEST(a_program_can_choose_otherwise)
 	put_container_on_a_clock("");
 	ck_assert_str_eq(sh_ok(AS_NOBODY "tcctl run --at @5 -- date +%%s"), "5");
 	ck_assert_str_eq(sh_ok("FAKETIME='1970-01-01 00:00:07' date +%%s"), "7");
+	sh_ok(AS_NOBODY "tcctl list");
+	assert_contains(sh("TESTCLOCK_DIR=$PWD/elsewhere tcctl now").err, "'default'");
 	assert_real(sh("tcctl live -- sh -c 'date +%%s'"), "");
 	write_file(FILE_NAME, "TESTCLOCK=shop\nTESTCLOCK_REAL=date\n");
 	assert_real(sh("date +%%s"), "");
