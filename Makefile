@@ -24,6 +24,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 BASE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DTC_VERSION='"$(VERSION)"' -Ipreload
 STRIPE_PACKAGES := libcurl libmicrohttpd libcrypto
 HAVE_STRIPE := $(call pkg_config,--exists $(STRIPE_PACKAGES) && echo yes)
+HAVE_HUB := $(call pkg_config,--exists hiredis && echo yes)
 
 # Go and static programs need the second way into the library, and a decoder: see docs/go-and-static.md.
 compiles = $(shell echo '$(1)' | $(CC) $(CPPFLAGS) $(CFLAGS) $(2) -x c -fsyntax-only - 2>/dev/null && echo yes)
@@ -36,14 +37,16 @@ files_in = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 sources_in = $(call files_in,$(1),*.c)
 objects_in = $(patsubst %.c,$(BUILD)/obj/%.o,$(call sources_in,$(1)))
 
+# As system headers, since hiredis's own would not pass our warnings.
+HUB_FLAGS := $(patsubst -I%,-isystem %,$(call pkg_config,--cflags-only-I hiredis))
 CONTROL_FLAGS := $(BASE_FLAGS) -Icontrol $(call cflags_of,jansson libconfig) \
-	$(call cflags_of,$(STRIPE_PACKAGES))
+	$(call cflags_of,$(STRIPE_PACKAGES)) $(HUB_FLAGS)
 TEST_FLAGS := $(CONTROL_FLAGS) -Itests -I$(BUILD)/include -DTC_SOURCE_DIR='"$(CURDIR)"' \
-	$(call cflags_of,check) $(if $(HAVE_STRIPE),-DTC_HAVE_STRIPE)
+	$(call cflags_of,check) $(if $(HAVE_STRIPE),-DTC_HAVE_STRIPE) $(if $(HAVE_HUB),-DTC_HAVE_HUB)
 
 LIBRARY := $(BUILD)/lib/libtestclock.so
 HEADER := $(BUILD)/include/testclock.h
-PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe))
+PROGRAMS := $(addprefix $(BUILD)/bin/,tcctl tc-faketime $(if $(HAVE_STRIPE),tcctl-stripe) $(if $(HAVE_HUB),tcctl-hub))
 PATCHER := $(BUILD)/lib/testclock/patcher.so
 LOADER := $(BUILD)/lib/testclock/loader
 HELPERS := $(if $(HAVE_PATCHER),$(PATCHER) $(LOADER))
@@ -88,12 +91,13 @@ $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/library/%.o) \
 
 # The programs. Each takes what it uses from one archive, so --as-needed decides what it links.
 
-MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/main)
+MAINS := $(patsubst %,$(BUILD)/obj/control/%.o,cli/tcctl cli/tc-faketime stripe/main hub/main)
 CONTROL := $(BUILD)/obj/control.a
 CONTROL_DIRS := preload/clock preload/text control/text control/protocol control/daemon control/command control/cli \
-	control/profiles control/timeline $(if $(HAVE_STRIPE),control/stripe,control/stripe/stub)
+	control/profiles control/timeline $(if $(HAVE_STRIPE),control/stripe,control/stripe/stub) \
+	$(if $(HAVE_HUB),control/hub,control/hub/stub)
 CONTROL_LIBS := -Wl,--as-needed $(call libs_of,jansson libconfig) \
-	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) -lm -pthread
+	$(if $(HAVE_STRIPE),$(call libs_of,$(STRIPE_PACKAGES))) $(if $(HAVE_HUB),$(call libs_of,hiredis)) -lm -pthread
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.c %.o %.a,$^)
 
 COMPILE_CONTROL := $(CC) $(CONTROL_FLAGS) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(SANITIZE)
@@ -104,6 +108,7 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/records/control
 # The compiler does not list what the assembler embeds.
 PROFILES := $(wildcard control/profiles/*.conf)
 $(call objects_in,control/profiles): $(PROFILES)
+$(BUILD)/obj/control/hub/redis.o: control/hub/clock.lua
 
 $(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS))) $(BUILD)/records/links
 	rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
@@ -111,6 +116,7 @@ $(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS))) $(BUILD)/r
 $(BUILD)/bin/tcctl: $(BUILD)/obj/control/cli/tcctl.o $(CONTROL)
 $(BUILD)/bin/tc-faketime: $(BUILD)/obj/control/cli/tc-faketime.o $(CONTROL)
 $(BUILD)/bin/tcctl-stripe: $(BUILD)/obj/control/stripe/main.o $(CONTROL)
+$(BUILD)/bin/tcctl-hub: $(BUILD)/obj/control/hub/main.o $(CONTROL)
 $(BUILD)/bin/%:
 	@mkdir -p $(@D)
 	$(LINK) $(SANITIZE) -Wl,--export-dynamic-symbol=testclock_stay_on_real_time $(CONTROL_LIBS)
@@ -154,6 +160,7 @@ PARTS_FOR_seccomp_test := $(BUILD)/obj/preload/engine/seccomp.o
 PARTS_FOR_stored_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_interfaces_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_held_events_test := $(BUILD)/obj/tests/stripe/offline.o
+PARTS_FOR_hub_test := $(BUILD)/obj/tests/hub/hosts.o
 
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_FOR_$$(@F)) \
 		$(call objects_in,tests/support) $(CONTROL)
@@ -274,7 +281,7 @@ install: all
 	$(LDCONFIG)
 
 uninstall:
-	@for entry in $(INSTALLED) :bin/tcctl-stripe; do rm -f '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; done
+	@for entry in $(INSTALLED) :bin/tcctl-stripe :bin/tcctl-hub; do rm -f '$(DESTDIR)$(PREFIX)'/"$${entry#*:}"; done
 	rm -rf '$(DESTDIR)$(PREFIX)/share/doc/testclock' '$(DESTDIR)$(PREFIX)/lib/testclock'
 	$(LDCONFIG)
 
@@ -286,10 +293,11 @@ deb: all
 # An archive to mount into any image. Its programs are static, so they run whatever libc is there.
 
 STANDALONE := $(patsubst $(BUILD)/bin/%,$(BUILD)/standalone/%,$(filter-out %-stripe,$(PROGRAMS)))
-STANDALONE_PACKAGES := jansson libconfig
+STANDALONE_PACKAGES := jansson libconfig $(if $(HAVE_HUB),hiredis)
 
 $(BUILD)/standalone/tcctl: $(BUILD)/obj/control/cli/tcctl.o
 $(BUILD)/standalone/tc-faketime: $(BUILD)/obj/control/cli/tc-faketime.o
+$(BUILD)/standalone/tcctl-hub: $(BUILD)/obj/control/hub/main.o
 $(STANDALONE): $(call objects_in,control/standalone) $(CONTROL)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -static -o $@ $(filter %.o,$^) $(CONTROL) -Wl,--wrap=dlsym \
@@ -307,7 +315,7 @@ clean:
 # that changes. A new header can hide an old one, so the names of headers count too.
 
 COMPILER := $(shell scripts/describe-compiler $(CC) $(CPPFLAGS) $(CFLAGS) \
-	$(call cflags_of,jansson libconfig) $(call cflags_of,$(STRIPE_PACKAGES)) $(call cflags_of,check))
+	$(call cflags_of,jansson libconfig) $(call cflags_of,$(STRIPE_PACKAGES)) $(HUB_FLAGS) $(call cflags_of,check))
 RECORD_libc := $(COMPILER) $(CPPFLAGS) $(CFLAGS)
 RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(call files_in,preload,*.h)
 RECORD_control := $(COMPILER) $(COMPILE_CONTROL) $(call files_in,preload control,*.h) $(PROFILES)

@@ -3,6 +3,7 @@
 
 build_packages=(gcc make libc6-dev pkg-config libjansson-dev libconfig-dev)
 stripe_packages=(libcurl4-openssl-dev libmicrohttpd-dev libssl-dev)
+hub_packages=(libhiredis-dev)
 patcher_packages=(libzydis-dev)
 lint_packages=(golang-go clang-format clang-tidy shellcheck flake8 mypy)
 test_packages=(
@@ -10,6 +11,7 @@ test_packages=(
 	perl python3 python3-pytest nodejs default-jdk-headless ruby php-cli erlang-base g++ rustc
 	redis-server postgresql nginx-light libpython3.11-testsuite
 	faketime libjemalloc2 clang libclang-rt-dev golang-go busybox-static "${patcher_packages[@]}"
+	"${hub_packages[@]}" iproute2
 	git dpkg-dev zsh libcap2-bin musl-tools
 )
 # The library's other targets. gcc-multilib would conflict with the cross compilers.
@@ -31,6 +33,7 @@ app_packages=(
 	dbus-x11 # or Chromium would bring in systemd, which enables services
 	musl-tools binutils golang-go nats-server "${patcher_packages[@]}"
 	zip unzip rsync e2fsprogs autoconf automake dpkg-dev fakeroot
+	"${hub_packages[@]}"
 	libpam-runtime # for cron, which is only unpacked
 )
 # Some builds of nodejs bring their own npm, and conflict with Debian's.
@@ -159,7 +162,7 @@ name_missing_tools() {
 	for name in cc make pkg-config; do
 		command -v "$name" >/dev/null || missing+=("$name")
 	done
-	for name in jansson libconfig check libcurl libmicrohttpd libcrypto; do
+	for name in jansson libconfig check libcurl libmicrohttpd libcrypto hiredis; do
 		pkg-config --exists "$name" 2>/dev/null || missing+=("$name (with its headers)")
 	done
 	[ ${#missing[@]} -eq 0 ] || printf 'Missing, to install yourself: %s\n' "${missing[@]}" >&2

@@ -114,6 +114,8 @@ static const struct tc_command commands[] = {
 	  .options = ON_A_CLOCK },
 	{ "delete", "[NAME]", "Delete a clock; its programs carry on at normal speed",
 	  tc_cmd_delete, .options = ON_A_CLOCK | TC_WITH(FORCE), .operands = TC_TAKES_NAME },
+	{ "drop", "HOST", "Take a host that has gone off a hub's clock", tc_cmd_drop,
+	  .options = ON_A_CLOCK, .operands = TC_TAKES_TEXT },
 	{ "cleanup", "", "List old clocks, or delete them", tc_cmd_cleanup,
 	  .options = REPORTS | TC_WITH(OLDER_THAN) | TC_WITH(PREFIX) | TC_WITH(DELETE) |
 		     TC_WITH(FORCE) },

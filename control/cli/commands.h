@@ -20,7 +20,7 @@ int tc_check_until(struct tc_invocation *inv, bool is_auto);
 
 tc_command_fn tc_cmd_create, tc_cmd_run, tc_cmd_advance, tc_cmd_set, tc_cmd_now, tc_cmd_wait,
 	tc_cmd_status, tc_cmd_list, tc_cmd_watch, tc_cmd_delete, tc_cmd_cleanup, tc_cmd_env,
-	tc_cmd_live, tc_cmd_doctor;
+	tc_cmd_live, tc_cmd_doctor, tc_cmd_drop;
 tc_command_fn tc_cmd_change; /* reset, freeze and resume */
 
 /* Selects the clock of /etc/testclock.env, unless the call has chosen another. */

@@ -7,6 +7,7 @@
 
 #include "clock/profile.h"
 #include "command/shorthand.h"
+#include "hub/stub/url.h"
 #include "stripe/stub/settings.h"
 #include "text/nearest.h"
 
@@ -147,6 +148,23 @@ static bool is_secret(const config_setting_t *setting)
 	return strcasestr(name, "secret") || strcasestr(name, "key");
 }
 
+/* Otherwise cloning a repository and running tcctl in it could give the hub's password away. */
+static json_t *read_hub(struct reader *reader, const config_setting_t *setting)
+{
+	const char *text = config_setting_get_string(setting);
+	struct tc_hub_url url;
+
+	if (!reader->chosen)
+		return refuse(
+			reader, setting,
+			"'hub' says where the hub's password is sent, so a file that was merely "
+			"found may not set it; name the file with --config, or set " TC_HUB_VARIABLE
+			" instead");
+	if (text && tc_hub_url_parse(text, &url, reader->problem) < 0)
+		return refuse(reader, setting, "hub: %s", reader->problem->text);
+	return read_value(reader, setting, TC_VALUE_TEXT);
+}
+
 static json_t *read_member(struct reader *reader, const config_setting_t *setting,
 			   const struct key *keys, uint64_t options)
 {
@@ -161,7 +179,8 @@ static json_t *read_member(struct reader *reader, const config_setting_t *settin
 		if (!(options & TC_BIT(id)))
 			continue;
 		if (strcmp(tc_options[id].key, nearest.typed) == 0)
-			return read_value(reader, setting, tc_options[id].kind);
+			return id == TC_OPT_HUB ? read_hub(reader, setting)
+						: read_value(reader, setting, tc_options[id].kind);
 		tc_nearest_offer(&nearest, tc_options[id].key);
 	}
 	for (const struct key *key = keys; key && key->name; key++) {

@@ -7,8 +7,11 @@
 #include "cli/commands.h"
 #include "cli/profiles.h"
 #include "clock/sys.h"
+#include "command/shorthand.h"
 #include "command/show.h"
 #include "daemon/launch.h"
+#include "hub/stub/stub.h"
+#include "hub/stub/url.h"
 #include "stripe/stub/stub.h"
 #include "text/moment.h"
 #include "text/rate.h"
@@ -41,7 +44,14 @@ static struct tc_values merge_options(const struct tc_invocation *inv, const cha
 			values.of[TC_OPT_AT] = NULL;
 		override(&values, layers[i]);
 	}
+	if (!inv->options.of[TC_OPT_HUB] && tc_variable(TC_HUB_VARIABLE))
+		values.of[TC_OPT_HUB] = tc_variable(TC_HUB_VARIABLE);
 	return values;
+}
+
+const char *tc_create_hub_for(const struct tc_invocation *inv, const char *name)
+{
+	return merge_options(inv, name).of[TC_OPT_HUB];
 }
 
 static int read_span(const char *text, tc_time *span, struct tc_problem *problem)
@@ -128,6 +138,23 @@ static struct tc_profiles *read_profiles(const struct tc_config *config, tc_time
 	return profiles;
 }
 
+/* A clock that is on the hub already has options of its own, so they are read again. */
+static int create_on_hub(const char *name, struct tc_values *values, struct tc_settings *settings,
+			 struct tc_profiles *profiles, struct tc_problem *problem)
+{
+	json_t *hub = tc_hub_join(name, values, settings, problem);
+
+	if (!hub)
+		return -1;
+	tc_hub_inherit(hub, values);
+	read_settings(values, settings, problem);
+	profiles->defaults.lag = tc_to_nanos(settings->lag);
+
+	int rc = tc_hub_launch(name, hub, settings, tc_launch_create, problem);
+	json_decref(hub);
+	return rc;
+}
+
 int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private)
 {
 	struct tc_values values = merge_options(inv, name);
@@ -147,7 +174,9 @@ int tc_create_clock(struct tc_invocation *inv, const char *name, bool is_private
 		return -1;
 	settings.profiles = profiles;
 
-	int rc = values.of[TC_OPT_STRIPE]
+	int rc = values.of[TC_OPT_HUB] && !is_private
+			 ? create_on_hub(name, &values, &settings, profiles, &inv->problem)
+		 : values.of[TC_OPT_STRIPE]
 			 ? tc_stripe_create(name, &values, &settings, tc_launch_create,
 					    tc_config_stripe(inv->config), &inv->problem)
 			 : tc_launch_create(name, &settings, &inv->problem);

@@ -24,6 +24,15 @@ static int delete_at_stripe(struct tc_invocation *inv, const char *name, json_t 
 	return 0;
 }
 
+static void warn_if_cut_off(const char *name, json_t *hub)
+{
+	if (!tc_flag_at(hub, "connected") &&
+	    json_object_get(json_object_get(hub, "members"), tc_text_at(hub, "member")))
+		tc_show_message("warning: the hub cannot be told, so another host may have to run "
+				"'tcctl drop -c %s %s'",
+				name, tc_text_at(hub, "host"));
+}
+
 /* Returns TC_OPENED once the clock is gone. */
 static enum tc_open_result delete_clock(struct tc_invocation *inv, const char *name)
 {
@@ -34,6 +43,7 @@ static enum tc_open_result delete_clock(struct tc_invocation *inv, const char *n
 		return TC_OPENED;
 	if (result != TC_OPENED)
 		return result;
+	warn_if_cut_off(name, json_object_get(session.clock, "hub"));
 	if (delete_at_stripe(inv, name, session.clock) < 0 ||
 	    tc_client_tell(&session.client, json_pack("{s:s}", "op", "delete"), &inv->problem) < 0)
 		result = TC_CANNOT_CONNECT;

@@ -12,7 +12,7 @@
 #include "clock/items.h"
 #include "clock/patcher.h"
 #include "clock/place.h"
-#include "command/executable.h"
+#include "protocol/executable.h"
 
 #define LIBRARY "libtestclock.so"
 

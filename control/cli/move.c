@@ -17,9 +17,9 @@
 
 static void print_waiter(json_t *waiter)
 {
-	printf("%s (pid %s, thread %s) in %s", tc_shown(waiter, "program").text,
+	printf("%s (pid %s, thread %s)%s in %s", tc_shown(waiter, "program").text,
 	       tc_shown(waiter, "pid").text, tc_shown(waiter, "tid").text,
-	       tc_shown(waiter, "call").text);
+	       tc_shown_host(waiter).text, tc_shown(waiter, "call").text);
 }
 
 /* The context is an array that collects the trace, or NULL to print it. */

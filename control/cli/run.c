@@ -1,5 +1,6 @@
 /* run.c - run, live and env: the commands that put programs on a clock, or take them off it. */
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "cli/commands.h"
@@ -11,6 +12,7 @@
 #include "command/clocks.h"
 #include "command/shorthand.h"
 #include "command/show.h"
+#include "hub/stub/stub.h"
 #include "stripe/stub/stub.h"
 #include "text/printable.h"
 #include "timeline/file.h"
@@ -24,16 +26,31 @@ static int need_program(struct tc_invocation *inv)
 			      inv->command->name);
 }
 
+static bool is_on_given_hub(struct tc_invocation *inv, const char *name, json_t *clock)
+{
+	const char *given = inv->options.of[TC_OPT_HUB], *own = tc_hub_of(clock);
+
+	if (!given || (own && strcmp(own, given) == 0))
+		return true;
+	tc_problem_set(
+		&inv->problem, TC_FAILED,
+		"clock '%s' exists here, and is not on that hub; 'tcctl delete %s' removes it",
+		name, name);
+	return false;
+}
+
 static enum tc_open_result select_clock(struct tc_invocation *inv, const char *name, const char *op)
 {
 	struct tc_session session;
 	enum tc_open_result result = tc_open_clock(&session, inv, name, op);
 
-	if (result == TC_OPENED) {
-		tc_stripe_export_id(session.clock);
-		tc_session_close(&session);
-		tc_environment_select(name);
-	}
+	if (result != TC_OPENED)
+		return result;
+	tc_stripe_export_id(session.clock);
+	tc_environment_select(name);
+	if (!is_on_given_hub(inv, name, session.clock))
+		result = TC_CANNOT_CONNECT;
+	tc_session_close(&session);
 	return result;
 }
 
@@ -66,13 +83,29 @@ static int join_selected_clock(struct tc_invocation *inv)
 	return result == TC_OPENED ? 0 : -1;
 }
 
+/* Another `tcctl run` may create it just before we do. */
+static int join_through_hub(struct tc_invocation *inv)
+{
+	const char *name = tc_selected_clock(inv);
+	enum tc_open_result result = select_clock(inv, name, "join");
+
+	if (result == TC_NO_SUCH_CLOCK &&
+	    (tc_create_clock(inv, name, false) == 0 || tc_clocks_has_files(name)))
+		result = select_clock(inv, name, "join");
+	return result == TC_OPENED ? 0 : -1;
+}
+
 int tc_cmd_run(struct tc_invocation *inv)
 {
 	enum tc_option_id option = tc_values_first_of(&inv->options, TC_CLOCK_OPTIONS);
 	const char *timeline = inv->options.of[TC_OPT_TIMELINE];
+	tc_command_fn *join = option == TC_OPTIONS ? join_selected_clock : join_private_clock;
 	struct tc_wrapped wrapped;
 
-	if (option != TC_OPTIONS && tc_given(inv, TC_OPT_CLOCK))
+	if (tc_create_hub_for(inv, tc_selected_clock(inv)) &&
+	    (option == TC_OPTIONS || tc_given(inv, TC_OPT_CLOCK) || tc_given(inv, TC_OPT_HUB)))
+		join = join_through_hub;
+	else if (option != TC_OPTIONS && tc_given(inv, TC_OPT_CLOCK))
 		return tc_problem_set(
 			&inv->problem, TC_BAD_INPUT,
 			"-c joins a clock that exists, and --%s makes a private one; keep "
@@ -82,7 +115,7 @@ int tc_cmd_run(struct tc_invocation *inv)
 	if (need_program(inv) < 0 ||
 	    (timeline && tc_timeline_file_check(timeline, &inv->problem) < 0) ||
 	    tc_wrapper_prepare("tcctl", false, inv->program, &wrapped, &inv->problem) < 0 ||
-	    (option == TC_OPTIONS ? join_selected_clock(inv) : join_private_clock(inv)) < 0)
+	    join(inv) < 0)
 		return -1;
 	if (timeline)
 		return tc_recorded_run(&wrapped, getenv("TESTCLOCK"), timeline, &inv->problem);

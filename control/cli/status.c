@@ -6,6 +6,7 @@
 #include "clock/instant.h"
 #include "command/shorthand.h"
 #include "command/show.h"
+#include "hub/stub/stub.h"
 #include "text/printable.h"
 
 #define MAX_SHOWN 50
@@ -78,15 +79,32 @@ static void print_stripe(json_t *stripe)
 		       tc_shown_value(value).text);
 }
 
+static void print_hub(json_t *clock)
+{
+	json_t *hub = json_object_get(clock, "hub"), *host;
+	size_t i;
+
+	if (hub)
+		printf("%-11s %s, as %s\n", "hub", tc_shown(hub, "url").text,
+		       tc_shown(hub, "host").text);
+	json_array_foreach(json_object_get(clock, "hosts"), i, host) {
+		printf("%-11s %s ", i ? "" : "hosts", tc_shown(host, "host").text);
+		if (tc_flag_at(host, "answers"))
+			printf("is at %s\n", tc_shown(host, "now").text);
+		else
+			puts("does not answer");
+	}
+}
+
 static void print_sleepers(json_t *clock)
 {
-	static const char row[] = "  %-30s  %-16s  %-7s  %-7s  %-15s  %s\n";
+	static const char row[] = "  %-30s  %-16s  %-7s  %-7s  %-15s  %s%s\n";
 	json_t *sleepers = json_object_get(clock, "sleepers");
 	size_t count = json_array_size(sleepers);
 
 	printf("%-11s %zu\n", "sleepers", count);
 	if (count)
-		printf(row, "DEADLINE", "IN", "PID", "TID", "PROGRAM", "CALL");
+		printf(row, "DEADLINE", "IN", "PID", "TID", "PROGRAM", "CALL", "");
 	for (size_t i = 0; i < count && i < MAX_SHOWN; i++) {
 		json_t *one = json_array_get(sleepers, i);
 
@@ -95,10 +113,27 @@ static void print_sleepers(json_t *clock)
 					 json_object_get(one, "deadline"))
 			       .text,
 		       tc_shown(one, "pid").text, tc_shown(one, "tid").text,
-		       tc_shown(one, "program").text, tc_shown(one, "call").text);
+		       tc_shown(one, "program").text, tc_shown(one, "call").text,
+		       tc_shown_host(one).text);
 	}
 	if (count > MAX_SHOWN)
 		printf("  and %zu more, which --json lists\n", count - MAX_SHOWN);
+}
+
+/* If the other hosts cannot be asked, this one's own status is still worth having. */
+static void include_other_hosts(struct tc_invocation *inv, struct tc_session *session)
+{
+	json_t *all =
+		tc_session_ask(session, json_pack("{s:s,s:b}", "op", "status", "everywhere", true),
+			       NULL, NULL, &inv->problem);
+
+	if (all) {
+		json_decref(session->clock);
+		session->clock = all;
+	} else {
+		tc_show_message("warning: this is the status of this host alone: %s",
+				inv->problem.text);
+	}
 }
 
 int tc_cmd_status(struct tc_invocation *inv)
@@ -107,10 +142,13 @@ int tc_cmd_status(struct tc_invocation *inv)
 
 	if (tc_open_clock(&session, inv, tc_selected_clock(inv), "status") != TC_OPENED)
 		return -1;
+	if (tc_hub_of(session.clock))
+		include_other_hosts(inv, &session);
 	if (!tc_show_json(inv, session.clock)) {
 		print_fields(session.clock);
 		print_processes(session.clock);
 		print_stripe(json_object_get(session.clock, "stripe"));
+		print_hub(session.clock);
 		print_sleepers(session.clock);
 	}
 	tc_session_close(&session);

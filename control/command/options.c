@@ -48,6 +48,8 @@ const struct tc_option tc_options[TC_OPTIONS] = {
 			      .key = "live_tls", .kind = TC_VALUE_SWITCH },
 	[TC_OPT_STRIPE] = { "stripe", "ID|new", "Follow a Stripe test clock", .key = "stripe_clock",
 			    .kind = TC_VALUE_TEXT },
+	[TC_OPT_HUB] = { "hub", "URL", "Share the clock with other hosts through this Redis",
+			 .key = "hub", .kind = TC_VALUE_TEXT },
 	[TC_OPT_TO] = { "to", "TIME", "Advance to this time", .key = "to", .kind = TC_VALUE_TEXT },
 	[TC_OPT_NEXT] = { "next", NULL, "Advance to the next deadline", .key = "next",
 			  .kind = TC_VALUE_SWITCH },

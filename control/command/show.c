@@ -49,12 +49,21 @@ struct tc_shown tc_shown_mode(json_t *clock)
 	return mode;
 }
 
+struct tc_shown tc_shown_host(json_t *who)
+{
+	struct tc_shown shown = { "" };
+
+	if (json_object_get(who, "host"))
+		snprintf(shown.text, sizeof(shown.text), " on %.200s", tc_shown(who, "host").text);
+	return shown;
+}
+
 struct tc_shown tc_shown_process(json_t *who)
 {
 	struct tc_shown shown;
 
-	snprintf(shown.text, sizeof(shown.text), "%.200s (pid %.20s)",
-		 tc_shown(who, "program").text, tc_shown(who, "pid").text);
+	snprintf(shown.text, sizeof(shown.text), "%.200s (pid %.20s)%.300s",
+		 tc_shown(who, "program").text, tc_shown(who, "pid").text, tc_shown_host(who).text);
 	return shown;
 }
 

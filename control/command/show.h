@@ -18,7 +18,10 @@ struct tc_shown tc_shown(json_t *object, const char *key);
 /* "frozen", "running at rate 60" or "auto until ...". */
 struct tc_shown tc_shown_mode(json_t *clock);
 
-/* "sleep (pid 12)". */
+/* " on host-a" if it has a `host`, else nothing. */
+struct tc_shown tc_shown_host(json_t *who);
+
+/* "sleep (pid 12)", and its host. */
 struct tc_shown tc_shown_process(json_t *who);
 
 /* "1 stop" or "3 stops". */

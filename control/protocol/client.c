@@ -99,7 +99,7 @@ int tc_client_send(struct tc_client *client, json_t *request, int fd, struct tc_
 	return 0;
 }
 
-static json_t *read_message(struct tc_client *client)
+json_t *tc_client_read(struct tc_client *client)
 {
 	char *line = NULL;
 	size_t size = 0;
@@ -138,7 +138,7 @@ json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void 
 {
 	json_t *message;
 
-	while ((message = read_message(client)) && json_object_get(message, "event")) {
+	while ((message = tc_client_read(client)) && json_object_get(message, "event")) {
 		if (on_event)
 			on_event(message, context);
 		json_decref(message);
@@ -153,13 +153,22 @@ json_t *tc_client_receive(struct tc_client *client, tc_event_fn *on_event, void 
 
 int tc_client_await_event(struct tc_client *client, struct tc_problem *problem)
 {
-	json_t *message = read_message(client);
+	json_t *message = tc_client_read(client);
 	bool is_event = json_object_get(message, "event");
 
 	if (!is_event)
 		explain_failure(message, problem);
 	json_decref(message);
 	return is_event ? 0 : -1;
+}
+
+json_t *tc_reply_for(json_t *result, const struct tc_problem *problem)
+{
+	if (!result)
+		return json_pack("{s:b,s:{s:s,s:s}}", "ok", false, "error", "code",
+				 tc_problem_code(problem), "message", problem->text);
+	json_object_set_new(result, "ok", json_true());
+	return result;
 }
 
 json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_problem *problem)

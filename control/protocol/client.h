@@ -21,6 +21,9 @@ void tc_client_close(struct tc_client *client);
 /* Sends a request and takes its reference. `fd`, unless it is -1, goes along with it. */
 int tc_client_send(struct tc_client *client, json_t *request, int fd, struct tc_problem *problem);
 
+/* The next line, whether it is an event or a reply; or NULL at the end. */
+json_t *tc_client_read(struct tc_client *client);
+
 typedef void tc_event_fn(json_t *event, void *context);
 
 /* Reads up to the next reply, showing events to on_event if there is one. Returns the reply if
@@ -37,5 +40,9 @@ json_t *tc_client_call(struct tc_client *client, json_t *request, struct tc_prob
 
 /* The same where the reply only says that it worked. Returns 0, or -1 with a problem. */
 int tc_client_tell(struct tc_client *client, json_t *request, struct tc_problem *problem);
+
+/* For a program that answers as a daemon does: makes the result a reply; or without one, the
+ * problem. */
+json_t *tc_reply_for(json_t *result, const struct tc_problem *problem);
 
 #endif

@@ -7,6 +7,7 @@ import time
 
 import rig
 from go import go
+from hub import hub
 from rig import ON_CLOCK, RUN, clock, medians, output, program, row, running, tcctl
 
 FAKETIME = {"LD_PRELOAD": rig.libfaketime(), "FAKETIME": "+30d"}
@@ -180,7 +181,8 @@ def memory():
     row("The daemon's peak with 10,000 sleepers", f"{peak} KiB", peak / 1024, at_most=16, of="MiB")
 
 
-SECTIONS = [reads, stops, crowd, timers, month, release, throughput, starts, idle, memory, go]
+SECTIONS = [reads, stops, crowd, timers, month, release, throughput, starts, idle, memory, go,
+            hub]
 
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
     os.chmod(scratch, 0o755)

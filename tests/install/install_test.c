@@ -13,6 +13,9 @@ static const char *const installed[] = {
 	"share/man/man5/testclock.conf.5*",
 	"share/bash-completion/completions/tcctl",
 	"share/zsh/*/_tcctl",
+#ifdef TC_HAVE_HUB
+	"bin/tcctl-hub",
+#endif
 #ifdef TC_HAVE_STRIPE
 	"bin/tcctl-stripe",
 	"share/man/man1/tcctl-stripe.1*",

@@ -63,11 +63,19 @@ static void enter_sandbox(void)
 static void set_environment(const char *program)
 {
 	static const char *const cleared[] = {
-		"TESTCLOCK",	     "TESTCLOCK_CONFIG",
-		"TESTCLOCK_STRICT",  "TESTCLOCK_REAL",
-		"FAKETIME",	     "XDG_CONFIG_HOME",
-		"STRIPE_API_KEY",    "STRIPE_SECRET_KEY",
-		"STRIPE_API_BASE",   "STRIPE_WEBHOOK_SECRET",
+		"TESTCLOCK",
+		"TESTCLOCK_CONFIG",
+		"TESTCLOCK_STRICT",
+		"TESTCLOCK_REAL",
+		"TESTCLOCK_HUB",
+		"TESTCLOCK_HUB_PASSWORD",
+		"TESTCLOCK_HOST",
+		"FAKETIME",
+		"XDG_CONFIG_HOME",
+		"STRIPE_API_KEY",
+		"STRIPE_SECRET_KEY",
+		"STRIPE_API_BASE",
+		"STRIPE_WEBHOOK_SECRET",
 		"STRIPE_TEST_CLOCK",
 	};
 	char path[PATH_MAX];

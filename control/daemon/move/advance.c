@@ -73,6 +73,7 @@ static void make_plan(struct tc_advance *advance)
 	struct tc_stepper *stepper = advance->stepper;
 	const struct tc_advance_options options = advance->options;
 	struct tc_plan plan = { .target = advance->target,
+				.open_ended = options.open_ended,
 				.length = options.length,
 				.coalescing = options.overrules_coalescing
 						      ? options.coalescing
@@ -121,6 +122,14 @@ static bool grace_is_overdue(const struct tc_advance *advance, tc_time real)
 	return false;
 }
 
+void tc_advance_let_grace_go(struct tc_advance *advance)
+{
+	if (!grace_is_overdue(advance, tc_real_now()))
+		return;
+	tc_page_writer_hold_grace(advance->stepper->page, false);
+	tc_waiters_notify(&advance->stepper->watch->waiters, TC_WAKE_GRACED_TOO);
+}
+
 /* Whether all is quiet. If it has long not been, whoever is at work may need a short wait to end.
  */
 static bool is_ready(struct tc_advance *advance)
@@ -141,19 +150,21 @@ static bool is_ready(struct tc_advance *advance)
 	advance->next_stall_check = tc_add(real, STALL_CHECK);
 	/* Only until the next check: tickers that ran on freely might never all be quiet at once.
 	 */
-	if (grace_is_overdue(advance, real)) {
-		tc_page_writer_hold_grace(stepper->page, false);
-		tc_waiters_notify(&stepper->watch->waiters, TC_WAKE_GRACED_TOO);
-	}
+	tc_advance_let_grace_go(advance);
 	return false;
+}
+
+/* A program that repeats its wait for ever makes no progress. */
+bool tc_advance_is_ready(struct tc_advance *advance)
+{
+	return is_ready(advance) && !tc_stepper_end_repeat(advance->stepper);
 }
 
 static enum tc_advance_result step_in_order(struct tc_advance *advance)
 {
 	struct tc_stepper *stepper = advance->stepper;
 
-	/* A program that repeats its wait for ever makes no progress. */
-	if (!is_ready(advance) || tc_stepper_end_repeat(stepper))
+	if (!tc_advance_is_ready(advance))
 		return TC_ADVANCE_GOES_ON;
 
 	tc_time stop = tc_stepper_next_stop(stepper);
@@ -170,6 +181,13 @@ static enum tc_advance_result step_in_order(struct tc_advance *advance)
 	return went_on(advance);
 }
 
+static tc_time jump_pause_for(tc_time span)
+{
+	double steps = (double)tc_divide(span, TC_LONGEST_STEP) + 1;
+
+	return tc_min(tc_scale(tc_seconds(1), JUMP_PAUSES / steps), tc_millis(100));
+}
+
 static enum tc_advance_result begin_jump(struct tc_advance *advance)
 {
 	struct tc_stepper *stepper = advance->stepper;
@@ -180,8 +198,7 @@ static enum tc_advance_result begin_jump(struct tc_advance *advance)
 		return TC_ADVANCE_FOUND_NO_DEADLINE;
 
 	tc_time span = tc_sub(advance->target, advance->from);
-	double steps = (double)tc_divide(span, TC_LONGEST_STEP) + 1;
-	advance->jump_pause = tc_min(tc_scale(tc_seconds(1), JUMP_PAUSES / steps), tc_millis(100));
+	advance->jump_pause = jump_pause_for(span);
 	advance->mono_left =
 		tc_stepper_jump(stepper, span, span, tc_quiet_probe(&stepper->watch->quiet));
 	advance->jumped = true;
@@ -206,6 +223,21 @@ static enum tc_advance_result step_of_jump(struct tc_advance *advance, tc_time r
 		return TC_ADVANCE_GOES_ON;
 	advance->mono_left = tc_stepper_jump(stepper, TC_ZERO, advance->mono_left, quiet);
 	return went_on(advance);
+}
+
+void tc_advance_jump_by(struct tc_advance *advance, tc_time span)
+{
+	tc_page_writer_move(advance->stepper->page, span, TC_ZERO, true);
+	advance->options.jump = advance->jumped = true;
+	advance->mono_left = tc_add(advance->mono_left, span);
+	advance->jump_pause = jump_pause_for(span);
+	advance->last_progress = tc_sub(tc_real_now(), advance->jump_pause);
+}
+
+void tc_advance_finish_jump(struct tc_advance *advance)
+{
+	step_of_jump(advance, tc_real_now());
+	advance->options.jump = tc_positive(advance->mono_left);
 }
 
 enum tc_advance_result tc_advance_step(struct tc_advance *advance, tc_time *pause)
@@ -234,7 +266,8 @@ void tc_advance_end(struct tc_advance *advance, enum tc_advance_result result)
 	tc_stepper_end(stepper);
 	advance->ended_at = tc_stepper_wall(stepper);
 	tc_stepper_resume(stepper);
-	stepper->store->state.advances += result != TC_ADVANCE_FOUND_NO_DEADLINE;
+	stepper->store->state.advances +=
+		result != TC_ADVANCE_FOUND_NO_DEADLINE && !advance->options.open_ended;
 	tc_store_save(stepper->store);
 	json_decref(advance->forecast.new_waiter);
 }

@@ -6,6 +6,7 @@
 
 struct tc_advance_options {
 	bool jump, trace, progress, no_wait;
+	bool open_ended;	   /* it is a leader's auto mode */
 	bool overrules_coalescing; /* else the clock's own applies */
 	struct tc_coalescing coalescing;
 	tc_time length;	 /* of a longer advance that this is a part of, or zero */
@@ -45,6 +46,16 @@ enum tc_advance_result {
 
 /* Does what can be done now. If it goes on, *pause is how long to leave it. */
 enum tc_advance_result tc_advance_step(struct tc_advance *advance, tc_time *pause);
+
+/* For one whose stops a leader chooses, in place of that. The first probes, and says whether the
+ * clock can go on. The second lets short waits end if they are overdue. */
+bool tc_advance_is_ready(struct tc_advance *advance);
+void tc_advance_let_grace_go(struct tc_advance *advance);
+
+/* The first moves wall time, and wakes nobody. The second has monotonic time follow a step, and
+ * wakes who is due; `options.jump` is set until it has done all. */
+void tc_advance_jump_by(struct tc_advance *advance, tc_time span);
+void tc_advance_finish_jump(struct tc_advance *advance);
 
 /* Ends it where it stands, and lets the clock go on as its mode says. */
 void tc_advance_end(struct tc_advance *advance, enum tc_advance_result result);

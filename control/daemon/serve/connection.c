@@ -213,7 +213,8 @@ static void handle_lines(struct tc_connection *connection)
 
 static bool wants_input(const struct tc_connection *connection)
 {
-	return !connection->at_end && length_of(&connection->in) <= TC_REQUEST_MAX;
+	return !connection->at_end && !connection->broken &&
+	       (length_of(&connection->in) <= TC_REQUEST_MAX || connection->is_answerer);
 }
 
 static void update(struct tc_connection *connection)

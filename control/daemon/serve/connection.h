@@ -24,6 +24,7 @@ struct tc_connection {
 	struct ucred peer;
 	tc_time accepted; /* real CLOCK_BOOTTIME */
 	bool is_owner, at_end, broken;
+	bool is_answerer; /* its lines are a leader's answer, which may be long */
 	uint32_t interest;
 	struct tc_bytes in, out;
 	json_t *id; /* of the request being answered */

@@ -85,31 +85,17 @@ void tc_jobs_interrupt_all(struct tc_jobs *jobs)
 	tc_automatic_suspend(&jobs->mover->automatic);
 }
 
-/* Where the job would take wall time from `now`: TC_NEVER if that is not for it to say. */
 static int target_of(const struct tc_settings *settings, const struct tc_job *job, tc_time now,
 		     tc_time *target, struct tc_problem *problem)
 {
-	*target = TC_NEVER;
-	if (job->kind == TC_JOB_ADVANCE_BY)
-		return tc_duration_add(now, job->by, target, problem);
-	if (job->kind != TC_JOB_ADVANCE_TO && job->kind != TC_JOB_SET)
-		return 0;
-	if (tc_moment_parse(job->to, now, target, problem) < 0)
-		return -1;
-	if (!tc_before(*target, now))
-		return 0;
-	if (settings->leader)
+	int rc = tc_job_target(job, now, target, problem);
+
+	if (settings->leader && tc_before(*target, now))
 		return tc_problem_set(
 			problem, TC_BAD_INPUT,
 			"'%s' is before the clock's %s, and %s's clocks cannot go back", job->to,
 			tc_moment_format(now).text, settings->leader_kind->title);
-	if (job->kind == TC_JOB_ADVANCE_TO)
-		return tc_problem_set(problem, TC_BAD_INPUT,
-				      "'%s' is before the clock's %s, and an advance only goes "
-				      "forward; try 'tcctl set %s'",
-				      job->to, tc_moment_format(now).text,
-				      tc_moment_format(*target).text);
-	return 0;
+	return rc;
 }
 
 void tc_jobs_add(struct tc_jobs *jobs, struct tc_connection *client, const struct tc_job *job)

@@ -20,8 +20,9 @@ json_t *tc_report_now(const struct tc_mover *mover)
 const char *tc_report_readiness(const struct tc_mover *mover)
 {
 	const char *leaders = mover->stepper.store->state.leader_status;
+	bool is_auto = mover->advancing && mover->advance.options.open_ended;
 
-	return mover->queued > 0 ? "advancing" : *leaders ? leaders : "ready";
+	return mover->queued > 0 && !is_auto ? "advancing" : *leaders ? leaders : "ready";
 }
 
 json_t *tc_report_clock(const struct tc_mover *mover)
@@ -59,6 +60,9 @@ json_t *tc_report_clock(const struct tc_mover *mover)
 						(json_int_t)state->stops, "wakeups",
 						(json_int_t)state->wakeups, "processes",
 						(json_int_t)mover->stepper.watch->processes.count));
+	/* To the daemon it stays frozen, whatever mode a leader has it in. */
+	if (settings->leader && settings->leader_kind->program)
+		json_object_update_existing(clock, json_object_get(settings->leader, "shown"));
 	return clock;
 }
 

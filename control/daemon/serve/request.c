@@ -11,7 +11,7 @@ static const struct {
 	const char *name, *fields; /* each between spaces */
 } ops[] = {
 	[TC_OP_NOW] = { "now", "" },
-	[TC_OP_STATUS] = { "status", "" },
+	[TC_OP_STATUS] = { "status", " everywhere " },
 	[TC_OP_JOIN] = { "join", "" },
 	[TC_OP_ATTACH] = { "attach", " member " },
 	[TC_OP_CANCEL] = { "cancel", "" },
@@ -26,6 +26,12 @@ static const struct {
 	[TC_OP_DELETE] = { "delete", "" },
 	[TC_OP_ANNOTATE] = { "annotate", " status " },
 	[TC_OP_SETTIME] = { "settime", " to " },
+	[TC_OP_DROP] = { "drop", " host " },
+	[TC_OP_LEAD] = { "lead", "" },
+	[TC_OP_ANSWER] = { "answer", " ticket " },
+	[TC_OP_FOLLOW] = { "follow", " to auto exact resolution length trace " },
+	[TC_OP_STEP] = { "step", " to jump hold set stalled inside " },
+	[TC_OP_UNFOLLOW] = { "unfollow", "" },
 };
 
 #define BAD(...) tc_problem_set(problem, TC_BAD_INPUT, __VA_ARGS__)
@@ -58,6 +64,8 @@ static void list_fields(enum tc_op op, struct tc_buffer *list)
 	if (!moves && op != TC_OP_ANNOTATE)
 		return;
 	TC_EACH_LEADER_KIND(kind) {
+		if (moves && !kind->flag)
+			continue;
 		tc_buffer_add(list, moves ? kind->flag : kind->key);
 		tc_buffer_add(list, " ");
 	}
@@ -187,9 +195,9 @@ static int read_options(struct tc_request *request, struct tc_problem *problem)
 	    read_span(request, "length", &options->length, problem) < 0)
 		return -1;
 	TC_EACH_LEADER_KIND(kind) {
-		bool from_it;
+		bool from_it = false;
 
-		if (read_flag(request, kind->flag, &from_it, problem) < 0)
+		if (kind->flag && read_flag(request, kind->flag, &from_it, problem) < 0)
 			return -1;
 		if (from_it)
 			request->leader_kind = kind;
@@ -233,6 +241,25 @@ static int read_wall(struct tc_request *request, tc_time now, struct tc_problem 
 	return read_text(request, "to", "@", text, sizeof(text), problem) < 0
 		       ? -1
 		       : tc_moment_parse(text, now, &request->wall, problem);
+}
+
+/* For `follow` too. */
+static int read_step(struct tc_request *request, tc_time now, struct tc_problem *problem)
+{
+	struct tc_step *step = &request->step;
+
+	request->wall = TC_NEVER;
+	if (field(request, "to") && read_wall(request, now, problem) < 0)
+		return -1;
+	step->to = request->wall;
+	step->inside = field(request, "inside");
+	if (read_options(request, problem) < 0 ||
+	    read_flag(request, "auto", &request->job.options.open_ended, problem) < 0 ||
+	    read_flag(request, "hold", &step->hold, problem) < 0 ||
+	    read_flag(request, "set", &step->set, problem) < 0)
+		return -1;
+	step->jump = request->job.options.jump;
+	return read_flag(request, "stalled", &step->stalled, problem);
 }
 
 static int read_motion(struct tc_request *request, tc_time now, struct tc_problem *problem)
@@ -286,6 +313,24 @@ static int read_annotation(struct tc_request *request, struct tc_problem *proble
 	return 0;
 }
 
+int tc_job_target(const struct tc_job *job, tc_time now, tc_time *target,
+		  struct tc_problem *problem)
+{
+	*target = TC_NEVER;
+	if (job->kind == TC_JOB_ADVANCE_BY)
+		return tc_duration_add(now, job->by, target, problem);
+	if (job->kind != TC_JOB_ADVANCE_TO && job->kind != TC_JOB_SET)
+		return 0;
+	if (tc_moment_parse(job->to, now, target, problem) < 0)
+		return -1;
+	if (job->kind == TC_JOB_SET || !tc_before(*target, now))
+		return 0;
+	return BAD(
+		"'%s' is before the clock's %s, and an advance only goes forward; try 'tcctl set "
+		"%s'",
+		job->to, tc_moment_format(now).text, tc_moment_format(*target).text);
+}
+
 int tc_request_parse(const char *line, size_t length, tc_time now, struct tc_request *request,
 		     struct tc_problem *problem)
 {
@@ -304,12 +349,18 @@ int tc_request_parse(const char *line, size_t length, tc_time now, struct tc_req
 	if (read_op(request, problem) < 0 ||
 	    read_span(request, "timeout", &request->job.options.timeout, problem) < 0 ||
 	    read_count(request, "sleepers", &request->sleepers, problem) < 0 ||
+	    read_count(request, "ticket", &request->ticket, problem) < 0 ||
+	    read_flag(request, "everywhere", &request->everywhere, problem) < 0 ||
 	    read_count(request, "member", &member, problem) < 0)
 		return -1;
 	request->member = (uint32_t)member;
 
 	if (request->op == TC_OP_ADVANCE || request->op == TC_OP_SET)
 		return read_move(request, now, problem);
+	if (request->op == TC_OP_FOLLOW || request->op == TC_OP_STEP)
+		return read_step(request, now, problem);
+	if (request->op == TC_OP_DROP && !json_is_string(field(request, "host")))
+		return BAD("'drop' needs 'host', the name of a member");
 	if (request->op == TC_OP_SETTIME)
 		return read_wall(request, now, problem);
 	if (request->op == TC_OP_FREEZE || request->op == TC_OP_RESUME)

@@ -9,6 +9,7 @@
 
 void tc_server_delete(struct tc_server *server, struct tc_connection *client)
 {
+	tc_leader_on_delete(&server->leader);
 	tc_jobs_interrupt_all(&server->jobs);
 	tc_page_writer_release(server->page);
 	tc_waiters_sweep(&server->watch->waiters);
@@ -76,11 +77,22 @@ static bool merge_annotation(struct tc_settings *settings, const struct tc_reque
 	return fits;
 }
 
+/* One that serves requests leads a clock from its creation, or not at all. */
+static bool may_lead(const struct tc_settings *settings, const struct tc_leader_kind *kind)
+{
+	return settings->leader ? kind == settings->leader_kind : !kind->program;
+}
+
 static void annotate(struct tc_server *server, struct tc_connection *client,
 		     const struct tc_request *request)
 {
 	struct tc_state *state = &server->store->state;
 
+	if (request->annotation && !may_lead(&state->settings, request->leader_kind)) {
+		tc_connection_refuse(client, "bad_request", "clock '%s' cannot take a '%s' object",
+				     server->store->name, request->leader_kind->key);
+		return;
+	}
 	if (request->annotation && !merge_annotation(&state->settings, request)) {
 		tc_connection_refuse(client, "bad_request",
 				     "the '%s' object may be at most %d bytes",
@@ -191,7 +203,7 @@ static bool on_line(void *context, struct tc_connection *client, const char *lin
 	struct tc_request request;
 	struct tc_problem problem;
 
-	if (is_blank(line, length))
+	if (is_blank(line, length) || tc_leader_takes_line(client, line, length))
 		return true;
 
 	bool valid = tc_request_parse(line, length, tc_page_writer_now(server->page).at[TC_WALL],
@@ -211,7 +223,7 @@ static bool on_line(void *context, struct tc_connection *client, const char *lin
 			client, "denied",
 			"clock '%s' belongs to another user, and only its owner can control it",
 			server->store->name);
-	else if (its_turn)
+	else if (its_turn && !tc_leader_takes(&server->leader, client, &request))
 		carry_out(server, client, &request);
 	json_decref(request.json);
 	return its_turn;
@@ -237,6 +249,7 @@ void tc_server_start(struct tc_server *server, struct tc_page_writer *page, stru
 		.warnings.mover = mover,
 	};
 	tc_mover_start(mover, page, watch, tc_warnings_hooks(&server->warnings));
+	tc_leader_start(&server->leader, mover);
 	tc_connections_start(&server->connections);
 }
 
@@ -244,6 +257,7 @@ tc_time tc_server_step(struct tc_server *server)
 {
 	tc_time pause = tc_jobs_step(&server->jobs);
 
+	pause = tc_min(pause, tc_leader_step(&server->leader));
 	pause = tc_min(pause, tc_subscribers_step(&server->subscribers));
 	pause = tc_min(pause, tc_wait_requests_step(&server->waits));
 	/* A request that was held back behind another may have brought new work. */

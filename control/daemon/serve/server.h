@@ -3,6 +3,7 @@
 #define TC_SERVER_H
 
 #include "daemon/serve/jobs.h"
+#include "daemon/serve/leader.h"
 #include "daemon/serve/wait_requests.h"
 #include "daemon/serve/warnings.h"
 
@@ -13,6 +14,7 @@ struct tc_server {
 	struct tc_mover mover;
 	struct tc_connections connections;
 	struct tc_jobs jobs;
+	struct tc_leader leader;
 	struct tc_subscribers subscribers;
 	struct tc_wait_requests waits;
 	struct tc_warnings warnings;

@@ -24,7 +24,7 @@ void tc_wait_requests_add(struct tc_wait_requests *waits, struct tc_connection *
 	waits->next_probe = TC_ZERO;
 }
 
-static int64_t count_sleepers(const struct tc_waiters *waiters)
+int64_t tc_count_sleepers(const struct tc_waiters *waiters)
 {
 	struct tc_timeline now = tc_page_writer_now(waiters->page);
 	int64_t count = 0;
@@ -87,13 +87,13 @@ static void probe(struct tc_wait_requests *waits, tc_time real)
 	bool enough = false;
 
 	tc_waiters_take_changes(&watch->waiters);
-	int64_t sleepers = count_sleepers(&watch->waiters);
+	int64_t sleepers = tc_count_sleepers(&watch->waiters);
 	for (size_t i = 0; i < waits->list.count; i++)
 		enough |= list[i].sleepers <= sleepers;
 
 	bool quiet = enough && is_ready(waits->mover) && tc_quiet_probe(&watch->quiet);
 	if (quiet)
-		sleepers = count_sleepers(&watch->waiters);
+		sleepers = tc_count_sleepers(&watch->waiters);
 	for (size_t i = waits->list.count; i-- > 0;) {
 		newest = tc_max(newest, list[i].began);
 		if (answer(waits->mover, &list[i], sleepers, quiet, real))

@@ -17,6 +17,9 @@ struct tc_wait_requests {
 	tc_time next_probe; /* real */
 };
 
+/* Those that a `wait` counts. */
+int64_t tc_count_sleepers(const struct tc_waiters *waiters);
+
 /* The timeout is real time, and zero is none. */
 void tc_wait_requests_add(struct tc_wait_requests *waits, struct tc_connection *client,
 			  int64_t sleepers, tc_time timeout);

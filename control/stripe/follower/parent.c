@@ -10,6 +10,7 @@
 #include "clock/close_from.h"
 
 #include "command/shorthand.h"
+#include "protocol/client.h"
 
 json_t *tc_parent_request(void)
 {
@@ -32,11 +33,7 @@ void tc_parent_send_event(json_t *event)
 
 void tc_parent_reply(json_t *reply, const struct tc_problem *problem)
 {
-	if (reply)
-		json_object_set_new(reply, "ok", json_true());
-	else
-		reply = json_pack("{s:b,s:{s:s,s:s}}", "ok", false, "error", "code",
-				  tc_problem_code(problem), "message", problem->text);
+	reply = tc_reply_for(reply, problem);
 	tc_parent_send_event(reply);
 	json_decref(reply);
 }

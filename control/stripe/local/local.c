@@ -11,9 +11,9 @@
 #include "clock/place.h"
 #include "clock/sys.h"
 #include "command/clocks.h"
-#include "command/executable.h"
 #include "command/interrupt.h"
 #include "command/session.h"
+#include "protocol/executable.h"
 #include "stripe/stub/files.h"
 
 /* Returns the descriptor or -errno. */

@@ -12,10 +12,10 @@
 
 #include "clock/place.h"
 #include "clock/sys.h"
-#include "command/executable.h"
 #include "command/session.h"
 #include "command/shorthand.h"
 #include "command/show.h"
+#include "protocol/executable.h"
 #include "stripe/stub/files.h"
 #include "stripe/stub/settings.h"
 #include "text/moment.h"

@@ -1,4 +1,4 @@
-#include "command/executable.h"
+#include "protocol/executable.h"
 
 #include <stdio.h>
 #include <string.h>
