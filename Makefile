@@ -109,6 +109,7 @@ $(BUILD)/obj/%.o: %.c $(BUILD)/records/control
 PROFILES := $(wildcard control/profiles/*.conf)
 $(call objects_in,control/profiles): $(PROFILES)
 $(BUILD)/obj/control/hub/redis.o: control/hub/clock.lua
+$(foreach data,$(call files_in,control/stripe,*.json),$(eval $(BUILD)/obj/$(data:.json=.o): $(data)))
 
 $(CONTROL): $(filter-out $(MAINS),$(call objects_in,$(CONTROL_DIRS))) $(BUILD)/records/links
 	rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
@@ -161,6 +162,7 @@ PARTS_FOR_stored_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_interfaces_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_held_events_test := $(BUILD)/obj/tests/stripe/offline.o
 PARTS_FOR_hub_test := $(BUILD)/obj/tests/hub/hosts.o
+PARTS_FOR_stripe_test := $(BUILD)/obj/tests/stripe/offline.o
 
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_FOR_$$(@F)) \
 		$(call objects_in,tests/support) $(CONTROL)

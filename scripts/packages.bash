@@ -28,7 +28,7 @@ system_packages=(
 )
 app_packages=(
 	check tzdata util-linux procps curl nodejs python3 python3-pytest
-	celery python3-celery python3-redis redis-server gunicorn memcached netcat-openbsd
+	celery python3-celery python3-redis python3-stripe redis-server gunicorn memcached netcat-openbsd
 	mariadb-server-core mariadb-client-core postgresql python3-psycopg2 chromium iproute2
 	dbus-x11 # or Chromium would bring in systemd, which enables services
 	musl-tools binutils golang-go nats-server "${patcher_packages[@]}"

@@ -37,7 +37,7 @@ static const struct tc_command commands[] = {
 		     TC_WITH(FORGET) },
 	{ "fake", "", "Serve an offline Stripe, and print its base URL", tc_fake_run,
 	  .options = TC_WITH(CONFIG) | TC_WITH(LISTEN) | TC_WITH(WEBHOOK) | TC_WITH(ADVANCING_FOR) |
-		     TC_WITH(MAX_CLOCKS) },
+		     TC_WITH(MAX_CLOCKS) | TC_WITH(AT) },
 	{ "help", "[COMMAND]", "Show a command's options", tc_cmd_help, .operands = TC_TAKES_TEXT },
 	{ 0 },
 };

@@ -7,6 +7,7 @@
 
 #define DAY(n) (START + (n)*TC_DAY)
 #define SUBSCRIPTION "/v1/subscriptions/sub_fake_00001"
+#define INVOICES "/v1/invoices?customer=cus_fake_00001"
 
 static json_t *advance(int64_t to)
 {
@@ -148,7 +149,9 @@ START_TEST(holds_three_customers_and_deletes_them_with_the_clock)
 
 	ck_assert(at(api_ok(CLOCKS "/" CLOCK " -X DELETE"), "deleted") == json_true());
 	ck_assert_int_eq(count("/v1/customers"), 1);
-	ck_assert_int_eq(count("/v1/subscriptions?status=all") + count("/v1/invoices"), 0);
+	ck_assert_int_eq(count("/v1/customers?test_clock=" CLOCK), 0);
+	ck_assert_int_eq(count("/v1/subscriptions?status=all&test_clock=" CLOCK) + count(INVOICES),
+			 0);
 	assert_text(api(SUBSCRIPTION), "error.code", "resource_missing");
 }
 END_TEST
@@ -173,12 +176,12 @@ START_TEST(ends_a_trial_and_renews_on_the_second)
 	json_t *event = at(api_ok("/v1/events?type=customer.subscription.updated"), "data.0.data");
 	assert_text(event, "object.status", "active");
 	assert_text(event, "previous_attributes.status", "trialing");
-	assert_text(api_ok("/v1/invoices"), "data.0.status", "draft");
+	assert_text(api_ok(INVOICES), "data.0.status", "draft");
 
 	/* 31 January, 28 February, then 31 March again. */
 	advance_and_wait(DAY(58) + 3600);
 	assert_number(api_ok(SUBSCRIPTION), "items.data.0.current_period_end", DAY(89));
-	json_t *paid = api_ok("/v1/invoices?status=paid");
+	json_t *paid = api_ok("'" INVOICES "&status=paid'");
 	ck_assert_int_eq(json_array_size(at(paid, "data")), 3);
 	assert_number(paid, "data.0.created", DAY(58));
 	assert_number(paid, "data.0.amount_paid", 900);
@@ -193,7 +196,7 @@ START_TEST(cancels_at_the_end_of_a_period)
 	api_ok(SUBSCRIPTION " -d cancel_at_period_end=true");
 	advance_and_wait(DAY(14));
 	assert_number(api_ok(SUBSCRIPTION), "ended_at", DAY(7));
-	ck_assert_int_eq(count("/v1/invoices"), 1);
+	ck_assert_int_eq(count(INVOICES), 1);
 	advance_and_wait(DAY(365));
 }
 END_TEST

@@ -5,12 +5,10 @@
 #include <string.h>
 
 #include "clock/sys.h"
-#include "command/shorthand.h"
 #include "stripe/api/account.h"
 #include "stripe/fake/form.h"
-#include "stripe/fake/handlers.h"
-#include "stripe/fake/routes.h"
-#include "text/printable.h"
+#include "stripe/fake/perform.h"
+#include "stripe/fake/scripts.h"
 
 #define MAX_IDEMPOTENCY_KEY 255
 #define MAX_LOG 1000
@@ -21,7 +19,8 @@ struct exchange {
 	const struct tc_route *route;
 	char id[256];
 	const char *idempotency_key; /* or NULL */
-	struct tc_fake_request request;
+	json_t *form;
+	struct tc_fake_call call;
 };
 
 static bool has_test_key(const struct tc_httpd_request *http)
@@ -40,64 +39,17 @@ static bool has_test_key(const struct tc_httpd_request *http)
 	       !tc_account_key_fault((char *)decoded);
 }
 
-static bool knows_params(struct exchange *exchange)
-{
-	struct tc_fake_request *request = &exchange->request;
-
-	for (void *at = json_object_iter(request->params); at;
-	     at = json_object_iter_next(request->params, at)) {
-		const char *key = json_object_iter_key(at);
-
-		if (strcmp(key, "expand") == 0 || tc_fake_lists(exchange->route->params, key))
-			continue;
-		tc_fake_refuse(request, "parameter_unknown", key,
-			       "Received unknown parameter: %.100s. Here the fake knows: %s", key,
-			       *exchange->route->params ? exchange->route->params : "none");
-		return false;
-	}
-	return true;
-}
-
-static bool finds_object(struct exchange *exchange)
-{
-	struct tc_fake_request *request = &exchange->request;
-	char id[sizeof(exchange->id)];
-
-	if (!*exchange->id)
-		return true;
-
-	json_t *named = json_pack("{s:s}", "id", tc_printable(exchange->id, id, sizeof(id)));
-	request->object = tc_fake_named(request, named, "id", request->kind);
-	json_decref(named);
-	if (!request->object) {
-		request->refusal.status = 404;
-		return false;
-	}
-	return !exchange->route->operation || strcmp(exchange->route->method, "GET") == 0 ||
-	       tc_fake_may_modify(request, request->object);
-}
-
 static struct tc_httpd_reply perform(struct exchange *exchange)
 {
-	struct tc_fake_request *request = &exchange->request;
-	json_t *shared = knows_params(exchange) && finds_object(exchange)
-				 ? exchange->route->handle(request)
-				 : NULL;
-
-	if (!shared)
-		return request->refusal;
-
-	json_t *body = json_deep_copy(shared);
-	json_decref(shared);
-	tc_fake_expand(request, body);
-	return (struct tc_httpd_reply){ .status = 200, .body = body };
+	return tc_perform(&exchange->call, exchange->route, exchange->id, exchange->form);
 }
 
 static struct tc_httpd_reply replay(const struct exchange *exchange, json_t *first)
 {
 	if (tc_text_is(first, "path", exchange->http->path) &&
-	    json_equal(json_object_get(first, "params"), exchange->request.params))
-		return (struct tc_httpd_reply){ 200, json_deep_copy(json_object_get(first, "body")),
+	    json_equal(json_object_get(first, "params"), exchange->form))
+		return (struct tc_httpd_reply){ (unsigned)tc_number_at(first, "status"),
+						json_deep_copy(json_object_get(first, "body")),
 						json_pack("{s:s}", "Idempotent-Replayed", "true") };
 
 	struct tc_httpd_reply reply = tc_httpd_error(
@@ -107,10 +59,10 @@ static struct tc_httpd_reply replay(const struct exchange *exchange, json_t *fir
 	return reply;
 }
 
-/* A refusal is not remembered, as nothing was done. */
+/* A refusal is not remembered, as nothing was done; but a card's decline is. */
 static struct tc_httpd_reply perform_once(struct exchange *exchange)
 {
-	json_t *idempotent = exchange->request.db->idempotent;
+	json_t *idempotent = exchange->call.db->idempotent;
 	const char *key = exchange->idempotency_key;
 
 	if (!key)
@@ -121,43 +73,33 @@ static struct tc_httpd_reply perform_once(struct exchange *exchange)
 	if (json_object_get(idempotent, key))
 		return replay(exchange, json_object_get(idempotent, key));
 
+	json_object_set_new(exchange->call.cause, "idempotency_key", tc_json_text(key));
 	struct tc_httpd_reply reply = perform(exchange);
-	if (reply.status == 200)
+	if (reply.status == 200 || reply.status == 402)
 		json_object_set_new(idempotent, key,
-				    json_pack("{s:s,s:O,s:o}", "path", exchange->http->path,
-					      "params", exchange->request.params, "body",
-					      json_deep_copy(reply.body)));
+				    json_pack("{s:s,s:O,s:i,s:o}", "path", exchange->http->path,
+					      "params", exchange->form, "status", reply.status,
+					      "body", json_deep_copy(reply.body)));
 	return reply;
 }
 
-static struct tc_httpd_reply play_script(struct exchange *exchange, json_t *queue)
+static struct tc_httpd_reply play_script(struct exchange *exchange, json_t *script)
 {
-	json_t *script = json_array_get(queue, 0), *body = json_object_get(script, "body");
-	const char *message = tc_text_at(script, "message");
-	struct tc_httpd_reply reply = { (unsigned)tc_number_at(script, "status"),
-					json_deep_copy(body), NULL };
-
 	if (tc_flag_at(script, "apply")) {
 		struct tc_httpd_reply lost = perform_once(exchange);
 
 		json_decref(lost.body);
 		json_decref(lost.headers);
 	}
-	if (!body)
-		reply = tc_httpd_error(reply.status, "%s",
-				       *message ? message : "A scripted failure.");
-	reply.headers = json_deep_copy(json_object_get(script, "headers"));
-	json_array_remove(queue, 0);
-	return reply;
+	return tc_scripts_reply(script);
 }
 
 static void record(const struct exchange *exchange)
 {
-	struct tc_fake_db *db = exchange->request.db;
-	const char *operation = exchange->route->operation;
-	json_t *entry = json_pack("{s:s,s:O,s:I}", "operation", operation, "params",
-				  exchange->request.params, "millis",
-				  (json_int_t)tc_to_nanos(tc_real_now()) / 1000000);
+	struct tc_db *db = exchange->call.db;
+	const char *operation = exchange->route->name;
+	json_t *entry = json_pack("{s:s,s:O,s:I}", "operation", operation, "params", exchange->form,
+				  "millis", (json_int_t)tc_to_nanos(tc_real_now()) / 1000000);
 
 	if (exchange->idempotency_key)
 		tc_set_text(entry, "idempotency_key", exchange->idempotency_key);
@@ -167,25 +109,31 @@ static void record(const struct exchange *exchange)
 		json_array_remove(db->log, 0);
 }
 
+static bool is_full(const struct exchange *exchange)
+{
+	return strcmp(exchange->route->method, "POST") == 0 &&
+	       tc_db_size(exchange->call.db) >= MAX_OBJECTS;
+}
+
+static struct tc_httpd_reply refuse_as_full(void)
+{
+	return tc_httpd_error(400, "The fake is full; POST /_fake/reset empties it.");
+}
+
 static struct tc_httpd_reply answer_as_stripe(struct exchange *exchange)
 {
-	struct tc_fake_db *db = exchange->request.db;
-	json_t *queue = json_object_get(db->scripts, exchange->route->operation);
-	bool is_post = strcmp(exchange->route->method, "POST") == 0;
-
-	if (is_post)
+	if (strcmp(exchange->route->method, "POST") == 0)
 		exchange->idempotency_key = tc_httpd_header(exchange->http, "Idempotency-Key");
 	record(exchange);
 	if (!has_test_key(exchange->http))
 		return tc_httpd_error(
 			401,
 			"The fake takes any test key, as in 'Authorization: Bearer sk_test_...'.");
-	if (json_array_size(queue) > 0)
-		return play_script(exchange, queue);
-	if (is_post &&
-	    json_object_size(db->objects) + json_object_size(db->idempotent) >= MAX_OBJECTS)
-		return tc_httpd_error(400, "The fake is full; POST /_fake/reset empties it.");
-	return perform_once(exchange);
+
+	json_t *script = tc_scripts_take(exchange->call.db, exchange->route->name);
+	if (script)
+		return play_script(exchange, script);
+	return is_full(exchange) ? refuse_as_full() : perform_once(exchange);
 }
 
 static json_t *parse_params(const struct tc_httpd_request *http, struct tc_problem *problem)
@@ -199,39 +147,55 @@ static json_t *parse_params(const struct tc_httpd_request *http, struct tc_probl
 	return NULL;
 }
 
-static struct tc_httpd_reply dispatch(struct tc_fake_db *db, const struct tc_httpd_request *http)
+static struct tc_httpd_reply dispatch(struct exchange *exchange)
 {
-	struct exchange exchange = { .http = http, .request = { .db = db, .path = http->path } };
+	const struct tc_httpd_request *http = exchange->http;
+	const char *version = exchange->call.version;
 	struct tc_problem problem;
 
-	exchange.route = tc_routes_find(http->method, http->path, exchange.id, sizeof(exchange.id));
-	if (!exchange.route)
+	exchange->route =
+		tc_routes_find(http->method, http->path, exchange->id, sizeof(exchange->id));
+	if (!exchange->route)
 		return tc_httpd_error(
 			404,
-			"Unrecognized request URL (%.20s: %.300s). testclock's fake has test "
-			"clocks, products, prices, customers, subscriptions, invoices and "
-			"events, and is no payments simulator.",
+			"Unrecognized request URL (%.20s: %.300s). testclock's fake has "
+			"subscriptions and what they need, and is no payments simulator. "
+			"GET /_fake/calls lists its operations.",
 			http->method, http->path);
-	exchange.request.kind = exchange.route->kind;
-	exchange.request.params = parse_params(http, &problem);
-	if (!exchange.request.params)
+	if (version && !tc_version_is_valid(version))
+		return tc_httpd_error(
+			400, "Invalid Stripe API version: %.100s. Try " TC_API_NEWEST ".", version);
+	exchange->form = tc_db_lend(exchange->call.db, parse_params(http, &problem));
+	if (!exchange->form)
 		return tc_httpd_error(400, "Invalid form: %s.", problem.text);
-
-	struct tc_httpd_reply reply =
-		exchange.route->operation ? answer_as_stripe(&exchange) : perform(&exchange);
-	json_decref(exchange.request.params);
-	return reply;
+	if (tc_route_is_stripes(exchange->route))
+		return answer_as_stripe(exchange);
+	if (exchange->route->handle == tc_fake_advance_own_clock && is_full(exchange))
+		return refuse_as_full();
+	return perform(exchange);
 }
 
-struct tc_httpd_reply tc_fake_answer(struct tc_fake_db *db, const struct tc_httpd_request *http)
+struct tc_httpd_reply tc_fake_answer(struct tc_db *db, const struct tc_httpd_request *http)
 {
-	struct tc_httpd_reply reply = dispatch(db, http);
+	const char *host = tc_httpd_header(http, "Host");
+	json_t *id = tc_db_new_id(db, "req");
+	struct exchange exchange = {
+		.http = http,
+		.call = { .db = db,
+			  .version = tc_httpd_header(http, "Stripe-Version"),
+			  .path = http->path,
+			  .host = host && tc_is_utf8(host) ? host : "localhost",
+			  .cause = tc_db_lend(
+				  db, json_pack("{s:O,s:n}", "id", id, "idempotency_key")) },
+	};
+	struct tc_httpd_reply reply = dispatch(&exchange);
 
 	if (!json_is_object(reply.headers)) {
 		json_decref(reply.headers);
 		reply.headers = json_object();
 	}
 	if (!json_object_get(reply.headers, "Request-Id"))
-		json_object_set_new(reply.headers, "Request-Id", tc_fake_db_new_id(db, "req"));
+		tc_set_text(reply.headers, "Request-Id", json_string_value(id));
+	tc_db_cut_loans(db, 0);
 	return reply;
 }

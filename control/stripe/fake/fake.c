@@ -10,8 +10,9 @@
 #include "command/interrupt.h"
 #include "command/shorthand.h"
 #include "command/show.h"
+#include "stripe/api/target.h"
 #include "stripe/fake/answer.h"
-#include "stripe/fake/handlers.h"
+#include "stripe/fake/resources/handlers.h"
 #include "stripe/http/backoff.h"
 #include "stripe/http/webhook.h"
 #include "text/duration.h"
@@ -24,7 +25,7 @@
 
 struct fake {
 	pthread_mutex_t lock; /* of the store */
-	struct tc_fake_db db;
+	struct tc_db db;
 	int wake_fd; /* rung after each request */
 
 	const char *secret;
@@ -46,9 +47,12 @@ static struct tc_httpd_reply handle(const struct tc_httpd_request *request, void
 /* Lets go of the lock meanwhile, since a handler may call the API. */
 static int post(struct fake *fake, json_t *event, long *status, struct tc_problem *problem)
 {
-	char *body = json_dumps(event, JSON_INDENT(2));
 	struct tc_url webhook = fake->db.webhook;
+	json_t *view = json_deep_copy(event);
 
+	tc_view_fit(view, json_string_value(fake->db.webhook_version));
+	char *body = json_dumps(view, JSON_INDENT(2));
+	json_decref(view);
 	if (!body)
 		abort();
 	pthread_mutex_unlock(&fake->lock);
@@ -103,7 +107,7 @@ static int configure(struct fake *fake, struct tc_invocation *inv)
 	struct tc_problem *problem = &inv->problem;
 	const char *webhook = inv->options.of[TC_OPT_WEBHOOK];
 	const char *most = tc_option_or(inv, TC_OPT_MAX_CLOCKS, DEFAULT_MAX_CLOCKS);
-	struct tc_fake_db *db = &fake->db;
+	struct tc_db *db = &fake->db;
 
 	if (most[strspn(most, "0123456789")])
 		return tc_problem_set(problem, TC_BAD_INPUT,
@@ -111,6 +115,11 @@ static int configure(struct fake *fake, struct tc_invocation *inv)
 	db->max_clocks = strtoll(most, NULL, 10);
 	if (webhook && tc_url_parse(webhook, "--webhook", &db->webhook, problem) < 0)
 		return -1;
+	db->has_own_clock = tc_given(inv, TC_OPT_AT);
+	if (tc_target_parse_moment(tc_option_or(inv, TC_OPT_AT, "now"),
+				   tc_real_time(CLOCK_REALTIME).sec, &db->own_start, problem) < 0)
+		return -1;
+	tc_db_reset(db);
 	fake->secret = tc_variable("STRIPE_WEBHOOK_SECRET");
 	if (!fake->secret)
 		fake->secret = DEFAULT_SECRET;
@@ -126,7 +135,6 @@ int tc_fake_run(struct tc_invocation *inv)
 	tc_time pause;
 
 	fake.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	tc_fake_db_reset(&fake.db);
 	if (configure(&fake, inv) < 0 ||
 	    tc_httpd_start(&server, tc_option_or(inv, TC_OPT_LISTEN, DEFAULT_ADDRESS),
 			   &inv->problem) < 0)

@@ -2,71 +2,155 @@
 
 #include <string.h>
 
-#include "stripe/fake/handlers.h"
+#include "stripe/fake/billing/change.h"
+#include "stripe/fake/billing/price.h"
+#include "stripe/fake/scripts.h"
 
-#define CLOCKS "/v1/test_helpers/test_clocks"
+/* Each of these is a resource's name, its path and its kind. */
+#define CLOCKS "test_clocks", "/v1/test_helpers/test_clocks", TC_KIND_CLOCK
+#define PRODUCTS "products", "/v1/products", "product"
+#define PRICES "prices", "/v1/prices", "price"
+#define CUSTOMERS "customers", "/v1/customers", "customer"
+#define METHODS "payment_methods", "/v1/payment_methods", "payment_method"
+#define SETUPS "setup_intents", "/v1/setup_intents", "setup_intent"
+#define SUBSCRIPTIONS "subscriptions", "/v1/subscriptions", "subscription"
+#define ITEMS "subscription_items", "/v1/subscription_items", "subscription_item"
+#define SCHEDULES "subscription_schedules", "/v1/subscription_schedules", "subscription_schedule"
+#define INVOICES "invoices", "/v1/invoices", "invoice"
+#define INVOICE_ITEMS "invoice_items", "/v1/invoiceitems", "invoiceitem"
+#define SESSIONS "checkout.sessions", "/v1/checkout/sessions", TC_KIND_SESSION
+#define EVENTS "events", "/v1/events", "event"
 
-#define READS(name, path, kind, filters)                                    \
-	{ name ".retrieve", "GET", path "/*", kind, tc_fake_retrieve, "" }, \
-	{                                                                   \
-		name ".list", "GET", path, kind, tc_fake_list,              \
-			"limit starting_after ending_before" filters        \
-	}
+/* clang-format off */
+#define ROW(name, path, kind, verb, method, suffix, handle) \
+	{ name "." verb, method, path suffix, kind, handle }
+#define ROUTE(...) ROW(__VA_ARGS__)
+#define READS(resource) \
+	ROUTE(resource, "retrieve", "GET", "/*", tc_fake_retrieve), \
+	ROUTE(resource, "list", "GET", "", tc_fake_list)
+#define CREATE(resource, handle) ROUTE(resource, "create", "POST", "", handle)
+#define UPDATE(resource, handle) ROUTE(resource, "update", "POST", "/*", handle)
+#define DELETE(resource, handle) ROUTE(resource, "delete", "DELETE", "/*", handle)
+#define ACTION(resource, verb, handle) ROUTE(resource, verb, "POST", "/*/" verb, handle)
+/* clang-format on */
 
-/* Those about payment are accepted, and change nothing. */
-#define CUSTOMER_PARAMS "name email description phone address metadata invoice_settings source"
-#define SUBSCRIPTION_PARAMS \
-	"cancel_at_period_end description metadata default_payment_method payment_settings"
+static tc_fake_handler count_calls, script;
 
-const struct tc_route tc_routes[] = {
-	READS("test_clocks", CLOCKS, TC_KIND_CLOCK, ""),
-	{ "test_clocks.create", "POST", CLOCKS, TC_KIND_CLOCK, tc_fake_create_clock,
-	  "frozen_time name customer" },
-	{ "test_clocks.advance", "POST", CLOCKS "/*/advance", TC_KIND_CLOCK, tc_fake_advance_clock,
-	  "frozen_time" },
-	{ "test_clocks.delete", "DELETE", CLOCKS "/*", TC_KIND_CLOCK, tc_fake_delete_clock, "" },
+static const struct tc_route routes[] = {
+	READS(CLOCKS),
+	CREATE(CLOCKS, tc_fake_create_clock),
+	DELETE(CLOCKS, tc_fake_delete_clock),
+	ACTION(CLOCKS, "advance", tc_fake_advance_clock),
 
-	READS("products", "/v1/products", "product", ""),
-	{ "products.create", "POST", "/v1/products", "product", tc_fake_create_product,
-	  "name description metadata" },
+	READS(PRODUCTS),
+	CREATE(PRODUCTS, tc_fake_create_product),
+	UPDATE(PRODUCTS, tc_fake_update_product),
 
-	READS("prices", "/v1/prices", "price", " product"),
-	{ "prices.create", "POST", "/v1/prices", "price", tc_fake_create_price,
-	  "product product_data currency unit_amount recurring nickname lookup_key metadata" },
+	READS(PRICES),
+	CREATE(PRICES, tc_fake_create_price),
+	UPDATE(PRICES, tc_price_update),
 
-	READS("customers", "/v1/customers", "customer", " email test_clock"),
-	{ "customers.create", "POST", "/v1/customers", "customer", tc_fake_create_customer,
-	  CUSTOMER_PARAMS " test_clock payment_method" },
-	{ "customers.update", "POST", "/v1/customers/*", "customer", tc_fake_update_customer,
-	  CUSTOMER_PARAMS },
-	{ "customers.delete", "DELETE", "/v1/customers/*", "customer", tc_fake_delete_customer,
-	  "" },
+	READS(CUSTOMERS),
+	CREATE(CUSTOMERS, tc_fake_create_customer),
+	UPDATE(CUSTOMERS, tc_fake_update_customer),
+	DELETE(CUSTOMERS, tc_fake_delete_customer),
+	ROUTE(CUSTOMERS, "list_payment_methods", "GET", "/*/payment_methods",
+	      tc_fake_list_customers_methods),
 
-	READS("subscriptions", "/v1/subscriptions", "subscription", " customer status test_clock"),
-	{ "subscriptions.create", "POST", "/v1/subscriptions", "subscription",
-	  tc_fake_create_subscription,
-	  SUBSCRIPTION_PARAMS " customer items trial_period_days trial_end trial_settings "
-			      "payment_behavior collection_method" },
-	{ "subscriptions.update", "POST", "/v1/subscriptions/*", "subscription",
-	  tc_fake_update_subscription, SUBSCRIPTION_PARAMS },
-	{ "subscriptions.cancel", "DELETE", "/v1/subscriptions/*", "subscription",
-	  tc_fake_cancel_subscription, "" },
+	READS(METHODS),
+	CREATE(METHODS, tc_fake_create_method),
+	UPDATE(METHODS, tc_fake_update_method),
+	ACTION(METHODS, "attach", tc_fake_attach_method),
+	ACTION(METHODS, "detach", tc_fake_detach_method),
 
-	READS("invoices", "/v1/invoices", "invoice", " customer subscription status"),
-	READS("events", "/v1/events", "event", " type"),
+	READS(SETUPS),
+	CREATE(SETUPS, tc_fake_create_setup),
+	ACTION(SETUPS, "confirm", tc_fake_confirm_setup),
+	ACTION(SETUPS, "cancel", tc_fake_cancel_setup),
 
-	{ NULL, "POST", "/_fake/reset", NULL, tc_fake_reset, "" },
-	{ NULL, "POST", "/_fake/webhook", NULL, tc_fake_set_webhook, "url" },
-	{ NULL, "POST", "/_fake/script", NULL, tc_fake_script,
-	  "operation status body message headers times apply" },
-	{ NULL, "GET", "/_fake/calls", NULL, tc_fake_count_calls, "" },
-	{ NULL, "GET", "/_fake/requests", NULL, tc_fake_list_requests, "" },
-	{ NULL, "POST", "/_fake/test_clocks/*/status", TC_KIND_CLOCK, tc_fake_set_clock_status,
-	  "status" },
-	{ NULL, "POST", "/_fake/subscriptions/*/status", "subscription",
-	  tc_fake_set_subscription_status, "status event" },
+	READS(SUBSCRIPTIONS),
+	CREATE(SUBSCRIPTIONS, tc_fake_create_subscription),
+	UPDATE(SUBSCRIPTIONS, tc_change_apply),
+	ROUTE(SUBSCRIPTIONS, "cancel", "DELETE", "/*", tc_change_cancel),
+	ACTION(SUBSCRIPTIONS, "resume", tc_fake_resume_subscription),
+
+	READS(ITEMS),
+	CREATE(ITEMS, tc_fake_create_item),
+	UPDATE(ITEMS, tc_fake_update_item),
+	DELETE(ITEMS, tc_fake_delete_item),
+
+	READS(SCHEDULES),
+	CREATE(SCHEDULES, tc_fake_create_schedule),
+	UPDATE(SCHEDULES, tc_fake_update_schedule),
+	ACTION(SCHEDULES, "release", tc_fake_release_schedule),
+	ACTION(SCHEDULES, "cancel", tc_fake_cancel_schedule),
+
+	/* Before the routes that would take their last word for an id. */
+	ROUTE(INVOICES, "upcoming", "GET", "/upcoming", tc_fake_upcoming_invoice),
+	ROUTE(INVOICES, "create_preview", "POST", "/create_preview", tc_fake_preview_invoice),
+	READS(INVOICES),
+	CREATE(INVOICES, tc_fake_create_invoice),
+	UPDATE(INVOICES, tc_fake_update_invoice),
+	DELETE(INVOICES, tc_fake_delete_invoice),
+	ROUTE(INVOICES, "list_lines", "GET", "/*/lines", tc_fake_list_lines),
+	ACTION(INVOICES, "finalize", tc_fake_finalize_invoice),
+	ACTION(INVOICES, "pay", tc_fake_pay_invoice),
+	ACTION(INVOICES, "void", tc_fake_void_invoice),
+	ACTION(INVOICES, "mark_uncollectible", tc_fake_write_off_invoice),
+
+	READS(INVOICE_ITEMS),
+	CREATE(INVOICE_ITEMS, tc_fake_create_invoice_item),
+	DELETE(INVOICE_ITEMS, tc_fake_delete_invoice_item),
+
+	READS(SESSIONS),
+	CREATE(SESSIONS, tc_fake_create_session),
+	ROUTE(SESSIONS, "list_line_items", "GET", "/*/line_items", tc_fake_list_lines),
+	ACTION(SESSIONS, "expire", tc_fake_expire_session),
+
+	READS(EVENTS),
+	{ "account.retrieve", "GET", "/v1/account", "account", tc_fake_retrieve_fixed },
+	{ "balance.retrieve", "GET", "/v1/balance", "balance", tc_fake_retrieve_fixed },
+
+	{ "reset", "POST", "/_fake/reset", NULL, tc_fake_reset },
+	{ "webhook", "POST", "/_fake/webhook", NULL, tc_fake_set_webhook },
+	{ "settings", "POST", "/_fake/settings", NULL, tc_fake_change_settings },
+	{ "script", "POST", "/_fake/script", NULL, script },
+	{ "calls", "GET", "/_fake/calls", NULL, count_calls },
+	{ "requests", "GET", "/_fake/requests", NULL, tc_fake_list_requests },
+	{ "clock", "GET", "/_fake/clock", NULL, tc_fake_show_own_clock },
+	{ "advance", "POST", "/_fake/clock/advance", NULL, tc_fake_advance_own_clock },
+	{ "clock_status", "POST", "/_fake/test_clocks/*/status", TC_KIND_CLOCK,
+	  tc_fake_set_clock_status },
+	{ "subscription_status", "POST", "/_fake/subscriptions/*/status", "subscription",
+	  tc_fake_set_subscription_status },
+	{ "session", "GET", "/_fake/checkout/sessions/*", TC_KIND_SESSION, tc_fake_retrieve },
+	{ "complete", "POST", "/_fake/checkout/sessions/*/complete", TC_KIND_SESSION,
+	  tc_fake_complete_session },
 	{ 0 },
 };
+
+static json_t *count_calls(struct tc_fake_call *call, json_t *object TC_UNUSED,
+			   json_t *params TC_UNUSED)
+{
+	json_t *calls = tc_db_lend(call->db, json_object());
+
+	for (const struct tc_route *route = routes; route->path; route++)
+		if (tc_route_is_stripes(route))
+			tc_set_number(calls, route->name,
+				      tc_number_at(call->db->calls, route->name));
+	return calls;
+}
+
+static json_t *script(struct tc_fake_call *call, json_t *object TC_UNUSED, json_t *params)
+{
+	const char *operation = tc_text_at(params, "operation");
+
+	for (const struct tc_route *route = routes; route->path; route++)
+		if (tc_route_is_stripes(route) && strcmp(route->name, operation) == 0)
+			return tc_scripts_add(call, operation, params);
+	return tc_refuse(call, NULL, "operation",
+			 "'%.100s' is not an operation; GET /_fake/calls lists them.", operation);
+}
 
 static bool matches(const char *pattern, const char *path, char *id, size_t size)
 {
@@ -85,16 +169,13 @@ static bool matches(const char *pattern, const char *path, char *id, size_t size
 
 const struct tc_route *tc_routes_find(const char *method, const char *path, char *id, size_t size)
 {
-	for (const struct tc_route *route = tc_routes; route->path; route++)
+	for (const struct tc_route *route = routes; route->path; route++)
 		if (strcmp(route->method, method) == 0 && matches(route->path, path, id, size))
 			return route;
 	return NULL;
 }
 
-bool tc_routes_has_operation(const char *operation)
+bool tc_route_is_stripes(const struct tc_route *route)
 {
-	for (const struct tc_route *route = tc_routes; route->path; route++)
-		if (route->operation && strcmp(route->operation, operation) == 0)
-			return true;
-	return false;
+	return tc_starts_with(route->path, "/v1/");
 }

@@ -2,23 +2,21 @@
 #ifndef TC_STRIPE_FAKE_ROUTES_H
 #define TC_STRIPE_FAKE_ROUTES_H
 
-#include "stripe/fake/request.h"
+#include "stripe/fake/resources/handlers.h"
 
 struct tc_route {
-	const char *operation; /* as it is scripted and counted; NULL for the fake's own routes */
+	const char
+		*name; /* in params.json; and for one of Stripe's, as it is scripted and counted */
 	const char *method;
 	const char *path; /* '*' stands for the id of an object of that kind */
 	const char *kind;
 	tc_fake_handler *handle;
-	const char *params; /* all that it accepts but expand, separated by spaces */
 };
-
-/* Ends with a row that has no path. */
-extern const struct tc_route tc_routes[];
 
 /* Gives NULL if there is no such route. Writes "" if it has no id. */
 const struct tc_route *tc_routes_find(const char *method, const char *path, char *id, size_t size);
 
-bool tc_routes_has_operation(const char *operation);
+/* Whether it is an operation of Stripe's, rather than a route of the fake's own. */
+bool tc_route_is_stripes(const struct tc_route *route);
 
 #endif
