@@ -38,6 +38,8 @@ static TC_THREAD_LOCAL struct {
 	struct tc_recheck_timer recheck_timer;
 	bool wake_arrived;
 	bool timed_out; /* the last wait did */
+	bool interrupts_next;
+	int signal_first;
 } self;
 
 static pthread_key_t exit_key;
@@ -253,11 +255,27 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 
 bool tc_wait_interrupt(void)
 {
+	self.interrupts_next = !self.wait.active;
 	if (!self.wait.active)
 		return false;
 	self.wait.interrupted = true;
 	refresh();
 	return true;
+}
+
+void tc_wait_signal_before_blocking(int number)
+{
+	self.signal_first = number;
+	if (!self.wait.active)
+		return;
+	self.wait.woken = true;
+	set_timeout(TC_ZERO, TC_ZERO);
+}
+
+void tc_wait_forget_interruption(void)
+{
+	self.signal_first = 0;
+	self.interrupts_next = false;
 }
 
 /* Whether the attempt's result is the wait's, which this may change to what the program should
@@ -337,6 +355,9 @@ static long attempt_until_over(const struct tc_call *call, tc_signals open)
 	do {
 		self.wait.woken = false;
 		refresh();
+		if (self.signal_first)
+			tc_sys(SYS_tgkill, tc_sys_pid(), self.wait_slot.tid, self.signal_first);
+		self.signal_first = 0;
 		result = attempt(call, open);
 	} while (!is_over(&result));
 	return result;
@@ -364,6 +385,8 @@ static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *as
 			     .deadline = *asked,
 			     .call = *call,
 			     .wake_by = wake_by,
+			     .interrupted = self.interrupts_next,
+			     .left = asked->length,
 			     .traits = tc_traits_here(clock),
 			     .repeated = repeated || tc_repeat_by_deadline(clock, call, asked) };
 

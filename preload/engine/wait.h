@@ -50,9 +50,12 @@ tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, con
 void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restarts, int number,
 			 siginfo_t *info, void *context);
 
-/* After that: ends the wait as a handler without SA_RESTART would. Returns false if there is none.
- */
+/* After that, for a thread that is being cancelled. The first ends the wait as a handler without
+ * SA_RESTART would; if there is none it returns false, and ends the next. The second has the thread
+ * get a signal when its call is about to block, and has no result. The third undoes both. */
 bool tc_wait_interrupt(void);
+void tc_wait_signal_before_blocking(int number);
+void tc_wait_forget_interruption(void);
 
 /* For the wake signal's handler, which blocks all others. */
 void tc_wait_on_wake(bool from_daemon);

@@ -14,6 +14,7 @@
 #include "clock/buffer.h"
 #include "engine/streams.h"
 #include "engine/timer.h"
+#include "engine/wait.h"
 #include "raw/go.h"
 #include "raw/handlers.h"
 #include "raw/threads.h"
@@ -196,13 +197,11 @@ static bool follow(struct tc_raw_call *call)
 		      tc_syscall_result(need_of(call->number) == ALWAYS ? (int)result : result));
 }
 
-bool tc_hook_raw_call(struct tc_raw_call *call)
+static bool dispatch(struct tc_raw_call *call)
 {
 	const long *args = call->args;
 	const uint64_t *clone_args = (const void *)args[0];
 
-	tc_raw_thread_here()->place = (struct tc_raw_place){ call->instruction, call->number };
-	tc_raw_thread_take_stack_back(call);
 	if (tc_go_call(call))
 		return true;
 	if (need_of(call->number))
@@ -234,4 +233,14 @@ bool tc_hook_raw_call(struct tc_raw_call *call)
 		tc_note_action();
 		return false;
 	}
+}
+
+bool tc_hook_raw_call(struct tc_raw_call *call)
+{
+	tc_raw_thread_here()->place =
+		(struct tc_raw_place){ call->instruction, call->number, false };
+	tc_raw_thread_take_stack_back(call);
+	const bool is_done = dispatch(call);
+	tc_wait_forget_interruption();
+	return is_done;
 }

@@ -17,6 +17,9 @@ struct action {
 	tc_signals mask;
 };
 
+/* The signals of pthread_cancel(). */
+enum { GLIBC_CANCEL = 32, MUSL_CANCEL = 33 };
+
 static struct action actions[_NSIG];
 static handler_fn *engines_wake_handler;
 
@@ -32,38 +35,57 @@ TC_OUTSIDE static void run_programs(int number, siginfo_t *info, void *context)
 	tc_switch_thread_pointer(programs, ours);
 }
 
-/* For a call that the kernel is about to restart. */
-static void interrupt_call(greg_t *registers, long number)
+static bool is_at_call(greg_t address)
 {
-	if (registers[REG_RAX] != number || memcmp((void *)registers[REG_RIP], "\x0f\x05", 2) != 0)
-		return;
-	registers[REG_RAX] = -EINTR;
-	registers[REG_RIP] += 2;
+	return memcmp((void *)address, "\x0f\x05", 2) == 0;
+}
+
+static bool is_restarting(const greg_t *registers, long number)
+{
+	return registers[REG_RAX] == number && is_at_call(registers[REG_RIP]);
+}
+
+/* Whether the signal has found the thread blocked, so that the call has no result to lose. */
+static bool was_blocked(const greg_t *registers)
+{
+	return (is_at_call(registers[REG_RIP]) && registers[REG_RCX] == registers[REG_RIP] + 2) ||
+	       (registers[REG_RAX] == -EINTR && is_at_call(registers[REG_RIP] - 2));
 }
 
 /* A libc cancels a thread only if its handler finds it at its own `syscall` instruction, so that is
- * where the handler is shown it. If it then sends the thread elsewhere, the call is interrupted,
- * which libc takes the same way. */
+ * where the handler is shown it. musl's then sends the thread elsewhere, and we interrupt the call,
+ * which musl takes the same way. glibc's unwinds at once, so it is shown that only when no result
+ * can be lost; otherwise it gets the signal again if the call goes on to block. */
 static void relay_in_call(int number, siginfo_t *info, ucontext_t *context)
 {
 	struct tc_raw_thread *thread = tc_raw_thread_here();
 	const struct tc_raw_place place = thread->place;
 	const size_t kernels_size = offsetof(ucontext_t, uc_sigmask) + sizeof(tc_signals);
+	greg_t *registers = context->uc_mcontext.gregs;
+	const bool is_shown =
+		number == MUSL_CANCEL || place.is_signalled_again || was_blocked(registers);
 	ucontext_t shown;
 
 	memcpy(&shown, context, kernels_size);
-	shown.uc_mcontext.gregs[REG_RIP] = (greg_t)place.instruction;
+	if (is_shown)
+		shown.uc_mcontext.gregs[REG_RIP] = (greg_t)place.instruction;
 	tc_wait_run_handler(run_programs, actions[number].flags & SA_RESTART, number, info, &shown);
 	memcpy(&context->uc_sigmask, &shown.uc_sigmask, sizeof(tc_signals));
 	thread->place = place;
-	if (shown.uc_mcontext.gregs[REG_RIP] != (greg_t)place.instruction && !tc_wait_interrupt())
-		interrupt_call(context->uc_mcontext.gregs, place.number);
+	if (!is_shown) {
+		thread->place.is_signalled_again = true;
+		tc_wait_signal_before_blocking(number);
+	} else if (shown.uc_mcontext.gregs[REG_RIP] != (greg_t)place.instruction &&
+		   !tc_wait_interrupt() && is_restarting(registers, place.number)) {
+		registers[REG_RAX] = -EINTR;
+		registers[REG_RIP] += 2;
+	}
 }
 
 static __attribute__((noinline)) void relay_in_library(int number, siginfo_t *info, void *context)
 {
 	const struct tc_raw_thread *thread = tc_raw_thread_here();
-	const bool may_cancel = number == 32 || number == 33; /* in glibc, and in musl */
+	const bool may_cancel = number == GLIBC_CANCEL || number == MUSL_CANCEL;
 
 	if (number == SIGSYS && tc_sandbox_on_signal(info, context))
 		return;

@@ -14,6 +14,7 @@
 struct tc_raw_place {
 	uintptr_t instruction;
 	long number;
+	bool is_signalled_again; /* to cancel it, just before it blocks */
 };
 
 /* GS points to it. A new thread has its creator's at first, so none is ever unmapped. */
