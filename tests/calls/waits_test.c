@@ -120,7 +120,8 @@ START_TEST(ends_early_as_it_does_natively)
 {
 	const char *plot = *CROSSED_ROW(interruptions);
 
-	create_clock("--auto");
+	/* With grace, time would flow through a start that takes seconds on a loaded machine. */
+	create_clock("--auto --grace 0");
 	struct waits waits = start("$PROBE", HOUR_IN_MS, plot);
 	finish_as_native(&waits, HOUR_IN_MS, plot);
 	assert_each(waits, end->took == (strstr(end->outcome, "act 1") ? 1 : 2) * HOUR / 3);
