@@ -22,6 +22,10 @@ enum { MOST_ADDED_WORDS = 2 * (TC_MOST_INTERPRETERS + 1), MOST_AUXILIARY = 64 };
 static char asked[PATH_MAX]; /* as it was given to exec */
 static Elf64_auxv_t *auxiliary;
 
+/* Go keeps its goroutine in the word before the thread pointer: see raw/threads.c. That is the end
+ * of our thread-local data, which is not used once the program has started. */
+static __thread __attribute__((used)) void *room_for_go;
+
 static void set_auxiliary(Elf64_auxv_t *vector, uint64_t type, uint64_t value)
 {
 	for (; vector->a_type != AT_NULL; vector++)

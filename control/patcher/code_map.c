@@ -3,6 +3,8 @@
 #include <emmintrin.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
 
 /* A short jump reaches less far than this, so no other function has one into a site's neighbours.
  */
@@ -100,21 +102,34 @@ static size_t next_pair(const uint8_t *bytes, size_t at, size_t size)
 	return size;
 }
 
-static void decode_near_pairs(struct tc_code_map *map, const Elf64_Shdr *section)
+static void decode_near(struct tc_code_map *map, const Elf64_Shdr *section, uint64_t pair)
 {
-	const uint8_t *bytes = map->elf.bytes + section->sh_offset;
-	const uint64_t base = section->sh_addr, size = section->sh_size;
+	const uint64_t base = section->sh_addr;
+	/* Go jumps only to the start of another function. */
+	size_t reach = tc_range_has(map->functions.go_code, base + pair) ? 0 : NEARBY;
 
-	for (size_t pair = 0; (pair = next_pair(bytes, pair, size)) < size; pair++) {
-		/* Go jumps only to the start of another function. */
-		size_t reach = tc_range_has(map->functions.go_code, base + pair) ? 0 : NEARBY;
+	if (tc_functions_is_compiled_go(&map->functions, &map->elf, base + pair))
+		return;
+	for (uint64_t at = base + (pair > reach ? pair - reach : 0);
+	     at <= base + pair + reach && at < base + section->sh_size;)
+		at = decode_around(map, section, at);
+}
 
-		if (tc_functions_is_compiled_go(&map->functions, &map->elf, base + pair))
-			continue;
-		for (uint64_t at = base + (pair > reach ? pair - reach : 0);
-		     at <= base + pair + reach && at < base + size;)
-			at = decode_around(map, section, at);
+/* Reading the file costs a fraction of the page faults of its mapping. Returns whether it could. */
+static bool decode_near_pairs(struct tc_code_map *map, const Elf64_Shdr *section, int fd)
+{
+	static uint8_t part[1 << 15];
+
+	/* Parts overlap by a byte. */
+	for (uint64_t start = 0; start + 1 < section->sh_size; start += sizeof(part) - 1) {
+		size_t size = MIN(sizeof(part), section->sh_size - start);
+
+		if (pread(fd, part, size, (off_t)(section->sh_offset + start)) != (ssize_t)size)
+			return false;
+		for (size_t pair = 0; (pair = next_pair(part, pair, size)) < size; pair++)
+			decode_near(map, section, start + pair);
 	}
+	return true;
 }
 
 static void mark_if_decoded(struct tc_code_map *map, uint64_t address, unsigned mark)
@@ -195,8 +210,8 @@ const char *tc_code_map_read(struct tc_code_map *map, int fd)
 	ZydisDecoderInit(&map->decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
 	tc_mark(map, map->elf.header->e_entry, TC_JUMPED_TO);
 	TC_EACH_SECTION(section, &map->elf)
-	if (tc_elf_is_code(section))
-		decode_near_pairs(map, section);
+	if (tc_elf_is_code(section) && !decode_near_pairs(map, section, fd))
+		return "cannot be read";
 	if (map->site_count == MOST_SITES)
 		return "has too many system calls to patch";
 	if (!has_site_outside_go(map))

@@ -62,14 +62,21 @@ EARLY static struct tc_raw_thread *new_record(bool is_borrowed)
 
 EARLY static bool is_our_libcs(uintptr_t key)
 {
-	return may_share_libc && key && !(key & 1);
+	return may_share_libc && key;
 }
 
-/* Go leaves the word at its pointer zero and unused, so it is given an odd key. */
+/* Without a libc, Go leaves the word at its pointer zero, and uses only the word before. In our
+ * libc's threads that one belongs to the executable. So the thread gets our pointer for good, and
+ * the gate need not switch it. */
 EARLY static void note_pointer(struct tc_raw_thread *thread, uintptr_t *pointer)
 {
-	if (!*pointer && switches_stacks)
-		*pointer = (uintptr_t)pointer | 1;
+	if (!*pointer && switches_stacks) {
+		uintptr_t *ours = (uintptr_t *)thread->our_pointer;
+
+		ours[-1] = pointer[-1];
+		tc_bare_call(SYS_arch_prctl, ARCH_SET_FS, (long)ours, 0, 0);
+		pointer = ours;
+	}
 	thread->programs_pointer = (uintptr_t)pointer;
 	thread->key = *pointer;
 }

@@ -1,6 +1,5 @@
 """The benchmark's section on Go programs."""
 import os
-import shutil
 
 import rig
 from rig import RUN, clock, medians, output, row, running, tcctl
@@ -26,8 +25,10 @@ def go():
     row("Go's HTTP server", f"{served:,.0f} a second", served / native, at_least=0.9,
         of="of native")
 
-    # Of Go's own tools, the compiler is the biggest.
-    big = shutil.copy(output("go", "env", "GOTOOLDIR").strip() + "/compile", ".")
+    # Of Go's own tools, the compiler is the biggest. With its debugging data it is big enough.
+    big = os.path.abspath("compile")
+    output("go", "build", "-ldflags=-compressdwarf=false", "-o", big, "cmd/compile",
+           env={"CGO_ENABLED": "0", "GOCACHE": f"{rig.BUILD}/go-cache"})
     with clock():
         native, loaded = medians(41, *(rig.seconds_to_run(["sh", "-c", f"{big} -V >/dev/null"], env)
                                        for env in (None, rig.ON_CLOCK)))
