@@ -14,7 +14,7 @@ struct daemon {
 	struct tc_page_writer page;
 	struct tc_watch watch;
 	struct tc_server server;
-	tc_time next_sweep;			 /* real */
+	tc_time next_sweep, next_events;	 /* real */
 	bool command_runs, any_exited, released; /* of a private clock */
 };
 
@@ -107,6 +107,15 @@ static void start(struct daemon *self)
 					      store->state.command_since);
 }
 
+/* Asking for them takes longer than a quick stop, so a busy daemon does not ask after each step. */
+static void run_events(struct daemon *self, tc_time pause)
+{
+	if (!tc_positive(pause) && tc_before(tc_real_now(), self->next_events))
+		return;
+	tc_events_run(self->epoll_fd, pause);
+	self->next_events = tc_add(tc_real_now(), tc_nanos(50000));
+}
+
 void tc_daemon_run(struct tc_store *store)
 {
 	struct daemon *self = tc_allocated(calloc(1, sizeof(*self)));
@@ -119,6 +128,6 @@ void tc_daemon_run(struct tc_store *store)
 		tc_time pause = sweep_if_due(self);
 
 		wind_down(self);
-		tc_events_run(self->epoll_fd, tc_min(pause, tc_server_step(&self->server)));
+		run_events(self, tc_min(pause, tc_server_step(&self->server)));
 	}
 }

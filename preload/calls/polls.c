@@ -6,6 +6,7 @@
 
 #include "calls/convert.h"
 #include "engine/blocking.h"
+#include "engine/call_watch.h"
 #include "engine/exchange.h"
 #include "engine/procfs.h"
 #include "engine/sandbox.h"
@@ -22,9 +23,11 @@ struct waiting {
 static long wait_on(struct tc_poll *poll, long (*attempt)(void *, struct timespec *),
 		    long (*probe)(void *, struct timespec *), struct waiting waiting)
 {
-	const struct tc_call call = {
-		.name = poll->name, .attempt = attempt, .probe = probe, .args = &waiting
-	};
+	const struct tc_call call = { .name = poll->name,
+				      .attempt = attempt,
+				      .probe = probe,
+				      .args = &waiting,
+				      .only_looks = !poll->mask };
 	tc_signals mask;
 
 	waiting.cancellable = poll->cancellable;
@@ -216,6 +219,17 @@ static bool may_block(const struct timespec *span)
 	return !span || span->tv_sec || span->tv_nsec;
 }
 
+/* libc's own call. One that does not block wakes nobody, so it does not end a watch on the thread's
+ * calls. */
+#define LEFT_TO_LIBC(millis, call)                                         \
+	({                                                                 \
+		bool was_watched = (millis) == 0 && tc_call_watch_pause(); \
+		int result = (call);                                       \
+		if (was_watched)                                           \
+			tc_call_watch_resume();                            \
+		result;                                                    \
+	})
+
 TC_EXPORT int poll(struct pollfd *fds, nfds_t count, int millis)
 {
 	struct tc_poll call;
@@ -223,7 +237,7 @@ TC_EXPORT int poll(struct pollfd *fds, nfds_t count, int millis)
 	if (millis != 0)
 		note_polled(fds, count);
 	if (!timed_in_millis(&call, __func__, millis, NULL))
-		return TC_REAL(poll)(fds, count, millis);
+		return LEFT_TO_LIBC(millis, TC_REAL(poll)(fds, count, millis));
 	return (int)tc_errno_result(tc_poll(&call, fds, count));
 }
 
@@ -274,7 +288,7 @@ TC_EXPORT int epoll_wait(int epoll_fd, struct epoll_event *events, int most, int
 	struct tc_poll call;
 
 	if (!timed_in_millis(&call, __func__, millis, NULL))
-		return TC_REAL(epoll_wait)(epoll_fd, events, most, millis);
+		return LEFT_TO_LIBC(millis, TC_REAL(epoll_wait)(epoll_fd, events, most, millis));
 	return (int)tc_errno_result(tc_epoll(&call, epoll_fd, events, most));
 }
 
@@ -284,7 +298,8 @@ TC_EXPORT int epoll_pwait(int epoll_fd, struct epoll_event *events, int most, in
 	struct tc_poll call;
 
 	if (!timed_in_millis(&call, __func__, millis, mask))
-		return TC_REAL(epoll_pwait)(epoll_fd, events, most, millis, mask);
+		return LEFT_TO_LIBC(millis,
+				    TC_REAL(epoll_pwait)(epoll_fd, events, most, millis, mask));
 	return (int)tc_errno_result(tc_epoll(&call, epoll_fd, events, most));
 }
 

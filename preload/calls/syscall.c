@@ -15,6 +15,7 @@
 #include "calls/posix_timers.h"
 #include "calls/processes.h"
 #include "calls/sleeps.h"
+#include "engine/call_watch.h"
 #include "engine/signals.h"
 #include "engine/streams.h"
 
@@ -211,7 +212,14 @@ long tc_syscall(long number, const long args[6])
 #endif
 	case SYS_signalfd4:
 		return tc_signals_open_fd(ARG(int, 0), ARG(void *, 1), ARG(size_t, 2), ARG(int, 3));
+	case SYS_tkill:
+	case SYS_tgkill:
+	case SYS_rt_tgsigqueueinfo:
+		tc_note_thread_signal();
+		return tc_sys_with(number, args);
 	case SYS_rt_sigaction:
+		if (args[1] || ARG(int, 0) == SIGSYS)
+			tc_call_watch_yield_signal();
 		/* A program that resets every signal would be killed by the next wake-up. */
 		if (ARG(int, 0) == TC_WAKE_SIGNAL && tc_signals_in_use())
 			return tc_sys_asked(number, args[0], NULL, args[2], args[3]);

@@ -17,6 +17,7 @@ static const bool routed[] = {
 	ROUTED(timerfd_gettime),
 	ROUTED(prctl), ROUTED(seccomp), ROUTED(setns), ROUTED(close), ROUTED(execve),
 	ROUTED(execveat), ROUTED(signalfd4), ROUTED(rt_sigaction),
+	ROUTED(tkill), ROUTED(tgkill), ROUTED(rt_tgsigqueueinfo),
 	ROUTED(statx), ROUTED(utimensat),
 #if __SIZEOF_LONG__ == 8
 	ROUTED(semtimedop), ROUTED(fstat), ROUTED(newfstatat),

@@ -83,7 +83,7 @@ static inline uint32_t tc_with_phase(uint32_t state, enum tc_phase phase)
 	return (state & ~(uint32_t)TC_PHASE_MASK) | phase;
 }
 
-enum tc_wake_method { TC_BY_FUTEX, TC_BY_SIGNAL, TC_BY_TIMER_THREAD };
+enum tc_wake_method { TC_BY_FUTEX, TC_BY_SIGNAL, TC_BY_TIMER_THREAD, TC_BY_SPINNING };
 
 #define TC_SHARED_OWNER UINT32_C(1) /* no member's id is below TC_MEMBERS */
 
@@ -92,6 +92,14 @@ enum tc_last_end {
 	TC_AFTER_EVENT,
 	TC_AFTER_TIMEOUT,
 	TC_REPEATS, /* it timed out at this very instant, and is being made again */
+};
+
+/* What a thread that plays a solo says of its wait: see engine/solo.h. */
+enum tc_solo_claim {
+	TC_NO_CLAIM,
+	TC_NOTHING_IS_READY, /* after all that it has done, only another thread could end this wait
+			      */
+	TC_MADE_NO_CALL, /* that, and it has made no system call since its last wait timed out */
 };
 
 #define TC_RECORD_REVISION 1
@@ -106,6 +114,7 @@ struct tc_wait_record {
 	uint8_t last_end; /* enum tc_last_end */
 	char call[32];
 	struct tc_traits traits;
+	uint8_t claim; /* enum tc_solo_claim */
 };
 
 /* A thread or a timer. A timerfd, which processes can share, also has a slot that belongs to
@@ -139,6 +148,10 @@ struct tc_table {
 	struct tc_pool member_pool, slot_pool;
 	/* The daemon sets this to learn whether the clock is polled, and reads count it down. */
 	_Alignas(64) _Atomic uint32_t reads_to_count;
+	/* Counts signals that are sent to one thread, each before it is sent. */
+	_Alignas(64) _Atomic uint32_t thread_signals;
+	/* The slot that is invited to a solo, as tc_solo_for() gives it; or zero. */
+	_Alignas(64) _Atomic uint32_t solo;
 	_Alignas(4096) struct tc_member members[TC_MEMBERS];
 	struct tc_slot slots[TC_SLOTS];
 };
@@ -146,6 +159,13 @@ struct tc_table {
 _Static_assert(sizeof(struct tc_member) == 128 && sizeof(struct tc_slot) == 128 &&
 		       offsetof(struct tc_table, members) == 36864,
 	       "the table is the same on every target");
+
+#define TC_SOLO_SPINS UINT32_C(1) /* in `solo`: the thread should spin, and not block */
+
+static inline uint32_t tc_solo_for(const struct tc_table *table, const struct tc_slot *slot)
+{
+	return (uint32_t)(slot - table->slots + 1) << 1;
+}
 
 static inline uint32_t tc_pool_end(const struct tc_pool *pool)
 {

@@ -111,6 +111,14 @@ void tc_note_action(void)
 		note(clock, TC_ACTED);
 }
 
+void tc_note_thread_signal(void)
+{
+	const struct tc_clock *clock = tc_process_clock;
+
+	if (clock && clock->table)
+		atomic_fetch_add(&clock->table->thread_signals, 1);
+}
+
 /* An advance gets a second to move the clock before the process drifts. Auto mode gets as long as
  * its daemon lives. */
 static bool may_drift(const struct tc_page *page)

@@ -129,6 +129,10 @@ void tc_note_monotonic_read(const struct tc_clock *clock);
 void tc_note_action(void);
 void tc_note_action_on(const struct tc_clock *clock); /* touches no thread-local data */
 
+/* Before a signal is sent to one thread, which the daemon may be taking no notice of. It touches no
+ * thread-local data. */
+void tc_note_thread_signal(void);
+
 /* The date, for the program. */
 static inline tc_time tc_clock_wall(const struct tc_clock *clock)
 {

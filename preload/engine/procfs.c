@@ -1,6 +1,8 @@
 #include "engine/procfs.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "clock/buffer.h"
 #include "clock/proc_field.h"
@@ -35,4 +37,19 @@ uint64_t tc_procfs_fdinfo(int fd, const char *field, uint64_t otherwise)
 	tc_buffer_add(&path, "/proc/thread-self/fdinfo/");
 	tc_buffer_add_number(&path, (uint64_t)fd);
 	return read_field(text, field, 10, otherwise);
+}
+
+bool tc_procfs_code_holds(uintptr_t address)
+{
+	enum { STATE = 3, START_OF_CODE = 26 };
+	char text[1024];
+
+	if (tc_sys_read_file(AT_FDCWD, "/proc/self/stat", text, sizeof(text)) <= 0)
+		return false;
+
+	/* The name ends at the last parenthesis. */
+	char *next = strrchr(text, ')');
+	for (int field = STATE; next && field <= START_OF_CODE; field++)
+		next = strchr(next + 1, ' ');
+	return next && strtoull(next, &next, 10) <= address && address < strtoull(next, NULL, 10);
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/call_watch.h"
 #include "engine/sandbox.h"
 #include "engine/wait.h"
 
@@ -37,6 +38,7 @@ static bool is_function(const struct sigaction *action)
 
 static void relay(int number, siginfo_t *info, void *context)
 {
+	tc_call_watch_end();
 	if (number == SIGSYS && tc_sandbox_on_signal(info, context))
 		return;
 	tc_wait_run_handler(handlers[number], handler_flags[number] & SA_RESTART, number, info,
@@ -48,6 +50,7 @@ static void pass_on(int number, siginfo_t *info, void *context)
 	struct sigaction action = programs_wake_action;
 	tc_signals mask, extra;
 
+	tc_call_watch_end();
 	if (action.sa_handler == SIG_DFL) {
 		real_action(number, &action, NULL);
 		tc_sys(SYS_tgkill, tc_sys_pid(), tc_sys_tid(), number);
@@ -66,6 +69,8 @@ static void on_wake(int number, siginfo_t *info, void *context)
 {
 	int saved = errno;
 
+	if (tc_call_watch_pause())
+		tc_call_watch_end();
 	/* The handler's own mask was fixed earlier, and keeps nothing open. */
 	if (tc_signals_kept_open)
 		tc_signals_block_all();
@@ -84,13 +89,37 @@ static void on_wake(int number, siginfo_t *info, void *context)
 #define LIBC_SIGACTION TC_REAL(sigaction)
 #endif
 
-static bool install_wake_handler(struct sigaction *old)
+static bool install(int number, handler_fn *handler, int flags, struct sigaction *old)
 {
-	struct sigaction action = { .sa_sigaction = on_wake, .sa_flags = SA_SIGINFO | SA_RESTART };
+	struct sigaction action = { .sa_sigaction = handler, .sa_flags = flags };
 
 	/* sigfillset() would leave out the signal that cancels a thread. */
-	memset(&action.sa_mask, 0xff, sizeof(action.sa_mask));
-	return LIBC_SIGACTION(TC_WAKE_SIGNAL, &action, old) == 0;
+	memset(&action.sa_mask, handler ? 0xff : 0, sizeof(action.sa_mask));
+	return LIBC_SIGACTION(number, &action, old) == 0;
+}
+
+static bool install_wake_handler(struct sigaction *old)
+{
+	return install(TC_WAKE_SIGNAL, on_wake, SA_SIGINFO | SA_RESTART, old);
+}
+
+bool tc_signals_install_own(int number, handler_fn *handler)
+{
+	return install(number, handler, handler ? SA_SIGINFO | SA_RESTART | SA_ONSTACK : 0, NULL);
+}
+
+bool tc_signals_all_relayed(int unused)
+{
+	struct sigaction action;
+
+	if (LIBC_SIGACTION(unused, NULL, &action) < 0 || action.sa_handler != SIG_DFL)
+		return false;
+	/* libc refuses to tell of its own two. */
+	for (int number = 1; number < _NSIG; number++)
+		if (LIBC_SIGACTION(number, NULL, &action) == 0 && is_function(&action) &&
+		    action.sa_sigaction != relay && action.sa_sigaction != on_wake)
+			return false;
+	return true;
 }
 
 bool tc_signals_expect_wake(void)
@@ -178,6 +207,8 @@ int tc_signals_action(int number, const struct sigaction *action, struct sigacti
 
 	if (number <= 0 || number >= _NSIG)
 		return real_action(number, action, old);
+	if (number == SIGSYS)
+		tc_call_watch_yield_signal();
 	if (number == TC_WAKE_SIGNAL && (wake_installed || (action && is_function(action))))
 		return wake_action(action, old);
 

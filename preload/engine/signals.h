@@ -24,6 +24,13 @@ long tc_signals_open_fd(int fd, const void *set, size_t size, int flags);
 /* Whether any handler of ours has been installed. */
 bool tc_signals_in_use(void);
 
+/* Whether every handler of the program's runs behind ours, and one signal has its default action.
+ */
+bool tc_signals_all_relayed(int unused);
+
+/* Installs a handler of ours, which blocks all signals; or with NULL, the default action. */
+bool tc_signals_install_own(int number, void (*handler)(int, siginfo_t *, void *));
+
 /* Installs the wake signal's handler, unless that is done. Returns false if a sandbox forbids it.
  */
 bool tc_signals_expect_wake(void);

@@ -6,11 +6,13 @@
 
 #include "clock/futex.h"
 #include "engine/blocking.h"
+#include "engine/call_watch.h"
 #include "engine/member.h"
 #include "engine/recheck_timer.h"
 #include "engine/repeat.h"
 #include "engine/sandbox.h"
 #include "engine/signals.h"
+#include "engine/solo.h"
 #include "engine/timer.h"
 #include "engine/traits.h"
 #include "engine/wait_slot.h"
@@ -22,7 +24,8 @@ struct wait {
 	struct tc_call call;
 	enum tc_wake_method wake_by;
 	struct tc_traits traits;
-	bool repeated; /* see repeat.h */
+	bool repeated;		  /* see repeat.h */
+	enum tc_solo_claim claim; /* until it is first published */
 	enum tc_deadline_state state;
 	tc_time real_limit; /* when the real call should time out */
 	bool limit_is_grace;
@@ -98,6 +101,8 @@ static void publish(void)
 	     !self.wake_arrived))
 		return;
 	self.wake_arrived = false;
+	self.wait_slot.claim = wait->claim;
+	wait->claim = TC_NO_CLAIM;
 	self.wait_slot.traits = wait->traits;
 	self.wait_slot.last_end = wait->repeated   ? TC_REPEATS
 				  : self.timed_out ? TC_AFTER_TIMEOUT
@@ -178,6 +183,7 @@ void tc_wait_on_thread_exit(void)
 {
 	tc_signals mask = tc_signals_block_all();
 
+	tc_call_watch_end();
 	deactivate();
 	tc_wait_slot_release(&self.wait_slot);
 	self.wait_slot.tid = 0;
@@ -236,6 +242,7 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 
 	tc_signals mask = tc_signals_block_all();
 	struct wait outer = suspend();
+	outer.claim = TC_NO_CLAIM;
 	if (outer.active && !outer.interrupted)
 		outer.left = tc_deadline_left(outer.clock, &outer.deadline);
 	tc_signals_set(mask);
@@ -348,10 +355,31 @@ static tc_time time_left(long result)
 	return wait->interrupted ? wait->left : tc_deadline_left(wait->clock, &wait->deadline);
 }
 
+/* Whether the deadline came while the thread spun, in place of making the call. */
+static bool ends_in_spin(void)
+{
+	struct wait *wait = &self.wait;
+	const enum tc_wake_method wake_by = wait->wake_by;
+
+	if (!wait->claim || !tc_solo_spins(&self.wait_slot) ||
+	    tc_deadline_check(wait->clock, &wait->deadline).state != TC_PENDING)
+		return false;
+	wait->wake_by = TC_BY_SPINNING;
+	publish();
+	if (tc_deadline_check(wait->clock, &wait->deadline).state == TC_PENDING)
+		tc_solo_spin(&self.wait_slot);
+	wait->state = tc_deadline_check(wait->clock, &wait->deadline).state;
+	withdraw();
+	wait->wake_by = wake_by;
+	return ends_now();
+}
+
 static long attempt_until_over(const struct tc_call *call, tc_signals open)
 {
 	long result;
 
+	if (ends_in_spin())
+		return call->timed_out;
 	do {
 		self.wait.woken = false;
 		refresh();
@@ -398,10 +426,12 @@ static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *as
 	return wait;
 }
 
+/* `was_watched` is from tc_call_watch_pause(), before the probe. */
 static long block(struct tc_clock *clock, const struct tc_deadline *asked,
 		  const struct tc_call *call, enum tc_wake_method wake_by, bool repeated,
-		  tc_time *left)
+		  bool was_watched, tc_time *left)
 {
+	const uint32_t firings = tc_timers_firings();
 	const struct tc_deadline *deadline = &self.wait.deadline;
 	int saved = errno;
 
@@ -409,12 +439,16 @@ static long block(struct tc_clock *clock, const struct tc_deadline *asked,
 		tc_signals_expect_wake();
 	tc_signals mask = tc_signals_block_all();
 	tc_signals open = wake_by == TC_BY_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
-	register_thread();
+	if (!was_watched) /* or else it cannot have forked */
+		register_thread();
 
 	/* There is an outer wait only under a handler that we did not see installed, or in the
 	 * clean-up of a cancelled thread. */
 	struct wait outer = suspend();
 	self.wait = new_wait(clock, asked, call, wake_by, repeated);
+	const uint32_t slot_before = self.wait_slot.state;
+	if (call->only_looks && !self.wait.repeated && !self.wait.interrupted && !self.signal_first)
+		self.wait.claim = tc_solo_claim(&self.wait_slot, clock, was_watched);
 	long result = attempt_after_timers(call, open);
 
 	self.timed_out = result == call->timed_out;
@@ -429,7 +463,10 @@ static long block(struct tc_clock *clock, const struct tc_deadline *asked,
 	tc_thread.last_wait = deadline->length;
 	if (outer.active)
 		resume(&outer);
-	tc_signals_set(mask);
+	tc_solo_leave_wait(&self.wait_slot, mask,
+			   call->only_looks && self.timed_out &&
+				   self.wait_slot.state != slot_before && !outer.active &&
+				   firings == tc_timers_firings());
 	errno = saved;
 	return result;
 }
@@ -443,6 +480,8 @@ static bool done_at_once(const struct tc_call *call, long *result)
 	if (!call->probe)
 		return false;
 	*result = call->probe(call->args, &none);
+	if (*result != call->timed_out)
+		tc_call_watch_end();
 	errno = saved;
 	return *result != call->timed_out;
 }
@@ -453,12 +492,13 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const s
 
 	if (done_at_once(call, &result))
 		return result;
-	return block(clock, deadline, call, TC_BY_SIGNAL, false, NULL);
+	return block(clock, deadline, call, TC_BY_SIGNAL, false, false, NULL);
 }
 
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
 {
-	bool is_zero = !tc_positive(span);
+	const bool is_zero = !tc_positive(span);
+	const bool was_watched = !is_zero && call->only_looks && tc_call_watch_pause();
 	long result;
 
 	if (left)
@@ -473,7 +513,8 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 	}
 
 	struct tc_deadline deadline = tc_deadline_in(clock, span);
-	return block(clock, &deadline, call, TC_BY_SIGNAL, is_zero, is_zero ? NULL : left);
+	return block(clock, &deadline, call, TC_BY_SIGNAL, is_zero, was_watched,
+		     is_zero ? NULL : left);
 }
 
 /* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. Where
@@ -514,9 +555,12 @@ tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, con
 				      .attempt = attempt_sleep,
 				      .args = &cancellable,
 				      .timed_out = -ETIMEDOUT,
-				      .form = TC_ON_MONOTONIC };
+				      .form = TC_ON_MONOTONIC,
+				      .only_looks = true };
 	tc_time left;
 
-	block(clock, deadline, &call, TC_BY_FUTEX, false, &left);
+	if (cancellable)
+		pthread_testcancel();
+	block(clock, deadline, &call, TC_BY_FUTEX, false, tc_call_watch_pause(), &left);
 	return left;
 }

@@ -31,6 +31,8 @@ struct tc_call {
 	enum tc_interruption interruption;
 	/* It cannot be made twice: between two waits on a condition variable, a wake-up is lost. */
 	bool only_once;
+	/* It wakes nobody and takes no signal mask, so its probe can stand in for it. */
+	bool only_looks;
 };
 
 /* Makes the call, with the deadline as its timeout, and returns what it would natively. */

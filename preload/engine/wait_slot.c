@@ -68,7 +68,8 @@ bool tc_wait_slot_publish(struct tc_wait_slot *wait_slot, struct tc_clock *clock
 						.wake_by = (uint8_t)wake_by,
 						.revision = TC_RECORD_REVISION,
 						.last_end = (uint8_t)wait_slot->last_end,
-						.traits = wait_slot->traits };
+						.traits = wait_slot->traits,
+						.claim = (uint8_t)wait_slot->claim };
 	struct tc_buffer name = tc_buffer_in(slot->record.call, sizeof(slot->record.call));
 	tc_buffer_add(&name, call);
 

@@ -13,8 +13,9 @@ struct tc_wait_slot {
 	uint32_t state; /* as last published */
 	uint32_t link;	/* see struct tc_slot */
 	pid_t tid;
-	struct tc_traits traits; /* these two are published with the next deadline */
+	struct tc_traits traits; /* these three are published with the next deadline */
 	enum tc_last_end last_end;
+	enum tc_solo_claim claim;
 };
 
 /* Makes sure of a slot in this clock's table. Returns false if there is none to be had. */

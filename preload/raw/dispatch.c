@@ -179,6 +179,10 @@ TC_OUTSIDE bool tc_hook_ignores_call(const struct tc_raw_call *call)
 
 	if (call->number == SYS_futex)
 		return !args[3] || !tc_ipc_futex_is_timed(args[1]);
+	if (call->number == SYS_tgkill) {
+		tc_note_thread_signal();
+		return true;
+	}
 	if (need == TO_SEND)
 		tc_note_action_on(tc_process_clock);
 	if (call->number == SYS_read && tc_timers_may_exist())

@@ -7,6 +7,7 @@
 
 #include "clock/binary.h"
 #include "clock/policy.h"
+#include "engine/call_watch.h"
 #include "engine/child.h"
 #include "engine/clock.h"
 #include "engine/helpers.h"
@@ -49,6 +50,7 @@ static const char *take(struct tc_patch_job job, bool has_our_libc, Elf64_auxv_t
 	const char *cause = run_patcher(&job);
 	if (cause)
 		return cause;
+	tc_call_watch_forbid();
 	tc_gate_saves_vectors = !job.is_go;
 	tc_raw_threads_describe(has_our_libc, job.is_go);
 	tc_raw_handlers_begin(job.is_go);

@@ -6,6 +6,7 @@ import tempfile
 import time
 
 import rig
+from advances import bystanders, month, release, talking, ticking
 from go import go
 from hub import hub
 from rig import ON_CLOCK, RUN, clock, medians, output, program, row, running, tcctl
@@ -90,33 +91,6 @@ def timers():
     row("One of 32,000 timers", f"{many:.1f} µs", many / few, at_most=1.5, of="times that")
 
 
-def month():
-    def measure():
-        with clock("--share"), rig.redis(RUN), rig.postgres(), rig.jvm():
-            return tcctl("advance", "-c", "c", "30d")["real_seconds"]
-
-    seconds, = medians(3, measure)
-    row("30 days over Redis, a JVM and PostgreSQL", f"{seconds:.1f} s", 30 * 86400 / seconds,
-        at_least=250000, of="times real time")
-
-
-def release():
-    def web_server():
-        with clock(), running(*RUN, "python3", "-um", "http.server", "-b", "127.0.0.1", "0") as web:
-            web.stdout.readline()
-            return tcctl("advance", "-c", "c", "1y")["real_seconds"]
-
-    def servers():
-        with clock(), rig.redis(RUN), rig.jvm():
-            return tcctl("advance", "-c", "c", "30d")["real_seconds"]
-
-    for work, measure, rounds, most in (("A year over an idle http.server", web_server, 9, 2),
-                                        ("30 days over an idle Redis and JVM", servers, 3, 1)):
-        theirs, ours = medians(rounds, rig.with_the_release(measure), measure)
-        row(f"{work}, 0.1.0", f"{theirs:.2f} s")
-        row(work, f"{ours:.2f} s", ours / theirs, at_most=most, of="of 0.1.0")
-
-
 def throughput():
     def requests(socket):
         def measure():
@@ -181,8 +155,8 @@ def memory():
     row("The daemon's peak with 10,000 sleepers", f"{peak} KiB", peak / 1024, at_most=16, of="MiB")
 
 
-SECTIONS = [reads, stops, crowd, timers, month, release, throughput, starts, idle, memory, go,
-            hub]
+SECTIONS = [reads, stops, ticking, bystanders, talking, crowd, timers, month, release, throughput,
+            starts, idle, memory, go, hub]
 
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
     os.chmod(scratch, 0o755)

@@ -57,7 +57,7 @@ START_TEST(a_store_shows_programs_its_own_time)
 	struct parts *one = with_store("one");
 
 	with_store("other");
-	tc_page_writer_move(&one->page, tc_seconds(90), tc_seconds(90), true);
+	tc_page_writer_move(&one->page, tc_seconds(90), tc_seconds(90), TC_ANYTHING);
 	ck_assert_str_eq(sh_ok("TESTCLOCK=one " PRELOADED "date +%%s"), "1893456090");
 	ck_assert_str_eq(sh_ok("TESTCLOCK=other " PRELOADED "date +%%s"), "1893456000");
 }

@@ -53,7 +53,8 @@ static void model_add(struct model *thread, int64_t due)
 
 	thread->due = thread->stop = due;
 	if (!step || due > model.target || due - thread->last_wake >= step ||
-	    thread->wakeups < 1000 || (model.only_idle && due <= thread->exact_until))
+	    thread->wakeups < (thread->housekeeping && thread->min_step ? 10 : 1000) ||
+	    (model.only_idle && due <= thread->exact_until))
 		return;
 
 	int64_t period_ns =

@@ -10,6 +10,7 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
+#include "clock/futex.h"
 #include "clock/hash.h"
 #include "clock/proc_field.h"
 #include "clock/table.h"
@@ -227,6 +228,25 @@ bool tc_proc_can_show_asleep(pid_t pid, pid_t tid)
 		return false;
 	snprintf(path, sizeof(path), "/proc/%d/task/%d/exe", pid, tid);
 	return readlink(path, text, sizeof(text)) >= 0 || errno != EACCES;
+}
+
+enum tc_proc_call tc_proc_blocked_in(pid_t pid, pid_t tid)
+{
+	enum { NUMBER, ADDRESS, OPERATION, VALUE, TIMEOUT, FIELDS };
+	unsigned long long fields[FIELDS];
+	char text[256], *next = text;
+
+	if (!read_of_thread(pid, tid, "syscall", NULL, text, sizeof(text)))
+		return TC_CALL_HIDDEN;
+	for (int i = 0; i < FIELDS; i++)
+		fields[i] = strtoull(next, &next, 0);
+
+	int operation = (int)fields[OPERATION] & ~TC_FUTEX_REALTIME;
+	if (fields[NUMBER] != TC_SYS_TIME64(futex) ||
+	    (operation != (TC_FUTEX_WAIT | TC_FUTEX_PRIVATE) &&
+	     operation != (TC_FUTEX_WAIT_BITSET | TC_FUTEX_PRIVATE)))
+		return TC_OTHER_CALL;
+	return fields[TIMEOUT] ? TC_TIMED_PRIVATE_FUTEX : TC_PRIVATE_FUTEX;
 }
 
 struct tc_proc_switches tc_proc_switches(pid_t pid, pid_t tid)

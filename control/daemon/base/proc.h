@@ -44,6 +44,10 @@ uint64_t tc_proc_writes(pid_t pid, int *fd);
 bool tc_proc_shows_asleep(pid_t pid, pid_t tid, int *fd);
 bool tc_proc_can_show_asleep(pid_t pid, pid_t tid);
 
+/* The system call that a thread is blocked in. Asking takes the right to trace it. */
+enum tc_proc_call { TC_CALL_HIDDEN, TC_OTHER_CALL, TC_PRIVATE_FUTEX, TC_TIMED_PRIVATE_FUTEX };
+enum tc_proc_call tc_proc_blocked_in(pid_t pid, pid_t tid);
+
 struct tc_proc_switches {
 	uint64_t voluntary, forced;
 };

@@ -1,5 +1,10 @@
 #include "daemon/move/activity.h"
 
+struct review {
+	uint64_t number;
+	bool made_no_call; /* so nothing was written */
+};
+
 /* libc writes for stdio without our seeing it, so the kernel is asked too. Where it will not say,
  * only a profile can vouch for the program. */
 static bool may_have_written(const struct tc_waiter *waiter, struct tc_process *process)
@@ -13,15 +18,16 @@ static bool may_have_written(const struct tc_waiter *waiter, struct tc_process *
 
 /* What its process has done since that was last reviewed: enum tc_activity. */
 static uint32_t activity_of(const struct tc_waiter *waiter, struct tc_process *process,
-			    uint64_t review)
+			    struct review review)
 {
-	if (process->reviewed == review)
+	if (process->reviewed == review.number)
 		return process->activity;
-	process->reviewed = review;
+	process->reviewed = review.number;
 	process->activity =
 		atomic_exchange(&tc_member_entry(waiter->set->members, waiter->owner)->activity, 0);
 	/* Most of a crowd wakes only once, and need not be asked about. */
-	if (waiter->schedule.wakeups < 2 || may_have_written(waiter, process))
+	if (waiter->schedule.wakeups < 2 ||
+	    (!review.made_no_call && may_have_written(waiter, process)))
 		process->activity |= TC_ACTED;
 	if (process->woken_by_other)
 		process->activity |= TC_ACTED;
@@ -29,7 +35,7 @@ static uint32_t activity_of(const struct tc_waiter *waiter, struct tc_process *p
 	return process->activity;
 }
 
-static bool has_acted(const struct tc_waiter *waiter, uint64_t review)
+static bool has_acted(const struct tc_waiter *waiter, struct review review)
 {
 	struct tc_process *process = tc_waiter_process(waiter);
 
@@ -37,16 +43,17 @@ static bool has_acted(const struct tc_waiter *waiter, uint64_t review)
 	       activity_of(waiter, process, review) & TC_ACTED;
 }
 
-static bool has_read_the_date(const struct tc_waiter *waiter, uint64_t review)
+static bool has_read_the_date(const struct tc_waiter *waiter, struct review review)
 {
 	return !waiter->record.traits.ignore_date_reads &&
 	       activity_of(waiter, tc_waiter_process(waiter), review) & TC_READ_THE_DATE;
 }
 
 bool tc_activity_review(struct tc_activity_tracker *tracker, struct tc_planner *planner,
-			struct tc_idle *idle)
+			struct tc_quiet *quiet)
 {
-	const uint64_t review = ++tracker->reviews;
+	const struct review review = { ++tracker->reviews, quiet->solo.made_no_call };
+	struct tc_idle *idle = quiet->idle;
 	bool woken_by_other = idle->unexplained_wake;
 	bool acted = tracker->woken.count == 0, housekeeping = false;
 

@@ -14,6 +14,6 @@ struct tc_activity_tracker {
  * nothing, and forgets them all. Returns false if there were some, and nobody on the clock has done
  * more than read the date. */
 bool tc_activity_review(struct tc_activity_tracker *tracker, struct tc_planner *planner,
-			struct tc_idle *idle);
+			struct tc_quiet *quiet);
 
 #endif

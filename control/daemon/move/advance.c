@@ -262,7 +262,7 @@ void tc_advance_end(struct tc_advance *advance, enum tc_advance_result result)
 
 	/* An interrupted jump must not leave the lines apart. */
 	if (tc_positive(advance->mono_left))
-		tc_page_writer_move(stepper->page, TC_ZERO, advance->mono_left, true);
+		tc_page_writer_move(stepper->page, TC_ZERO, advance->mono_left, TC_ANYTHING);
 	tc_stepper_end(stepper);
 	advance->ended_at = tc_stepper_wall(stepper);
 	tc_stepper_resume(stepper);

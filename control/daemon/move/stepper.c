@@ -65,6 +65,8 @@ void tc_stepper_begin(struct tc_stepper *stepper, struct tc_plan plan, tc_wake_f
 
 void tc_stepper_end(struct tc_stepper *stepper)
 {
+	tc_solo_end(&stepper->watch->quiet.solo);
+	stepper->watch->quiet.is_quiet = false;
 	stepper->watch->waiters.hooks = (struct tc_waiter_hooks){ 0 };
 	tc_recorder_end(&stepper->recorder);
 	TC_EACH_WAITER(waiter, &stepper->watch->waiters)
@@ -105,12 +107,14 @@ const struct tc_waiter *tc_stepper_first_due(struct tc_stepper *stepper)
 
 bool tc_stepper_ready(struct tc_stepper *stepper)
 {
-	stepper->nothing_was_done = false;
+	stepper->done = TC_ANYTHING;
 	if (!tc_recorder_probed(&stepper->recorder, &stepper->watch->quiet,
 				tc_quiet_settled(&stepper->watch->quiet)))
 		return false;
-	stepper->nothing_was_done =
-		!tc_activity_review(&stepper->activity, &stepper->planner, &stepper->watch->idle);
+	if (!tc_activity_review(&stepper->activity, &stepper->planner, &stepper->watch->quiet))
+		stepper->done = TC_NOTHING_SEEN;
+	if (stepper->watch->quiet.solo.made_no_call)
+		stepper->done = TC_NO_CALL;
 	tc_planner_suspend(&stepper->planner, false);
 	return true;
 }
@@ -155,8 +159,8 @@ void tc_stepper_stop_at(struct tc_stepper *stepper, tc_time wall)
 {
 	tc_time by = tc_sub(wall, tc_stepper_wall(stepper));
 
-	tc_page_writer_move(stepper->page, by, by, !stepper->nothing_was_done);
-	stepper->nothing_was_done = false;
+	tc_page_writer_move(stepper->page, by, by, stepper->done);
+	stepper->done = TC_ANYTHING;
 	wake_those_due(stepper, wall);
 }
 
@@ -183,7 +187,7 @@ tc_time tc_stepper_jump(struct tc_stepper *stepper, tc_time wall_by, tc_time mon
 	tc_waiters_take_changes(&stepper->watch->waiters);
 	tc_time step = tc_min(mono_by, longest_jump(stepper, all_idle));
 
-	tc_page_writer_move(stepper->page, wall_by, step, true);
+	tc_page_writer_move(stepper->page, wall_by, step, TC_ANYTHING);
 	queue_all(stepper, (struct tc_plan){ .coalescing.whom = TC_COALESCE_NONE,
 					     .target = TC_END_OF_TIME });
 	wake_those_due(stepper, stepper->lines.at[TC_WALL]);

@@ -19,8 +19,8 @@ struct tc_stepper {
 	struct tc_timeline lines; /* only for how far apart they are */
 	tc_wake_fn *on_wake;
 	void *context;
-	json_t *coalesced;     /* the tickers that it has coalesced, whole once it has ended */
-	bool nothing_was_done; /* where the clock stands, as of the last probe */
+	json_t *coalesced; /* the tickers that it has coalesced, whole once it has ended */
+	enum tc_work done; /* where the clock stands, as of the last probe */
 };
 
 static inline tc_time tc_stepper_wall(const struct tc_stepper *stepper)

@@ -87,10 +87,16 @@ static bool is_ticker(const struct tc_planner *planner, struct tc_schedule *sche
 	return schedule->is_ticker;
 }
 
+static int64_t exact_wakeups(const struct tc_schedule *schedule)
+{
+	return schedule->housekeeping && tc_positive(schedule->min_step) ? TC_TO_FIND_A_PERIOD
+									 : TC_ALWAYS_EXACT;
+}
+
 /* Zero if its present wait is exact, as even a ticker's long ones are. */
 static tc_time step_for(const struct tc_planner *planner, struct tc_schedule *schedule)
 {
-	if (planner->suspended || schedule->wakeups < TC_ALWAYS_EXACT ||
+	if (planner->suspended || schedule->wakeups < exact_wakeups(schedule) ||
 	    tc_before(planner->plan.target, schedule->due) ||
 	    (planner->plan.coalescing.whom == TC_COALESCE_IDLE &&
 	     !tc_before(schedule->exact_until, schedule->due)))
@@ -131,8 +137,8 @@ double tc_planner_forecast(const struct tc_planner *planner, const struct tc_sch
 			       tc_sub(schedule->last_active, schedule->first_wake));
 	double step = tc_to_double(idle ? longest_step(planner, schedule)
 					: present_step(planner, schedule));
-	double exact = schedule->wakeups < TC_ALWAYS_EXACT
-			       ? (double)(TC_ALWAYS_EXACT - schedule->wakeups)
+	double exact = schedule->wakeups < exact_wakeups(schedule)
+			       ? (double)(exact_wakeups(schedule) - schedule->wakeups)
 			       : 0;
 	return step > period && exact + left / step < every ? exact + left / step : every;
 }

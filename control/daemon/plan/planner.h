@@ -9,6 +9,8 @@
 /* A thread's first wake-ups are exact, and all of them if it needs no more than the second. */
 #define TC_ALWAYS_EXACT 1000
 #define TC_AFFORDABLE 10000
+/* In place of the first, for housekeeping whose profile gives it a step. */
+#define TC_TO_FIND_A_PERIOD 10
 
 /* libuv counts milliseconds in an int, and loses a timer if it is woken 2^31 of them late. */
 #define TC_LONGEST_STEP tc_seconds(20 * TC_DAY)

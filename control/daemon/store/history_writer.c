@@ -161,6 +161,10 @@ void tc_history_writer_prepare(struct tc_history_writer *writer, enum tc_tick_wa
 
 	if (!writer->history)
 		return;
+	if (tick_wait == TC_NO_NEW_STAMPS) {
+		make_room(writer);
+		return;
+	}
 
 	tc_time began = tc_real_now();
 	bool affordable = tick_wait == TC_WAIT_IF_AFFORDABLE &&

@@ -20,8 +20,9 @@ int tc_history_writer_create(int dir, bool share, const struct tc_timeline *time
  * do nothing. Programs warn of such a history. */
 void tc_history_writer_start(struct tc_history_writer *writer, int dir);
 
-/* Whether to wait for a tick of the kernel's. Stops come too fast for each of them to. */
-enum tc_tick_wait { TC_NEVER_WAIT, TC_WAIT_IF_AFFORDABLE, TC_ALWAYS_WAIT };
+/* Whether to wait for a tick of the kernel's. Stops come too fast for each of them to. If no
+ * file has been stamped since the last change, the new era can simply take that one's place. */
+enum tc_tick_wait { TC_NO_NEW_STAMPS, TC_NEVER_WAIT, TC_WAIT_IF_AFFORDABLE, TC_ALWAYS_WAIT };
 
 /* Before a change of the page: makes sure that files written from now on are stamped later than any
  * so far, which can take such a tick. */

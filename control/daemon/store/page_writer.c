@@ -88,10 +88,14 @@ bool tc_page_writer_pause(struct tc_page_writer *writer)
 }
 
 void tc_page_writer_move(struct tc_page_writer *writer, tc_time wall_by, tc_time mono_by,
-			 bool after_work)
+			 enum tc_work done)
 {
+	static const enum tc_tick_wait waits[] = { [TC_ANYTHING] = TC_WAIT_IF_AFFORDABLE,
+						   [TC_NOTHING_SEEN] = TC_NEVER_WAIT,
+						   [TC_NO_CALL] = TC_NO_NEW_STAMPS };
+
 	publish(writer, move, (tc_time[2]){ [TC_WALL] = wall_by, [TC_MONO] = mono_by },
-		after_work ? TC_WAIT_IF_AFFORDABLE : TC_NEVER_WAIT);
+		waits[done]);
 }
 
 static void stop_holding(struct tc_timeline *next, const void *unused)

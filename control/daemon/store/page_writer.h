@@ -27,10 +27,13 @@ bool tc_page_writer_resume(struct tc_page_writer *writer);
 void tc_page_writer_hold_grace(struct tc_page_writer *writer, bool hold);
 bool tc_page_writer_holding(const struct tc_page_writer *writer);
 
-/* Moves a paused clock on. `after_work` is false if no file can have been written where it stood.
+/* What the programs have done where the clock stands, and so whether files can have been written.
  */
+enum tc_work { TC_ANYTHING, TC_NOTHING_SEEN, TC_NO_CALL };
+
+/* Moves a paused clock on. */
 void tc_page_writer_move(struct tc_page_writer *writer, tc_time wall_by, tc_time mono_by,
-			 bool after_work);
+			 enum tc_work done);
 
 /* Moves wall time alone, as setting a real clock does. */
 void tc_page_writer_set_wall(struct tc_page_writer *writer, tc_time wall);

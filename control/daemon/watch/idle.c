@@ -4,6 +4,7 @@
 #include "daemon/watch/idle.h"
 
 #include "clock/sys.h"
+#include "daemon/watch/bystanders.h"
 
 /* How long a parent may be kept from finishing a wait4, where nothing shows whether it has. */
 #define TO_REAP tc_millis(20)
@@ -16,9 +17,10 @@ void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task)
 		LIST_INSERT_HEAD(&process->set->all, process, in_all);
 	}
 	process->changed = true;
-	process->read_main_only = false;
-	if (task)
-		task->likely_ran = true;
+	if (!task)
+		return;
+	task->likely_ran = true;
+	tc_bystanders_forget(process, task);
 }
 
 static bool found_busy(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
@@ -83,23 +85,6 @@ static bool is_blocked(struct tc_idle *idle, struct tc_process *process, struct 
 	return true;
 }
 
-/* Only a signal can wake a plain sleeper, and the kernel gives one that is sent to the process to
- * its main thread, if that blocks none. So until the process itself runs, that thread speaks for
- * all, and a crowd of sleepers costs no more than one. */
-static bool only_sleeps(const struct tc_process *process)
-{
-	return process->tasks.count > 1 && process->sleepers == (long)process->tasks.count - 1;
-}
-
-static bool main_thread_is_enough(struct tc_process *process)
-{
-	const size_t worth_asking = 4;
-
-	return process->tasks.count > worth_asking && only_sleeps(process) &&
-	       tc_proc_state(process->pid, process->pid, &process->tasks.at[0].state_fd) == 'S' &&
-	       tc_proc_status(process->pid, process->pid, "SigBlk", 16) == 0;
-}
-
 /* Reads its CPU time, and says whether that is as it was. */
 static bool has_used_no_cpu(struct tc_process *process)
 {
@@ -126,11 +111,10 @@ static bool hidden_one_is_idle(struct tc_idle *idle, struct tc_process *process)
 	return false;
 }
 
-static size_t tasks_to_read(const struct tc_process *process)
+static bool needs_reading(const struct tc_idle *idle, const struct tc_process *process,
+			  const struct tc_task *task)
 {
-	if (process->is_hidden)
-		return 0;
-	return process->read_main_only ? 1 : process->tasks.count;
+	return task->tid != idle->soloist && !tc_bystander_is_safe(process, task);
 }
 
 /* Any earlier reading of a counter will do to compare with, but a stale one costs another probe. */
@@ -142,8 +126,9 @@ static bool take_counters(struct tc_idle *idle, struct tc_process *process)
 		process->is_new = false;
 		idle->newest_id = 0;
 	}
-	for (size_t i = 0; i < tasks_to_read(process); i++)
-		if (process->tasks.at[i].likely_ran)
+	for (size_t i = 0; i < tc_bystanders_limit(process); i++)
+		if (process->tasks.at[i].likely_ran &&
+		    needs_reading(idle, process, &process->tasks.at[i]))
 			has_not_run(process, &process->tasks.at[i]);
 	/* Without counters, any thread may have started another, or a child. */
 	if (!tc_proc_counts_activity() && !process->is_hidden) {
@@ -159,13 +144,14 @@ static bool all_blocked(struct tc_idle *idle, struct tc_process *process)
 
 	if (process->is_hidden)
 		return hidden_one_is_idle(idle, process);
-	if (!is_blocked(idle, process, &process->tasks.at[0]))
+	if (process->pid != idle->soloist && !is_blocked(idle, process, &process->tasks.at[0]))
 		return false;
 	/* From the end, so that all threads that have ended are dropped in one probe. */
-	for (size_t i = tasks_to_read(process); i-- > 1;) {
+	for (size_t i = tc_bystanders_limit(process); i-- > 1;) {
 		size_t before = process->tasks.count;
 
-		if (!is_blocked(idle, process, &process->tasks.at[i]) &&
+		if (needs_reading(idle, process, &process->tasks.at[i]) &&
+		    !is_blocked(idle, process, &process->tasks.at[i]) &&
 		    process->tasks.count == before)
 			return false;
 	}
@@ -256,12 +242,17 @@ static bool stays_blocked(struct tc_idle *idle, struct tc_process *process, stru
 
 static bool none_has_run(struct tc_idle *idle, struct tc_process *process)
 {
-	for (size_t i = 0; i < tasks_to_read(process); i++) {
+	for (size_t i = 0; i < tc_bystanders_limit(process); i++) {
 		struct tc_task *task = &process->tasks.at[i];
 
+		/* One that leaves a wait of ours says so in the table, before it can do anything.
+		 */
+		if (!needs_reading(idle, process, task) ||
+		    (task->in_wait && !task->likely_ran && !task->ran))
+			continue;
 		if (!stays_blocked(idle, process, task))
 			return false;
-		if (!has_not_run(process, task))
+		if (!has_not_run(process, task) || (idle->soloist && task->ran))
 			return found_busy(idle, process, task);
 	}
 	return tc_proc_counts_activity() || has_used_no_cpu(process);
@@ -269,11 +260,14 @@ static bool none_has_run(struct tc_idle *idle, struct tc_process *process)
 
 static bool mark_idle(struct tc_idle *idle, struct tc_process *process)
 {
+	tc_bystanders_learn(process);
 	if (!process->changed && !process->tasks.at[0].likely_ran)
 		return true;
 	for (size_t i = 0; i < process->tasks.count; i++) {
 		struct tc_task *task = &process->tasks.at[i];
 
+		if (task->tid == idle->soloist)
+			continue;
 		idle->anyone_ran |= task->ran;
 		if (task->ran && !task->woken && !process->timer_fired)
 			idle->unexplained_wake = process->woken_by_other = true;
@@ -285,7 +279,6 @@ static bool mark_idle(struct tc_idle *idle, struct tc_process *process)
 		task->activity_when_running = 0;
 	}
 	process->changed = process->lost_task = process->timer_fired = false;
-	process->read_main_only = tc_proc_counts_activity() && main_thread_is_enough(process);
 	return true;
 }
 
@@ -307,7 +300,7 @@ static bool last_busy_is_blocked(struct tc_idle *idle)
 	struct tc_task *task = process ? tc_process_task(process, idle->busy_tid, false) : NULL;
 
 	idle->busy_tid = 0;
-	if (!task || process->is_hidden)
+	if (!task || process->is_hidden || task->tid == idle->soloist)
 		return true;
 	has_not_run(process, task);
 	return is_blocked(idle, process, task);
@@ -323,8 +316,37 @@ static bool stays_idle_without_counters(struct tc_idle *idle)
 	return tc_before(tc_add(idle->processes->last_end, TO_REAP), tc_real_now());
 }
 
+static bool read_all_threads(struct tc_idle *idle, struct tc_process *process)
+{
+	(void)idle;
+	tc_bystanders_forget(process, NULL);
+	return true;
+}
+
+static bool no_thread_was_signalled(struct tc_idle *idle)
+{
+	const uint32_t before = idle->thread_signals;
+
+	idle->thread_signals = idle->table->thread_signals;
+	if (idle->thread_signals != before)
+		for_all(idle, read_all_threads);
+	return idle->thread_signals == before;
+}
+
+bool tc_idle_probe_beside(struct tc_idle *idle, pid_t soloist, bool made_no_call)
+{
+	idle->soloist = soloist;
+	idle->soloist_made_calls = !made_no_call;
+
+	bool is_idle = tc_proc_counts_activity() && tc_idle_probe(idle);
+	idle->soloist = 0;
+	return is_idle;
+}
+
 bool tc_idle_probe(struct tc_idle *idle)
 {
+	no_thread_was_signalled(idle);
+
 	if (!last_busy_is_blocked(idle) || !for_all(idle, take_counters) ||
 	    !for_all(idle, all_blocked))
 		return false;
@@ -336,9 +358,10 @@ bool tc_idle_probe(struct tc_idle *idle)
 		return false;
 
 	idle->had_turnover = any_born || !tc_equal(idle->last_end, idle->processes->last_end);
-	if (!tc_proc_counts_activity() && !stays_idle_without_counters(idle))
+	if ((idle->soloist && idle->soloist_made_calls && idle->had_turnover) ||
+	    (!tc_proc_counts_activity() && !stays_idle_without_counters(idle)))
 		return false;
-	if (!for_all(idle, none_has_run))
+	if (!for_all(idle, none_has_run) || !no_thread_was_signalled(idle))
 		return false;
 
 	idle->newest_id = newest_id;

@@ -2,10 +2,15 @@
 #ifndef TC_IDLE_H
 #define TC_IDLE_H
 
+#include "clock/table.h"
 #include "daemon/watch/processes.h"
 
 struct tc_idle {
 	struct tc_processes *processes;
+	const struct tc_table *table;
+	pid_t soloist; /* a thread that this probe leaves out, or zero */
+	bool soloist_made_calls;
+	uint32_t thread_signals;  /* the table's count, when last read */
 	pid_t busy_pid, busy_tid; /* what the last failed probe found at work, or zero */
 	bool anyone_ran;	  /* between the last two probes that found all idle */
 	bool unexplained_wake;	  /* a thread has run that nobody here woke; its reader clears it */
@@ -17,6 +22,10 @@ struct tc_idle {
 
 /* Reads every thread. It also finds new threads and descendants, and forgets what has ended. */
 bool tc_idle_probe(struct tc_idle *idle);
+
+/* The same for all but one thread. It also fails if any of them has run since all was last idle, or
+ * if that one may have had a child. */
+bool tc_idle_probe_beside(struct tc_idle *idle, pid_t soloist, bool made_no_call);
 
 /* Says that a process, and maybe which thread of it, has been woken or has begun a wait. */
 void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task);

@@ -8,6 +8,9 @@
 #include "daemon/base/lists.h"
 #include "daemon/base/proc.h"
 
+/* Who can wake a blocked thread, apart from the daemon and signals. */
+enum tc_wakers { TC_ANYONE, TC_OWN_PROCESS, TC_NOBODY };
+
 struct tc_task {
 	pid_t tid;
 	pid_t own_tid; /* as it knows itself, or zero if that has not been needed */
@@ -20,7 +23,10 @@ struct tc_task {
 	unsigned seen_running;
 	tc_time suspect_since;
 	char state;
-	bool in_wait;	 /* the table shows it in one */
+	enum tc_wakers wakers; /* as of when all was last idle */
+	unsigned idle_probes;  /* in a row, as a bystander */
+	bool in_wait;	       /* the table shows it in one */
+	enum tc_wakers wakers_in_wait;
 	bool ran;	 /* since all was last idle */
 	bool woken;	 /* by the daemon, since all was last idle */
 	bool likely_ran; /* it is likely to have: it was woken, or ran last time */
@@ -36,10 +42,14 @@ struct tc_process {
 	int pidfd;			/* or -1 */
 	TC_ARRAY(struct tc_task) tasks; /* the main thread first; empty until listed */
 	/* For idle.c. */
-	bool is_new, changed, lost_task, read_main_only, hides_sleep;
+	bool is_new, changed, lost_task, hides_sleep;
+	bool signals_go_to_main; /* its main thread blocks none, and has not run since that was read
+				  */
+	bool is_mask_read;	 /* since the main thread last ran */
+	bool only_main_is_open;	 /* no other thread has TC_ANYONE for its wakers */
+	bool hides_calls;
 	tc_time cpu_time,
 		cpu_time_since; /* for one whose threads cannot tell; the second is real */
-	long sleepers;		/* threads other than the main one that are in a plain sleep */
 	bool timer_fired;	/* since all was last idle */
 	/* For activity.c. */
 	bool woken_by_other; /* a thread has run that neither the daemon nor a timer woke */

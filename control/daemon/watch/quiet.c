@@ -17,6 +17,10 @@
 void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 {
 	uint32_t state = waiter->state;
+
+	tc_solo_note_wake(&quiet->solo, waiter, quiet->is_quiet);
+	quiet->is_quiet = false;
+
 	bool wake_sent = tc_waiter_wake(waiter);
 	struct tc_woken one = { waiter, state, wake_sent, false, tc_real_now(), TC_ZERO };
 
@@ -75,18 +79,26 @@ bool tc_quiet_all_left(struct tc_quiet *quiet)
 	return quiet->woken.count == 0;
 }
 
+static bool is_idle(struct tc_quiet *quiet)
+{
+	enum tc_solo_verdict verdict = tc_solo_judge(&quiet->solo);
+
+	if (verdict != TC_SOLO_UNKNOWN)
+		return verdict == TC_SOLO_IDLE;
+	return tc_idle_probe(quiet->idle) && !tc_waiters_take_changes(quiet->waiters);
+}
+
 bool tc_quiet_probe(struct tc_quiet *quiet)
 {
 	bool all_left = tc_quiet_all_left(quiet);
 
 	tc_replies_drop_answered(quiet->replies);
-	bool idle =
-		all_left && tc_idle_probe(quiet->idle) && !tc_waiters_take_changes(quiet->waiters);
+	bool idle = all_left && is_idle(quiet);
 	tc_members_search(quiet->waiters->members);
 	if (quiet->idle->busy_pid)
 		quiet->busy_pid = quiet->idle->busy_pid;
 	quiet->awaits_reply = idle && tc_replies_awaited(quiet->replies);
-	return idle && !quiet->awaits_reply;
+	return quiet->is_quiet = idle && !quiet->awaits_reply;
 }
 
 bool tc_quiet_settled(struct tc_quiet *quiet)

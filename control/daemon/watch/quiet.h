@@ -2,8 +2,7 @@
 #ifndef TC_QUIET_H
 #define TC_QUIET_H
 
-#include "daemon/watch/idle.h"
-#include "daemon/watch/waiters.h"
+#include "daemon/watch/solo.h"
 
 /* One that has been woken, and has yet to be seen to leave its wait. */
 struct tc_woken {
@@ -20,6 +19,8 @@ struct tc_quiet {
 	struct tc_replies *replies;
 	TC_ARRAY(struct tc_woken) woken;
 	size_t woken_together;
+	struct tc_solo solo;
+	bool is_quiet; /* as of the last probe, and nobody has been woken since */
 	bool settling; /* the last probe was quiet, and only the settle time is lacking */
 	bool awaits_reply;
 	tc_time since, last_probe; /* real */

@@ -100,7 +100,15 @@ bool tc_waiter_is_sleeper(const struct tc_waiter *waiter, const struct tc_timeli
 	       tc_in_calendar(tc_waiter_due(waiter, now));
 }
 
-/* Keeps idle.c's view of which threads are in a wait, and how many of those are plain sleeps. */
+/* The first release does not report the signals that one thread sends to another. */
+static enum tc_wakers wakers_of(const struct tc_wait_record *record)
+{
+	if (record->wake_by != TC_BY_FUTEX)
+		return TC_ANYONE;
+	return record->revision ? TC_NOBODY : TC_OWN_PROCESS;
+}
+
+/* Keeps idle.c's view of which threads are in a wait, and who else can end it. */
 static void mark_thread(struct tc_waiter *waiter, struct tc_process *process, bool in_wait)
 {
 	/* A first wait can come before any probe, and one that rechecks is never published again.
@@ -110,12 +118,12 @@ static void mark_thread(struct tc_waiter *waiter, struct tc_process *process, bo
 
 	struct tc_task *task = tc_process_task(process, waiter->marked.tid, false);
 
-	if (task)
+	if (task) {
 		task->in_wait = in_wait;
-	if (waiter->marked.sleeps && waiter->marked.tid != process->pid)
-		process->sleepers += in_wait ? 1 : -(process->sleepers > 0);
+		task->wakers_in_wait = wakers_of(&waiter->record);
+	}
 	waiter->marked.pid = in_wait ? process->pid : 0;
-	tc_idle_mark_changed(process, NULL);
+	tc_idle_mark_changed(process, task);
 }
 
 static void tell_idle(struct tc_waiter *waiter)
@@ -132,7 +140,6 @@ static void tell_idle(struct tc_waiter *waiter)
 	if (tc_waiter_pending(waiter) && member->process && !member->foreign &&
 	    waiter->record.wake_by != TC_BY_TIMER_THREAD) {
 		waiter->marked.tid = waiter->record.tid;
-		waiter->marked.sleeps = waiter->record.wake_by == TC_BY_FUTEX;
 		mark_thread(waiter, member->process, true);
 	}
 }
@@ -151,10 +158,12 @@ static void set_state(struct tc_waiter *waiter, uint32_t state, bool woken)
 static bool is_sound(struct tc_wait_record *record)
 {
 	record->call[sizeof(record->call) - 1] = '\0';
-	if (!record->revision)
+	if (!record->revision) {
 		record->traits = (struct tc_traits){ 0 };
+		record->claim = TC_NO_CLAIM;
+	}
 	return tc_sane(record->deadline) && tc_sane(record->length) && record->line <= TC_MONO &&
-	       record->wake_by <= TC_BY_TIMER_THREAD && record->tid > 0;
+	       record->wake_by <= TC_BY_SPINNING && record->tid > 0;
 }
 
 static void retire(struct tc_waiter *waiter)
@@ -175,6 +184,8 @@ static void read_slot(void *context, uint32_t index)
 	uint32_t state = slot->state, owner = slot->owner, token = slot->token;
 	struct tc_wait_record record = slot->record;
 
+	waiters->entries_read++;
+	waiter->times_read++;
 	tc_replies_note_slot(waiters->replies, index);
 
 	/* A slot in mid-change is marked again when its owner has finished. */
@@ -212,6 +223,7 @@ bool tc_waiters_take_changes(struct tc_waiters *waiters)
 {
 	bool members = tc_members_take_changes(waiters->members);
 
+	waiters->entries_read += members;
 	return tc_pool_take_changes(&waiters->store->table->slot_pool, read_slot, waiters) ||
 	       members;
 }
@@ -293,7 +305,7 @@ static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member
 		tc_sys_futex_wake(&waiter->slot->state);
 	else if (waiter->record.wake_by == TC_BY_TIMER_THREAD)
 		tc_futex_notify(&entry_of(waiter)->timer_futex);
-	else
+	else if (waiter->record.wake_by == TC_BY_SIGNAL)
 		return process && (task || !member->foreign) &&
 		       is_safe_to_signal(waiter, process) &&
 		       tc_process_wake(process, task ? task->tid : waiter->record.tid);

@@ -14,8 +14,8 @@ struct tc_waiter {
 	uint32_t owner, token, state;
 	struct {
 		pid_t pid, tid; /* if pid is set, the thread that idle.c knows is in this wait */
-		bool sleeps;
 	} marked;
+	uint64_t times_read;
 	int32_t suspect_since;
 	bool woken;	   /* at its deadline, and not just to look at the clock again */
 	bool linked;	   /* scratch, for a sweep */
@@ -38,6 +38,7 @@ struct tc_waiters {
 	struct tc_replies *replies;
 	TC_ARRAY(struct tc_waiter *) by_slot; /* a waiter itself never moves */
 	struct tc_waiter_hooks hooks;
+	uint64_t entries_read; /* of either kind, ever */
 };
 
 /* Each reads the whole table's entries again: those marked as changed, saying whether there were

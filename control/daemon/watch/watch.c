@@ -15,6 +15,7 @@ void tc_watch_start(struct tc_watch *watch, struct tc_page_writer *page, int epo
 						  .on_exit = on_exit_of,
 						  .context = watch };
 	watch->idle.processes = watch->members.processes = &watch->processes;
+	watch->idle.table = page->store->table;
 	watch->members.store = page->store;
 	watch->replies = (struct tc_replies){ .store = page->store, .members = &watch->members };
 	watch->waiters = (struct tc_waiters){ .store = page->store,
@@ -24,6 +25,7 @@ void tc_watch_start(struct tc_watch *watch, struct tc_page_writer *page, int epo
 	watch->quiet = (struct tc_quiet){ .waiters = &watch->waiters,
 					  .idle = &watch->idle,
 					  .replies = &watch->replies };
+	tc_solo_start(&watch->quiet.solo, &watch->waiters, &watch->idle);
 	tc_members_start(&watch->members);
 	tc_waiters_start(&watch->waiters);
 }

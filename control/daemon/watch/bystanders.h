@@ -1,0 +1,36 @@
+/* bystanders.h - which threads a probe need not read, since nothing can have woken them.
+ *
+ * Only a signal wakes a plain sleeper. A thread on a private futex can also be woken by its own
+ * process. The kernel gives a signal for a process to its main thread if that blocks none, and
+ * programs report the signals that they send to one thread. So the main thread speaks for those
+ * others.
+ */
+#ifndef TC_BYSTANDERS_H
+#define TC_BYSTANDERS_H
+
+#include "daemon/watch/processes.h"
+
+/* How many of its tasks, from the first, may need reading. */
+static inline size_t tc_bystanders_limit(const struct tc_process *process)
+{
+	if (process->is_hidden)
+		return 0;
+	return process->signals_go_to_main && process->only_main_is_open && !process->changed
+		       ? 1
+		       : process->tasks.count;
+}
+
+static inline bool tc_bystander_is_safe(const struct tc_process *process,
+					const struct tc_task *task)
+{
+	return process->signals_go_to_main && !process->timer_fired &&
+	       (task->wakers == TC_NOBODY || (task->wakers == TC_OWN_PROCESS && !process->changed));
+}
+
+/* A thread has run or been woken. NULL is for when any thread may have been sent a signal. */
+void tc_bystanders_forget(struct tc_process *process, struct tc_task *task);
+
+/* When all is idle, and before the marks of who ran are cleared. */
+void tc_bystanders_learn(struct tc_process *process);
+
+#endif
