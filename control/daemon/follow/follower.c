@@ -224,7 +224,7 @@ json_t *tc_follower_look(struct tc_follower *follower, tc_time *pause)
 	if (finding < AWAITING || !needs_scan(follower))
 		return report_on(follower, finding);
 
-	int rc = tc_links_scan(&follower->links, follower->ran);
+	int rc = tc_links_scan(&follower->links, follower->ran, !follower->moved);
 	if (rc < 0)
 		return json_pack("{s:o}", "error",
 				 json_sprintf("the kernel does not show its TCP sockets (%s), so "

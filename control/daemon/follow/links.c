@@ -121,12 +121,37 @@ static void find_owners(struct tc_links *links, bool ran)
 	}
 }
 
-int tc_links_scan(struct tc_links *links, bool ran)
+static bool are_few_and_known(const struct tc_links *links)
+{
+	enum { FEW = 32 };
+	size_t count = 0;
+
+	for (size_t i = 0; i < links->reported.count; i++)
+		count += links->reported.at[i].whose != TC_SOMEONE_ELSES;
+	return count <= FEW && links->scanned_turnover &&
+	       links->scanned_turnover == links->reported_turnover;
+}
+
+static int revisit_known(struct tc_links *links)
+{
+	int rc = 0;
+
+	for (size_t i = 0; rc == 0 && i < links->reported.count; i++) {
+		if (links->reported.at[i].whose == TC_SOMEONE_ELSES)
+			TC_ARRAY_APPEND(links->scanned, links->reported.at[i]);
+		else
+			rc = tc_sockets_revisit(&links->reported.at[i].socket, add, links);
+	}
+	return rc;
+}
+
+int tc_links_scan(struct tc_links *links, bool ran, bool thorough)
 {
 	links->scanned.count = 0;
 	links->scanned_turnover = tc_sockets_turnover();
 
-	int rc = tc_sockets_each(add, links);
+	int rc = !thorough && are_few_and_known(links) ? revisit_known(links)
+						       : tc_sockets_each(add, links);
 	if (rc < 0)
 		return rc;
 	if (links->scanned.count)

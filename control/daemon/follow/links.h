@@ -23,9 +23,10 @@ struct tc_links {
 	bool any_ended; /* between the two */
 };
 
-/* Reads the sockets. `ran` is whether any program has run since the last report. Returns 0 or
- * -errno. */
-int tc_links_scan(struct tc_links *links, bool ran);
+/* Reads the sockets. `ran` is whether any program has run since the last report. Unless it is
+ * `thorough` it may miss a connection that another host has only begun to open, and will report
+ * itself. Returns 0 or -errno. */
+int tc_links_scan(struct tc_links *links, bool ran, bool thorough);
 
 /* Gives the last scan as `links`, and `uncounted` if there may have been traffic that those do not
  * show. The next scan is compared with this one. */

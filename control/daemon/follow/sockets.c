@@ -26,6 +26,7 @@ enum {
 	CLOSING = 1 << 11,
 	OPENING_STATES = SYN_SENT | SYN_RECEIVED,
 	CLOSING_STATES = FIN_WAIT_1 | FIN_WAIT_2 | LAST_ACK | CLOSING,
+	LIVE_STATES = ESTABLISHED | CLOSE_WAIT | OPENING_STATES | CLOSING_STATES,
 };
 
 static union tc_address address_of(int family, const uint32_t host[4], uint16_t port)
@@ -74,6 +75,7 @@ static int take_socket(struct nlmsghdr *message, tc_socket_fn *visit, void *cont
 	struct tc_tcp_socket socket = {
 		.cookie = found->id.idiag_cookie[0] | (uint64_t)found->id.idiag_cookie[1] << 32,
 		.inode = found->idiag_inode,
+		.interface = found->id.idiag_if,
 		.owner = found->idiag_uid,
 		.own = address_of(found->idiag_family, found->id.idiag_src, found->id.idiag_sport),
 		.peer = address_of(found->idiag_family, found->id.idiag_dst, found->id.idiag_dport),
@@ -90,7 +92,7 @@ static int take_socket(struct nlmsghdr *message, tc_socket_fn *visit, void *cont
 	return 0;
 }
 
-static int read_dump(int fd, tc_socket_fn *visit, void *context)
+static int read_answer(int fd, tc_socket_fn *visit, void *context)
 {
 	_Alignas(struct nlmsghdr) char buffer[32768];
 
@@ -114,28 +116,56 @@ static int read_dump(int fd, tc_socket_fn *visit, void *context)
 }
 
 /* The older form of the request, which covers both families in one walk of the kernel's table. */
-int tc_sockets_each(tc_socket_fn *visit, void *context)
+static int ask(uint16_t flags, struct inet_diag_req body, tc_socket_fn *visit, void *context)
 {
-	const struct {
+	struct {
 		struct nlmsghdr header;
 		struct inet_diag_req body;
-	} request = {
-		{ .nlmsg_len = sizeof(request),
-		  .nlmsg_type = TCPDIAG_GETSOCK,
-		  .nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP },
-		{ .idiag_family = AF_INET,
-		  .idiag_ext = 1 << (INET_DIAG_INFO - 1),
-		  .idiag_states = ESTABLISHED | CLOSE_WAIT | OPENING_STATES | CLOSING_STATES },
-	};
+	} request = { { sizeof(request), TCPDIAG_GETSOCK, .nlmsg_flags = NLM_F_REQUEST | flags },
+		      body };
+
+	request.body.idiag_ext = 1 << (INET_DIAG_INFO - 1);
+	request.body.idiag_states = LIVE_STATES;
 
 	int fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG);
 	if (fd < 0)
 		return -errno;
 
-	int rc =
-		send(fd, &request, sizeof(request), 0) < 0 ? -errno : read_dump(fd, visit, context);
+	int rc = send(fd, &request, sizeof(request), 0) < 0 ? -errno
+							    : read_answer(fd, visit, context);
 	close(fd);
 	return rc;
+}
+
+int tc_sockets_each(tc_socket_fn *visit, void *context)
+{
+	return ask(NLM_F_DUMP, (struct inet_diag_req){ .idiag_family = AF_INET }, visit, context);
+}
+
+static void copy_host(const union tc_address *address, uint32_t host[4])
+{
+	if (address->family == AF_INET)
+		host[0] = address->v4.sin_addr.s_addr;
+	else
+		memcpy(host, &address->v6.sin6_addr, sizeof(address->v6.sin6_addr));
+}
+
+int tc_sockets_revisit(const struct tc_tcp_socket *known, tc_socket_fn *visit, void *context)
+{
+	struct inet_diag_req body = {
+		.idiag_family = (uint8_t)known->own.family,
+		.id = { .idiag_sport = known->own.v4.sin_port,
+			.idiag_dport = known->peer.v4.sin_port,
+			.idiag_if = known->interface,
+			.idiag_cookie = { (uint32_t)known->cookie,
+					  (uint32_t)(known->cookie >> 32) } },
+	};
+
+	copy_host(&known->own, body.id.idiag_src);
+	copy_host(&known->peer, body.id.idiag_dst);
+
+	int rc = ask(NLM_F_ACK, body, visit, context);
+	return rc == -ENOENT || rc == -ESTALE ? 0 : rc;
 }
 
 /* Adds up the columns, a bit each, of the last line that begins with a label. */
@@ -156,9 +186,10 @@ uint64_t tc_sockets_turnover(void)
 	enum { ACTIVE_OPENS = 1 << 4, PASSIVE_OPENS = 1 << 5, RESETS = 1 << 7, DATAGRAMS = 1 << 3 };
 	char v4[4096] = "", v6[8192] = "";
 
-	tc_sys_read_file(AT_FDCWD, "/proc/self/net/snmp", v4, sizeof(v4));
+	if (tc_sys_read_file(AT_FDCWD, "/proc/self/net/snmp", v4, sizeof(v4)) <= 0)
+		return 0;
 	tc_sys_read_file(AT_FDCWD, "/proc/self/net/snmp6", v6, sizeof(v6));
-	return sum_of(v4, "\nTcp:", ACTIVE_OPENS | PASSIVE_OPENS | RESETS) +
+	return 1 + sum_of(v4, "\nTcp:", ACTIVE_OPENS | PASSIVE_OPENS | RESETS) +
 	       sum_of(v4, "\nUdp:", DATAGRAMS) + sum_of(v6, "\nUdp6OutDatagrams", 1);
 }
 

@@ -6,8 +6,9 @@
 #include "daemon/base/array.h"
 
 struct tc_tcp_socket {
-	uint64_t cookie; /* names it for as long as it lives */
-	uint32_t inode;	 /* zero before it is accepted, and after it is closed */
+	uint64_t cookie;    /* names it for as long as it lives */
+	uint32_t inode;	    /* zero before it is accepted, and after it is closed */
+	uint32_t interface; /* that it is bound to, or zero */
 	uid_t owner;
 	union tc_address own, peer;
 	bool opening,
@@ -22,8 +23,12 @@ typedef void tc_socket_fn(const struct tc_tcp_socket *socket, void *context);
 /* Visits each that can still send or receive. Returns 0 or -errno. */
 int tc_sockets_each(tc_socket_fn *visit, void *context);
 
+/* The same for one that is known. That saves the kernel a walk of its whole table, which takes a
+ * millisecond or so however few there are. */
+int tc_sockets_revisit(const struct tc_tcp_socket *known, tc_socket_fn *visit, void *context);
+
 /* A number that changes with traffic which may leave no socket behind: a connection is opened or
- * reset, or a datagram is sent. */
+ * reset, or a datagram is sent. Zero if the kernel will not say. */
 uint64_t tc_sockets_turnover(void);
 
 struct tc_address_text {
