@@ -11,7 +11,7 @@ test_packages=(
 	perl python3 python3-pytest nodejs default-jdk-headless ruby php-cli erlang-base g++ rustc
 	redis-server postgresql nginx-light libpython3.11-testsuite
 	faketime libjemalloc2 clang libclang-rt-dev golang-go busybox-static "${patcher_packages[@]}"
-	"${hub_packages[@]}" iproute2
+	"${hub_packages[@]}" iproute2 nftables
 	git dpkg-dev zsh libcap2-bin musl-tools
 )
 # The library's other targets. gcc-multilib would conflict with the cross compilers.

@@ -98,17 +98,14 @@ static json_t *order_to(const struct drive *drive, tc_time to, tc_time due_by)
 static enum tc_turn stop_at(struct drive *drive, tc_time to, bool jump)
 {
 	json_t *order = order_to(drive, to, jump ? TC_NEVER : to);
-	const bool wakes_any = !tc_before(to, drive->next);
 
 	if (jump)
 		json_object_set_new(order, "jump", json_true());
+	/* After a disturbance the same stop may be ordered again. */
+	drive->stops += !tc_before(to, drive->next) && !tc_equal(to, drive->last_stop);
+	drive->last_stop = to;
 	drive->last_progress = tc_real_now();
-
-	enum tc_turn turn = play(drive, order);
-	drive->stops += wakes_any && (turn != TC_DISTURBED || tc_equal(to, wall(drive))) &&
-			!tc_equal(to, drive->last_stop);
-	drive->last_stop = turn == TC_DISTURBED ? to : TC_NEVER;
-	return turn;
+	return play(drive, order);
 }
 
 /* Takes the lock, and finishes any stop that an earlier job left half made. */

@@ -169,7 +169,8 @@ static void beat(struct member *self)
 	json_t *described = NULL;
 
 	struct tc_position own = own_position(self, &problem);
-	if (tc_in_calendar(own.wall) && tc_membership_check(self->hub, self->name, &problem) == 0)
+	const bool is_member = tc_membership_check(self->hub, self->name, &problem) == 0;
+	if (tc_in_calendar(own.wall) && is_member)
 		described = send_beat(self, own, &problem);
 	if (described)
 		take_in(self, described, own);
@@ -177,8 +178,9 @@ static void beat(struct member *self)
 		save(self, problem.text);
 	if (!tc_flag_at(described, "listens") || !tc_flag_at(self->hub, "connected"))
 		disconnect(self);
-	self->next_beat =
-		tc_add(tc_real_now(), self->redis.context ? BETWEEN_BEATS : BETWEEN_ATTEMPTS);
+
+	const bool tries_again = is_member && !self->redis.context;
+	self->next_beat = tc_add(tc_real_now(), tries_again ? BETWEEN_ATTEMPTS : BETWEEN_BEATS);
 	json_decref(described);
 }
 

@@ -16,26 +16,63 @@ struct key {
 	char text[160];
 };
 
-static struct key key_of(const json_t *link, const char *from, const char *to)
+static struct key key_of(const char *own, const char *peer)
 {
 	struct key key;
 
-	snprintf(key.text, sizeof(key.text), "%s %s", tc_text_at(link, from), tc_text_at(link, to));
+	snprintf(key.text, sizeof(key.text), "%s %s", own, peer);
 	return key;
 }
 
-/* All links, by their two addresses. Most rounds have no use for it. */
-static json_t *other_end(const struct tc_traffic *traffic, json_t *index, const json_t *link)
+/* A key that several links have leads to none. */
+static void enter(json_t *index, const char *own, const char *peer, json_t *link)
 {
-	json_t *links, *one;
+	const struct key key = key_of(own, peer);
+
+	json_object_set(index, key.text, json_object_get(index, key.text) ? json_null() : link);
+}
+
+/* By both of their addresses, and by each alone. */
+static void index_links(const struct tc_traffic *traffic, json_t *index)
+{
+	json_t *links, *link;
 	const char *member;
 	size_t i;
 
+	json_object_foreach(traffic->links, member, links)
+		json_array_foreach(links, i, link) {
+			const char *own = tc_text_at(link, "own"), *peer = tc_text_at(link, "peer");
+
+			enter(index, own, peer, link);
+			if (tc_starts_with(own, "127.") || tc_starts_with(own, "[::1]"))
+				continue;
+			enter(index, own, "", link);
+			enter(index, "", peer, link);
+		}
+}
+
+static json_t *find(const json_t *index, const char *own, const char *peer)
+{
+	json_t *link = json_object_get(index, key_of(own, peer).text);
+
+	return json_is_object(link) ? link : NULL;
+}
+
+/* A connection to a virtual address, such as a Kubernetes Service's, has only the client's address
+ * in common at its two ends. Most rounds need no index, so it is made when it is first used. */
+static json_t *other_end(const struct tc_traffic *traffic, json_t *index, const json_t *link)
+{
+	const char *own = tc_text_at(link, "own"), *peer = tc_text_at(link, "peer");
+
 	if (json_object_size(index) == 0)
-		json_object_foreach(traffic->links, member, links)
-			json_array_foreach(links, i, one)
-				json_object_set(index, key_of(one, "own", "peer").text, one);
-	return json_object_get(index, key_of(link, "peer", "own").text);
+		index_links(traffic, index);
+
+	json_t *other = find(index, peer, own);
+	if (!other && find(index, own, "") == link)
+		other = find(index, "", own);
+	if (!other && find(index, "", peer) == link)
+		other = find(index, peer, "");
+	return other;
 }
 
 /* What is unsent stays so for as long as the receiver's buffer is full. */

@@ -4,8 +4,8 @@
  * Members answer at different moments, so one may be woken after it has said that it is idle. The
  * first message to do that was sent before its sender answered, and received after its receiver
  * did. The two then disagree on how many bytes have gone down that connection. Where the other end
- * is not found, as behind address translation, the bytes must instead have been acknowledged a
- * round earlier: then they had arrived before anyone answered this one. */
+ * is not found, as when both addresses are translated, the bytes must instead have been
+ * acknowledged a round earlier: then they had arrived before anyone answered this one. */
 #ifndef TC_HUB_TRAFFIC_H
 #define TC_HUB_TRAFFIC_H
 

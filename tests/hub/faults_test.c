@@ -301,6 +301,18 @@ START_TEST(auto_mode_outlives_the_member_that_drove_it)
 }
 END_TEST
 
+START_TEST(a_program_is_warned_when_auto_mode_stands_still)
+{
+	start_hosts(500, "--auto --warn-after 1s");
+	silence_c(0);
+
+	struct job job = job_start("exec on a tcctl run -- sleep 1h 2>&1");
+	assert_contains(job_line(&job), "nobody has advanced clock 'shop'");
+	sh_ok("on a tcctl drop c");
+	ck_assert_int_eq(job_finish(&job), 0);
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
 	tcase_add_loop_test(tests, names_a_silent_member_which_can_then_be_dropped, 0, 3);
@@ -319,4 +331,5 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, does_not_pass_a_message_that_cannot_arrive);
 	tcase_add_test(tests, a_restarted_host_takes_the_place_of_its_dead_self);
 	tcase_add_test(tests, auto_mode_outlives_the_member_that_drove_it);
+	tcase_add_test(tests, a_program_is_warned_when_auto_mode_stands_still);
 }

@@ -52,14 +52,19 @@ START_TEST(waits_for_a_message_that_gets_no_reply)
 }
 END_TEST
 
-/* The hub is then far quicker than the message, so no number of rounds would do by itself. */
-START_TEST(waits_for_a_message_that_is_slower_than_the_hub)
+/* The hub is far quicker than a message, so no number of rounds would do by itself. */
+static void start_with_quick_hub(const char *options)
 {
 	start_network(20000);
 	start_redis("--unixsocket redis.sock");
-	for (char host = 'a'; host <= 'b'; host++)
-		sh_ok("on %c tcctl create --hub unix://$PWD/redis.sock --at @0 --reply-wait 0",
-		      host);
+	sh_ok("for host in a b; do on $host tcctl create --hub unix://$PWD/redis.sock --at @0 %s; "
+	      "done",
+	      options);
+}
+
+START_TEST(waits_for_a_message_that_is_slower_than_the_hub)
+{
+	start_with_quick_hub("--reply-wait 0");
 
 	struct job receiver = start_on("b", TALK "receive");
 	job_start("exec on a " TALK "%s " AT_B " 5 60", _i ? "send_and_close" : "send_stream");
@@ -80,6 +85,34 @@ START_TEST(moves_every_host_before_it_wakes_anyone)
 	sh_ok("on c tcctl wait --sleepers 1");
 	sh_ok("on c tcctl advance %s", _i ? "1m --jump" : "10m");
 	assert_exact_ticks(&receiver, _i ? 1 : 10, 60);
+}
+END_TEST
+
+#define VIRTUAL "10.0.0.99"
+
+/* What a sends to that address goes to b; and if it is `disguised`, seems to come from another. */
+static void translate_addresses(bool disguised)
+{
+	require("nftables", "on a nft add table ip nat");
+	sh_ok("on a ip address add 10.0.0.98/24 dev eth0");
+	write_file("rules",
+		   text_of("table ip nat {\n"
+			   "chain out { type nat hook output priority -100\n"
+			   "ip daddr " VIRTUAL " dnat to " AT_B "; }\n"
+			   "chain last { type nat hook postrouting priority 100; %s }\n}\n",
+			   disguised ? "tcp dport 7000 snat to 10.0.0.98;" : ""));
+	sh_ok("on a nft -f rules");
+}
+
+START_TEST(waits_for_a_message_whose_addresses_are_translated)
+{
+	start_with_quick_hub(_i ? "--reply-wait 0" : "--reply-wait 1h");
+	translate_addresses(_i);
+
+	struct job receiver = start_on("b", TALK "receive");
+	job_start("exec on a " TALK "send_stream " VIRTUAL " 5 60");
+	sh_ok("on a tcctl wait --sleepers 1 && on a tcctl advance 1h");
+	assert_exact_ticks(&receiver, 5, 60);
 }
 END_TEST
 
@@ -147,6 +180,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, waits_for_a_message_that_gets_no_reply, ways);
 	tcase_add_loop_test(tests, waits_for_a_message_that_is_slower_than_the_hub, 0, 2);
 	tcase_add_loop_test(tests, moves_every_host_before_it_wakes_anyone, 0, 2);
+	tcase_add_loop_test(tests, waits_for_a_message_whose_addresses_are_translated, 0, 2);
 	tcase_add_test(tests, lets_a_server_on_another_host_sleep_before_it_replies);
 	tcase_add_test(tests, goes_on_while_a_receiver_leaves_its_buffer_full);
 	tcase_add_test(tests, still_waits_for_a_reply_from_outside);

@@ -3,31 +3,13 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/inet_diag.h>
-#include <linux/rtnetlink.h>
-#include <linux/tcp.h>
-#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "clock/sys.h"
-
-/* The kernel's numbers. libc has them in a header that clashes with <linux/tcp.h>. */
-enum {
-	ESTABLISHED = 1 << 1,
-	SYN_SENT = 1 << 2,
-	SYN_RECEIVED = 1 << 3,
-	FIN_WAIT_1 = 1 << 4,
-	FIN_WAIT_2 = 1 << 5,
-	CLOSE_WAIT = 1 << 8,
-	LAST_ACK = 1 << 9,
-	CLOSING = 1 << 11,
-	OPENING_STATES = SYN_SENT | SYN_RECEIVED,
-	CLOSING_STATES = FIN_WAIT_1 | FIN_WAIT_2 | LAST_ACK | CLOSING,
-	LIVE_STATES = ESTABLISHED | CLOSE_WAIT | OPENING_STATES | CLOSING_STATES,
-};
+#include "daemon/follow/sock_diag.h"
 
 static union tc_address address_of(int family, const uint32_t host[4], uint16_t port)
 {
@@ -41,51 +23,57 @@ static union tc_address address_of(int family, const uint32_t host[4], uint16_t 
 	return address;
 }
 
-/* Returns how much of it the kernel filled in. */
-static size_t read_info(struct nlmsghdr *message, struct tcp_info *info)
+static size_t padded(size_t length)
 {
-	const size_t skipped = NLMSG_SPACE(sizeof(struct inet_diag_msg));
-	struct rtattr *part = (struct rtattr *)((char *)message + skipped);
+	return (length + 3) & ~(size_t)3;
+}
 
-	for (size_t left = message->nlmsg_len - skipped; RTA_OK(part, left);
-	     part = RTA_NEXT(part, left)) {
-		size_t size = RTA_PAYLOAD(part) < sizeof(*info) ? RTA_PAYLOAD(part) : sizeof(*info);
+/* Returns how much of it the kernel filled in. */
+static size_t read_info(const char *at, const char *end, struct tc_diag_info *info)
+{
+	for (struct tc_netlink_attribute part; at + sizeof(part) <= end;
+	     at += padded(part.length)) {
+		memcpy(&part, at, sizeof(part));
+		if (part.length < sizeof(part))
+			break;
+		if (part.type != TC_DIAG_INFO)
+			continue;
 
-		if (part->rta_type == INET_DIAG_INFO) {
-			memcpy(info, RTA_DATA(part), size);
-			return size;
-		}
+		size_t size = part.length - sizeof(part);
+		memcpy(info, at + sizeof(part), size < sizeof(*info) ? size : sizeof(*info));
+		return size;
 	}
 	return 0;
 }
 
-static int take_socket(struct nlmsghdr *message, tc_socket_fn *visit, void *context)
+static int take_socket(const struct tc_netlink_header *message, tc_socket_fn *visit, void *context)
 {
-	const struct inet_diag_msg *found = NLMSG_DATA(message);
-	const unsigned state = 1U << found->idiag_state;
-	struct tcp_info info = { 0 };
-	size_t known = read_info(message, &info);
+	const struct tc_diag_socket *found = (const struct tc_diag_socket *)(message + 1);
+	const unsigned state = 1U << found->state;
+	struct tc_diag_info info = { 0 };
+	size_t known = read_info((const char *)(found + 1), (const char *)message + message->length,
+				 &info);
 
 	/* What is left of a closed socket has no counters, and nobody to wake. */
-	if (!known && !(state & OPENING_STATES))
+	if (!known && !(state & TC_TCP_OPENING))
 		return 0;
-	if (known && known < offsetof(struct tcp_info, tcpi_dsack_dups))
+	if (known && known < sizeof(info))
 		return -ENOTSUP;
 
 	struct tc_tcp_socket socket = {
-		.cookie = found->id.idiag_cookie[0] | (uint64_t)found->id.idiag_cookie[1] << 32,
-		.inode = found->idiag_inode,
-		.interface = found->id.idiag_if,
-		.owner = found->idiag_uid,
-		.own = address_of(found->idiag_family, found->id.idiag_src, found->id.idiag_sport),
-		.peer = address_of(found->idiag_family, found->id.idiag_dst, found->id.idiag_dport),
-		.opening = state & OPENING_STATES,
-		.closing = state & CLOSING_STATES,
-		.sent = (int64_t)(info.tcpi_bytes_sent - info.tcpi_bytes_retrans),
-		.received = (int64_t)info.tcpi_bytes_received,
-		.unacknowledged = found->idiag_wqueue,
-		.unsent = info.tcpi_notsent_bytes,
-		.unread = found->idiag_rqueue,
+		.cookie = found->id.cookie[0] | (uint64_t)found->id.cookie[1] << 32,
+		.inode = found->inode,
+		.interface = found->id.interface,
+		.owner = found->owner,
+		.own = address_of(found->family, found->id.own_host, found->id.own_port),
+		.peer = address_of(found->family, found->id.peer_host, found->id.peer_port),
+		.opening = state & TC_TCP_OPENING,
+		.closing = state & TC_TCP_CLOSING,
+		.sent = (int64_t)(info.bytes_sent - info.bytes_retransmitted),
+		.received = (int64_t)info.bytes_received,
+		.unacknowledged = found->unacknowledged,
+		.unsent = info.unsent,
+		.unread = found->unread,
 	};
 	socket.sent += socket.closing && !socket.unsent;
 	visit(&socket, context);
@@ -94,40 +82,41 @@ static int take_socket(struct nlmsghdr *message, tc_socket_fn *visit, void *cont
 
 static int read_answer(int fd, tc_socket_fn *visit, void *context)
 {
-	_Alignas(struct nlmsghdr) char buffer[32768];
+	_Alignas(struct tc_netlink_header) char buffer[32768];
+	int rc = 0;
 
-	for (;;) {
-		ssize_t got = recv(fd, buffer, sizeof(buffer), 0);
-		size_t left = (size_t)got;
+	while (rc == 0) {
+		ssize_t size = recv(fd, buffer, sizeof(buffer), 0);
 
-		if (got <= 0)
-			return got < 0 ? -errno : -EPROTO;
-		for (struct nlmsghdr *message = (struct nlmsghdr *)buffer; NLMSG_OK(message, left);
-		     message = NLMSG_NEXT(message, left)) {
+		if (size <= 0)
+			return size < 0 ? -errno : -EPROTO;
+		for (const char *at = buffer; rc == 0 && at < buffer + size;) {
+			const struct tc_netlink_header *message = (const void *)at;
+
 			/* Each begins with zero or -errno. */
-			if (message->nlmsg_type == NLMSG_DONE || message->nlmsg_type == NLMSG_ERROR)
-				return *(int *)NLMSG_DATA(message);
-
-			int rc = take_socket(message, visit, context);
-			if (rc < 0)
-				return rc;
+			if (message->type == TC_NETLINK_DONE || message->type == TC_NETLINK_ERROR)
+				return *(const int *)(message + 1);
+			rc = take_socket(message, visit, context);
+			at += padded(message->length);
 		}
 	}
+	return rc;
 }
 
 /* The older form of the request, which covers both families in one walk of the kernel's table. */
-static int ask(uint16_t flags, struct inet_diag_req body, tc_socket_fn *visit, void *context)
+static int ask(uint16_t flags, struct tc_diag_request body, tc_socket_fn *visit, void *context)
 {
 	struct {
-		struct nlmsghdr header;
-		struct inet_diag_req body;
-	} request = { { sizeof(request), TCPDIAG_GETSOCK, .nlmsg_flags = NLM_F_REQUEST | flags },
+		struct tc_netlink_header header;
+		struct tc_diag_request body;
+	} request = { { sizeof(request), TC_TCPDIAG_GETSOCK, .flags = TC_NETLINK_REQUEST | flags },
 		      body };
 
-	request.body.idiag_ext = 1 << (INET_DIAG_INFO - 1);
-	request.body.idiag_states = LIVE_STATES;
+	request.body.attributes = 1 << (TC_DIAG_INFO - 1);
+	request.body.states =
+		TC_TCP_OPENING | TC_TCP_ESTABLISHED | TC_TCP_CLOSE_WAIT | TC_TCP_CLOSING;
 
-	int fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG);
+	int fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, TC_NETLINK_SOCK_DIAG);
 	if (fd < 0)
 		return -errno;
 
@@ -139,7 +128,7 @@ static int ask(uint16_t flags, struct inet_diag_req body, tc_socket_fn *visit, v
 
 int tc_sockets_each(tc_socket_fn *visit, void *context)
 {
-	return ask(NLM_F_DUMP, (struct inet_diag_req){ .idiag_family = AF_INET }, visit, context);
+	return ask(TC_NETLINK_DUMP, (struct tc_diag_request){ .family = AF_INET }, visit, context);
 }
 
 static void copy_host(const union tc_address *address, uint32_t host[4])
@@ -152,19 +141,18 @@ static void copy_host(const union tc_address *address, uint32_t host[4])
 
 int tc_sockets_revisit(const struct tc_tcp_socket *known, tc_socket_fn *visit, void *context)
 {
-	struct inet_diag_req body = {
-		.idiag_family = (uint8_t)known->own.family,
-		.id = { .idiag_sport = known->own.v4.sin_port,
-			.idiag_dport = known->peer.v4.sin_port,
-			.idiag_if = known->interface,
-			.idiag_cookie = { (uint32_t)known->cookie,
-					  (uint32_t)(known->cookie >> 32) } },
+	struct tc_diag_request body = {
+		.family = (uint8_t)known->own.family,
+		.id = { .own_port = known->own.v4.sin_port,
+			.peer_port = known->peer.v4.sin_port,
+			.interface = known->interface,
+			.cookie = { (uint32_t)known->cookie, (uint32_t)(known->cookie >> 32) } },
 	};
 
-	copy_host(&known->own, body.id.idiag_src);
-	copy_host(&known->peer, body.id.idiag_dst);
+	copy_host(&known->own, body.id.own_host);
+	copy_host(&known->peer, body.id.peer_host);
 
-	int rc = ask(NLM_F_ACK, body, visit, context);
+	int rc = ask(TC_NETLINK_ACK, body, visit, context);
 	return rc == -ENOENT || rc == -ESTALE ? 0 : rc;
 }
 

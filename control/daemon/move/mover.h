@@ -14,6 +14,12 @@ struct tc_mover {
 			  them */
 };
 
+/* Whether a change is under way or queued. A leader's auto mode is none. */
+static inline bool tc_mover_is_changing(const struct tc_mover *mover)
+{
+	return mover->queued > 0 && !(mover->advancing && mover->advance.options.open_ended);
+}
+
 void tc_mover_start(struct tc_mover *mover, struct tc_page_writer *page, struct tc_watch *watch,
 		    struct tc_automatic_hooks hooks);
 

@@ -20,9 +20,8 @@ json_t *tc_report_now(const struct tc_mover *mover)
 const char *tc_report_readiness(const struct tc_mover *mover)
 {
 	const char *leaders = mover->stepper.store->state.leader_status;
-	bool is_auto = mover->advancing && mover->advance.options.open_ended;
 
-	return mover->queued > 0 && !is_auto ? "advancing" : *leaders ? leaders : "ready";
+	return tc_mover_is_changing(mover) ? "advancing" : *leaders ? leaders : "ready";
 }
 
 json_t *tc_report_clock(const struct tc_mover *mover)

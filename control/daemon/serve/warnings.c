@@ -231,7 +231,7 @@ void tc_warnings_check(struct tc_warnings *warnings)
 		return;
 
 	bool moving = now.rate[TC_WALL] != 0 || !tc_equal(now.at[TC_WALL], warnings->stood_at) ||
-		      mover->queued > 0 || tc_automatic_moves(&mover->automatic);
+		      tc_mover_is_changing(mover) || tc_automatic_moves(&mover->automatic);
 	warnings->stood_at = now.at[TC_WALL];
 	find_sleepers(warnings, &now);
 	LIST_FOREACH(warning, &warnings->all, in_all) {

@@ -153,10 +153,13 @@ void tc_hub_inherit(json_t *hub, struct tc_values *options)
 
 	for (size_t i = 0; i < TC_LENGTH(inherited); i++) {
 		const enum tc_option_id id = inherited[i];
+		const char *value = tc_text_or(kept, tc_options[id].key, NULL);
+		struct tc_problem ignored;
 
-		if (!options->of[id] &&
+		if (!options->of[id] && value &&
+		    tc_value_check(tc_options[id].kind, value, &ignored) == 0 &&
 		    !(has_coalescing && (id == TC_OPT_EXACT || id == TC_OPT_RESOLUTION)))
-			options->of[id] = tc_text_or(kept, tc_options[id].key, NULL);
+			options->of[id] = value;
 	}
 }
 
