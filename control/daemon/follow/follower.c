@@ -72,7 +72,7 @@ static void move(struct tc_follower *follower, const struct tc_step *step)
 	if (step->jump && tc_positive(by))
 		tc_advance_jump_by(advance, by);
 	else if (step->hold)
-		tc_page_writer_move(stepper->page, by, by, true);
+		tc_page_writer_move(stepper->page, by, by, TC_ANYTHING);
 	else if (!advance->options.jump)
 		tc_stepper_stop_at(stepper, step->to);
 }

@@ -227,7 +227,7 @@ static enum tc_advance_result step_of_jump(struct tc_advance *advance, tc_time r
 
 void tc_advance_jump_by(struct tc_advance *advance, tc_time span)
 {
-	tc_page_writer_move(advance->stepper->page, span, TC_ZERO, true);
+	tc_page_writer_move(advance->stepper->page, span, TC_ZERO, TC_ANYTHING);
 	advance->options.jump = advance->jumped = true;
 	advance->mono_left = tc_add(advance->mono_left, span);
 	advance->jump_pause = jump_pause_for(span);

@@ -367,6 +367,6 @@ bool tc_idle_probe(struct tc_idle *idle)
 	idle->newest_id = newest_id;
 	idle->last_end = idle->processes->last_end;
 	idle->busy_pid = 0;
-	idle->anyone_ran = false;
+	idle->anyone_ran = idle->soloist;
 	return for_all(idle, mark_idle);
 }
