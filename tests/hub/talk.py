@@ -1,4 +1,4 @@
-"""Programs that talk between hosts. Those that receive print the time that was sent and their own."""
+"""Programs that talk between hosts. A receiver prints the time that was sent, and its own."""
 import socket
 import sys
 import time

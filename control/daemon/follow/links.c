@@ -47,7 +47,7 @@ static void add(const struct tc_tcp_socket *socket, void *context)
 		link.changed = socket->sent != was->sent || socket->received != was->received ||
 			       socket->unread != was->unread;
 	}
-	link.changed_at = link.changed ? tc_real_now() : old->changed_at;
+	link.changed_at = old && !link.changed ? old->changed_at : tc_real_now();
 	TC_ARRAY_APPEND(links->scanned, link);
 }
 
