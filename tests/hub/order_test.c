@@ -73,18 +73,19 @@ START_TEST(waits_for_a_message_that_is_slower_than_the_hub)
 }
 END_TEST
 
-/* Here it is the message that is quick: it would overtake the order to move. */
+/* Here two members share a host, and only the receiver is far from the hub. So the message would
+ * overtake the order to move. */
 START_TEST(moves_every_host_before_it_wakes_anyone)
 {
-	start_hosts(10000, "");
-	sh_ok("on b tcctl delete && on a sh -c 'TESTCLOCK_DIR=$PWD/beside TESTCLOCK_HOST=beside "
-	      "tcctl create --hub " HUB "'");
+	start_network(20000);
+	start_redis("--unixsocket redis.sock");
+	sh_ok("on a tcctl create --hub unix://$PWD/redis.sock --at @0");
 
-	struct job receiver = start_on("a", "env TESTCLOCK_DIR=$PWD/beside " TALK "receive");
-	job_start("exec on a " TALK "send_stream 127.0.0.1 10 60");
-	sh_ok("on c tcctl wait --sleepers 1");
-	sh_ok("on c tcctl advance %s", _i ? "1m --jump" : "10m");
-	assert_exact_ticks(&receiver, _i ? 1 : 10, 60);
+	struct job receiver = start_on("a", "env TESTCLOCK_DIR=$PWD/beside TESTCLOCK_HUB=" HUB
+					    " " TALK "receive");
+	job_start("exec on a " TALK "send_stream 127.0.0.1 5 60");
+	sh_ok("on a tcctl wait --sleepers 1 && on a tcctl advance %s", _i ? "1m --jump" : "5m");
+	assert_exact_ticks(&receiver, _i ? 1 : 5, 60);
 }
 END_TEST
 
