@@ -77,6 +77,16 @@ START_TEST(wait_covers_a_queued_advance_of_another_host)
 }
 END_TEST
 
+/* Grace keeps it ticking, faster than its host can read the sockets. */
+START_TEST(wait_returns_beside_a_fast_ticker)
+{
+	start_hosts(0, "");
+	start_on("b", "tcctl run -- python3 -uc 'import time\nprint(\"ready\")\n"
+		      "while True: time.sleep(0.0005)'");
+	sh_ok("on a tcctl wait --timeout 30s");
+}
+END_TEST
+
 #define SPINNER "tcctl run -- bash -c 'echo ready; while :; do :; done'"
 
 START_TEST(names_who_stays_busy_and_jumps_over_it)
@@ -287,6 +297,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, a_timeline_has_a_lane_for_each_host);
 	tcase_add_test(tests, jumps_sets_and_resets_all_hosts);
 	tcase_add_test(tests, wait_covers_a_queued_advance_of_another_host);
+	tcase_add_test(tests, wait_returns_beside_a_fast_ticker);
 	tcase_add_test(tests, names_who_stays_busy_and_jumps_over_it);
 	tcase_add_test(tests, a_short_wait_ends_while_another_host_is_busy);
 	tcase_add_test(tests, auto_mode_keeps_pace_with_a_busy_host);

@@ -103,6 +103,7 @@ int tc_follower_take_step(struct tc_follower *follower, const struct tc_step *st
 	json_decref(follower->inside);
 	follower->inside = json_incref(step->inside);
 	follower->began = tc_real_now();
+	follower->scans = 0;
 	follower->scanned = false;
 	return 0;
 }
@@ -205,8 +206,27 @@ static json_t *report_on(struct tc_follower *follower, enum finding finding)
 	return report;
 }
 
-/* The links are read between two probes that find nobody to have run. So they show all that has
- * been sent, and nothing that has been received and not yet acted on. */
+/* The links must show all that has been sent, and nothing that has been received and not yet acted
+ * on. So a scan counts once the next probe finds that nobody has run; or, where a fast ticker never
+ * allows that, once two scans agree and all was idle between them. Returns the report, or NULL. */
+static json_t *scan(struct tc_follower *follower, enum finding finding, bool is_overdue)
+{
+	const uint64_t before = tc_links_digest(&follower->links);
+
+	int rc = tc_links_scan(&follower->links, follower->ran, !follower->moved);
+	if (rc < 0)
+		return json_pack("{s:o}", "error",
+				 json_sprintf("the kernel does not show its TCP sockets (%s), so "
+					      "messages between hosts cannot be waited for",
+					      strerror(-rc)));
+	follower->scanned = true;
+	if (++follower->scans == 1)
+		return NULL;
+	if (tc_links_digest(&follower->links) == before)
+		return report_on(follower, finding);
+	return is_overdue ? report_on(follower, BUSY) : NULL;
+}
+
 json_t *tc_follower_look(struct tc_follower *follower, tc_time *pause)
 {
 	struct tc_watch *watch = follower->mover->stepper.watch;
@@ -221,15 +241,7 @@ json_t *tc_follower_look(struct tc_follower *follower, tc_time *pause)
 		*pause = tc_quiet_pause(&watch->quiet, follower->began);
 		return NULL;
 	}
-	if (finding < AWAITING || !needs_scan(follower))
-		return report_on(follower, finding);
-
-	int rc = tc_links_scan(&follower->links, follower->ran, !follower->moved);
-	if (rc < 0)
-		return json_pack("{s:o}", "error",
-				 json_sprintf("the kernel does not show its TCP sockets (%s), so "
-					      "messages between hosts cannot be waited for",
-					      strerror(-rc)));
-	follower->scanned = true;
-	return NULL;
+	return finding >= AWAITING && needs_scan(follower)
+		       ? scan(follower, finding, tc_before(FOR_WORK, waited))
+		       : report_on(follower, finding);
 }

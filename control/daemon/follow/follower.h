@@ -25,7 +25,9 @@ struct tc_follower {
 	/* Of the present step. */
 	json_t *inside;
 	tc_time began; /* real */
-	bool moved, scanned;
+	int scans;
+	bool moved;
+	bool scanned; /* and nobody has run since */
 };
 
 void tc_follower_start(struct tc_follower *follower, struct tc_mover *mover);

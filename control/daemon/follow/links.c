@@ -7,6 +7,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "clock/hash.h"
 #include "clock/sys.h"
 
 /* After this long with no change, a peer outside the clock is not waited for any more. */
@@ -164,6 +165,25 @@ int tc_links_scan(struct tc_links *links, bool ran, bool thorough)
 			links->reported.at[i].whose != TC_SOMEONE_ELSES &&
 			!find(&links->reported.at[i], links->scanned.at, links->scanned.count);
 	return 0;
+}
+
+uint64_t tc_links_digest(const struct tc_links *links)
+{
+	uint64_t digest = 0;
+
+	EACH_SCANNED(link, links) {
+		const struct tc_tcp_socket *socket = &link->socket;
+		const uint64_t parts[] = { digest,
+					   socket->cookie,
+					   (uint64_t)socket->sent,
+					   (uint64_t)socket->received,
+					   socket->unread,
+					   socket->opening };
+
+		if (link->whose == TC_OURS)
+			digest = tc_hash(parts, sizeof(parts));
+	}
+	return digest;
 }
 
 static json_t *flag(bool value)

@@ -28,6 +28,9 @@ struct tc_links {
  * itself. Returns 0 or -errno. */
 int tc_links_scan(struct tc_links *links, bool ran, bool thorough);
 
+/* A hash of the last scan's counts. */
+uint64_t tc_links_digest(const struct tc_links *links);
+
 /* Gives the last scan as `links`, and `uncounted` if there may have been traffic that those do not
  * show. The next scan is compared with this one. */
 json_t *tc_links_report(struct tc_links *links, bool ran);
