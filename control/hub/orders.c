@@ -37,9 +37,13 @@ static json_t *ask_daemon(struct tc_orders *orders, const char *op, json_t *fiel
 	return as_answer(tc_client_call(orders->daemon, request, &problem), &problem);
 }
 
-/* If it is lost, the order comes again. */
+/* If it is lost, the order comes again. Without a daemon we say nothing, since that is no failure
+ * of the job: we are about to leave, or to be started again. */
 static void send_answer(struct tc_orders *orders, json_t *order, const json_t *answer)
 {
+	if (feof(orders->daemon->replies) || ferror(orders->daemon->replies))
+		return;
+
 	json_t *round = json_pack("{s:s,s:I}", "job", tc_text_at(order, "job"), "round",
 				  (json_int_t)tc_number_at(order, "round"));
 	struct tc_problem ignored;

@@ -239,6 +239,8 @@ START_TEST(a_member_may_leave_and_join_in_mid_advance)
 	start_traffic();
 
 	struct job advance = start_advance("a", "");
+	sh_ok("on c sh -ec 'for _ in 1 2 3 4 5; do tcctl delete; tcctl create --hub " HUB
+	      "; done'");
 	sh_ok("on c tcctl delete");
 	ck_assert_int_ge(number_in(sh_json("on c tcctl create --json --hub " HUB), "unix"), PERIOD);
 	ck_assert_int_eq(job_finish(&advance), 0);
