@@ -103,11 +103,24 @@ static uint32_t take_lowest(uint32_t *bits)
 	return lowest;
 }
 
+static uint32_t count_groups(const struct tc_pool *pool)
+{
+	return (tc_pool_end(pool) + 1023) / 1024;
+}
+
+bool tc_pool_has_changes(const struct tc_pool *pool)
+{
+	for (uint32_t group = count_groups(pool); group-- > 0;)
+		if (pool->changes.words[group])
+			return true;
+	return false;
+}
+
 bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(void *context, uint32_t index),
 			  void *context)
 {
 	struct tc_changes *changes = &pool->changes;
-	uint32_t groups = (tc_pool_end(pool) + 1023) / 1024;
+	uint32_t groups = count_groups(pool);
 	bool any = false;
 
 	for (uint32_t group = 0; group < groups; group++) {

@@ -187,6 +187,8 @@ void tc_table_free_slot(struct tc_table *table, struct tc_slot *slot, uint32_t o
 void tc_table_touch_member(struct tc_table *table, const struct tc_member *member);
 void tc_table_touch_slot(struct tc_table *table, const struct tc_slot *slot);
 
+bool tc_pool_has_changes(const struct tc_pool *pool);
+
 /* Calls visit for each changed entry, and forgets the change. Returns whether there was any. */
 bool tc_pool_take_changes(struct tc_pool *pool, void (*visit)(void *context, uint32_t index),
 			  void *context);

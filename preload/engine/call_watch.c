@@ -32,9 +32,13 @@ static tc_lock lock; /* over `watched` and the action for SIGSYS */
 /* Under the lock. */
 static void give_signal_back(void)
 {
+	const tc_time to_take_a_trap = tc_millis(50);
+
 	if (!atomic_exchange(&watched, NULL))
 		return;
-	selector = ALLOW;
+	/* Another thread's call may have been trapped just now, and its signal be on its way. */
+	if (atomic_exchange(&selector, ALLOW) == TRAP)
+		tc_sys(SYS_nanosleep, &to_take_a_trap, NULL);
 	tc_signals_install_own(SIGSYS, NULL);
 }
 
@@ -95,11 +99,19 @@ static bool runs_by_itself(void)
 	       tc_procfs_code_holds(getauxval(AT_ENTRY));
 }
 
+/* Its stack may be too small for a signal, and so may the other. */
+static bool has_alternate_stack(void)
+{
+	stack_t stack;
+
+	return tc_sys(SYS_sigaltstack, NULL, &stack) < 0 || !(stack.ss_flags & SS_DISABLE);
+}
+
 /* Under the lock. */
 static void turn_on(void)
 {
 	has_begun = true;
-	if (is_forbidden || watched || !tc_signals_all_relayed(SIGSYS))
+	if (is_forbidden || watched || has_alternate_stack() || !tc_signals_all_relayed(SIGSYS))
 		return;
 	is_forbidden = !runs_by_itself() ||
 		       tc_sys(SYS_prctl, SET_DISPATCH, DISPATCH_ON, 0, 0, &selector) < 0;

@@ -105,7 +105,7 @@ static bool install_wake_handler(struct sigaction *old)
 
 bool tc_signals_install_own(int number, handler_fn *handler)
 {
-	return install(number, handler, handler ? SA_SIGINFO | SA_RESTART | SA_ONSTACK : 0, NULL);
+	return install(number, handler, handler ? SA_SIGINFO | SA_RESTART : 0, NULL);
 }
 
 bool tc_signals_all_relayed(int unused)

@@ -6,7 +6,7 @@
 
 static const char *const ways[] = { "pipe",    "socket",	 "reply",	  "futex",
 				    "signal",  "blocked-signal", "thread-signal", "sibling-signal",
-				    "sibling", "child" };
+				    "sibling", "child",		 "child-ends" };
 
 static void hand_over(const char *way, long count)
 {
@@ -74,7 +74,8 @@ START_TEST(a_watched_thread_runs_its_handlers_and_never_sees_ours)
 }
 END_TEST
 
-static const char *const setups[] = { "handles", "ignores", "blocks", "hides-a-handler" };
+static const char *const setups[] = { "handles", "ignores", "blocks", "hides-a-handler",
+				      "has-a-small-stack" };
 
 START_TEST(a_program_that_a_trap_would_harm_is_not_watched)
 {

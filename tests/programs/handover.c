@@ -69,6 +69,19 @@ static void *take_when_interrupted(void *unused)
 	return unused;
 }
 
+static void *take_when_child_ends(void *unused)
+{
+	signal(SIGCHLD, on_signal);
+	for (char byte;; take(), wait(NULL)) {
+		if (fork() == 0) {
+			close(ends[1]);
+			_exit(read(ends[0], &byte, 1) != 1);
+		}
+		sleep(100000000);
+	}
+	return unused;
+}
+
 static void relay_bytes(void)
 {
 	for (char byte; read(ends[0], &byte, 1) == 1;)
@@ -93,13 +106,18 @@ static void rest(void)
 	pthread_join(worker, NULL);
 }
 
-static void rest_with_signal_blocked(void)
+static void block(int number)
 {
 	sigset_t set;
 
 	sigemptyset(&set);
-	sigaddset(&set, SIGUSR1);
+	sigaddset(&set, number);
 	pthread_sigmask(SIG_BLOCK, &set, NULL);
+}
+
+static void rest_with_signal_blocked(void)
+{
+	block(SIGUSR1);
 	rest();
 }
 
@@ -162,6 +180,7 @@ static const struct way {
 	{ "thread-signal", signal_thread, take_when_interrupted, rest },
 	{ "sibling-signal", signal_sibling, take_when_interrupted, NULL },
 	{ "sibling", post_to_sibling, take_from_semaphore, NULL },
+	{ "child-ends", send_byte, take_when_child_ends, NULL },
 	{ "child", start_child, take_from_semaphore, NULL },
 }, *way = ways;
 
@@ -175,6 +194,7 @@ static void tick(void)
 
 static void *hand_over_now_and_then(void *unused)
 {
+	block(SIGCHLD);
 	for (long turn = 0; turn < count; turn++) {
 		for (long ticks = turn % 4 ? 1 + turn % 11 : 40 + turn % 23; ticks > 0; ticks--)
 			tick();

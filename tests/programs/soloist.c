@@ -14,6 +14,7 @@
 int __sigaction(int number, const struct sigaction *action, struct sigaction *old);
 
 static volatile sig_atomic_t signals;
+static char small_stack[2048];
 
 static void on_signal(int number)
 {
@@ -46,6 +47,9 @@ int main(int argc, char **argv)
 	sigaddset(&trap, SIGSYS);
 	if (strcmp(setup, "blocks") == 0)
 		sigprocmask(SIG_BLOCK, &trap, NULL);
+	if (strcmp(setup, "has-a-small-stack") == 0)
+		sigaltstack(&(stack_t){ .ss_sp = small_stack, .ss_size = sizeof(small_stack) },
+			    NULL);
 	puts("ready");
 	fflush(stdout);
 

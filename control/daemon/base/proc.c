@@ -283,16 +283,18 @@ bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context)
 	return true;
 }
 
-void tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context)
+bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context)
 {
 	char text[4096];
 	pid_t child = 0;
+	bool has_any = false;
 
 	int fd = open_of_thread(pid, tid, "children");
 	if (fd < 0)
-		return;
+		return true;
 	/* Each number is followed by a space. */
 	for (ssize_t length; (length = read(fd, text, sizeof(text))) > 0;) {
+		has_any = true;
 		for (ssize_t i = 0; i < length; i++) {
 			if (text[i] == ' ')
 				visit(child, context);
@@ -300,6 +302,7 @@ void tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context)
 		}
 	}
 	close(fd);
+	return has_any;
 }
 
 long tc_proc_newest_id(void)

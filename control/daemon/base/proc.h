@@ -61,7 +61,8 @@ uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base);
 typedef void tc_pid_fn(pid_t found, void *context);
 /* Returns false if they cannot be listed. */
 bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context);
-void tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
+/* Returns false if it surely has none. */
+bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
 
 /* The id that the newest thread or process on the machine was given, or -1 if unknown. */
 long tc_proc_newest_id(void);

@@ -27,9 +27,10 @@ static bool is_on_private_futex(struct tc_process *process, struct tc_task *task
 	       tc_proc_activity(process->pid, task->tid, &task->activity_fd) == task->activity;
 }
 
+/* SIGCHLD goes to the thread that started the child. */
 static void learn_of_thread(struct tc_process *process, struct tc_task *task)
 {
-	if (task->wakers != TC_ANYONE || task->state != 'S')
+	if (task->wakers != TC_ANYONE || task->state != 'S' || task->has_had_child)
 		return;
 	if (task->in_wait && task->wakers_in_wait != TC_ANYONE)
 		task->wakers = task->wakers_in_wait;

@@ -117,6 +117,12 @@ static bool needs_reading(const struct tc_idle *idle, const struct tc_process *p
 	return task->tid != idle->soloist && !tc_bystander_is_safe(process, task);
 }
 
+/* A wait has begun or ended, so the probe would count for nothing. */
+static bool is_doomed(const struct tc_idle *idle)
+{
+	return idle->is_hurried && tc_pool_has_changes(&idle->table->slot_pool);
+}
+
 /* Any earlier reading of a counter will do to compare with, but a stale one costs another probe. */
 static bool take_counters(struct tc_idle *idle, struct tc_process *process)
 {
@@ -150,9 +156,10 @@ static bool all_blocked(struct tc_idle *idle, struct tc_process *process)
 	for (size_t i = tc_bystanders_limit(process); i-- > 1;) {
 		size_t before = process->tasks.count;
 
-		if (needs_reading(idle, process, &process->tasks.at[i]) &&
-		    !is_blocked(idle, process, &process->tasks.at[i]) &&
-		    process->tasks.count == before)
+		if (!needs_reading(idle, process, &process->tasks.at[i]))
+			continue;
+		if (is_doomed(idle) || (!is_blocked(idle, process, &process->tasks.at[i]) &&
+					process->tasks.count == before))
 			return false;
 	}
 	return process->tasks.count == count;
@@ -172,10 +179,13 @@ static bool has_no_new_tasks(struct tc_idle *idle, struct tc_process *process)
 
 	size_t known = idle->processes->count;
 	bool found = tc_process_list_tasks(process);
-	for (size_t i = 0; i < process->tasks.count; i++)
-		if (process->tasks.at[i].ran || process->lost_task)
-			tc_proc_each_child(process->pid, process->tasks.at[i].tid, watch_child,
-					   idle->processes);
+	for (size_t i = 0; i < process->tasks.count; i++) {
+		struct tc_task *task = &process->tasks.at[i];
+
+		if ((task->ran || process->lost_task) &&
+		    tc_proc_each_child(process->pid, task->tid, watch_child, idle->processes))
+			task->has_had_child = true;
+	}
 	return !found && idle->processes->count == known;
 }
 
@@ -250,7 +260,7 @@ static bool none_has_run(struct tc_idle *idle, struct tc_process *process)
 		if (!needs_reading(idle, process, task) ||
 		    (task->in_wait && !task->likely_ran && !task->ran))
 			continue;
-		if (!stays_blocked(idle, process, task))
+		if (is_doomed(idle) || !stays_blocked(idle, process, task))
 			return false;
 		if (!has_not_run(process, task) || (idle->soloist && task->ran))
 			return found_busy(idle, process, task);

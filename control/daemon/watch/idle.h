@@ -10,6 +10,7 @@ struct tc_idle {
 	const struct tc_table *table;
 	pid_t soloist; /* a thread that this probe leaves out, or zero */
 	bool soloist_made_calls;
+	bool is_hurried;	  /* a probe that is going to fail need not find out who is busy */
 	uint32_t thread_signals;  /* the table's count, when last read */
 	pid_t busy_pid, busy_tid; /* what the last failed probe found at work, or zero */
 	bool anyone_ran;	  /* between the last two probes that found all idle */

@@ -27,6 +27,7 @@ struct tc_task {
 	unsigned idle_probes;  /* in a row, as a bystander */
 	bool in_wait;	       /* the table shows it in one */
 	enum tc_wakers wakers_in_wait;
+	bool has_had_child;
 	bool ran;	 /* since all was last idle */
 	bool woken;	 /* by the daemon, since all was last idle */
 	bool likely_ran; /* it is likely to have: it was woken, or ran last time */

@@ -1,6 +1,7 @@
 #include "daemon/watch/quiet.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "text/printable.h"
 
@@ -14,6 +15,9 @@
 /* So is one that /proc hides, for this long after it last used a processor. */
 #define HIDDEN_WORK tc_seconds(1)
 
+/* Most stops are over within this. */
+#define QUICK_STOP tc_nanos(400000)
+
 void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 {
 	uint32_t state = waiter->state;
@@ -26,6 +30,7 @@ void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 
 	TC_ARRAY_APPEND(quiet->woken, one);
 	quiet->woken_together = quiet->woken.count;
+	quiet->last_wake = one.since;
 	quiet->settling = false;
 }
 
@@ -85,6 +90,7 @@ static bool is_idle(struct tc_quiet *quiet)
 
 	if (verdict != TC_SOLO_UNKNOWN)
 		return verdict == TC_SOLO_IDLE;
+	quiet->idle->is_hurried = tc_before(tc_real_now(), tc_add(quiet->last_wake, QUICK_STOP));
 	return tc_idle_probe(quiet->idle) && !tc_waiters_take_changes(quiet->waiters);
 }
 
@@ -122,7 +128,9 @@ tc_time tc_quiet_pause(struct tc_quiet *quiet, tc_time since)
 {
 	/* One thread is asleep again sooner than we could be; several are better off with our core.
 	 */
-	tc_time spin = tc_nanos(quiet->woken_together > 1 ? 20000 : 100000);
+	tc_time spin = quiet->woken_together > 1 ? tc_nanos(20000)
+		       : getenv("SPIN")		 ? QUICK_STOP
+						 : tc_nanos(100000);
 	tc_time waited = tc_sub(tc_real_now(), since);
 
 	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));

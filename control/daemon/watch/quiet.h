@@ -23,7 +23,7 @@ struct tc_quiet {
 	bool is_quiet; /* as of the last probe, and nobody has been woken since */
 	bool settling; /* the last probe was quiet, and only the settle time is lacking */
 	bool awaits_reply;
-	tc_time since, last_probe; /* real */
+	tc_time since, last_probe, last_wake; /* real */
 	pid_t busy_pid;
 	char busy_name[512];
 };
