@@ -162,6 +162,7 @@ PARTS_FOR_stored_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_interfaces_test := $(BUILD)/obj/tests/daemon/clock.o
 PARTS_FOR_held_events_test := $(BUILD)/obj/tests/stripe/offline.o
 PARTS_FOR_hub_test := $(BUILD)/obj/tests/hub/hosts.o
+PARTS_FOR_fake_objects_test := $(BUILD)/obj/tests/stripe/offline.o
 PARTS_FOR_stripe_test := $(BUILD)/obj/tests/stripe/offline.o
 
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $$(call shared_by,$$(dir $$*)) $$(PARTS_FOR_$$(@F)) \

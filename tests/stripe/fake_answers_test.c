@@ -33,6 +33,7 @@ static const char *const refusals[][2] = {
 	{ SUBSCRIBE "billing_mode[type]=classic'" ACACIA, "billing_mode" },
 	{ SUBSCRIBE "expand[]=latest_invoice.payment_intent'", "expand" },
 	{ SUBSCRIBE "expand[]=status'", "expand" },
+	{ SUBSCRIBE "expand[]=latest_invoice.confirmation_secret'" ACACIA, "expand" },
 	{ SUBSCRIBE "expand[]=latest_invoice.subscription'" ENDIVE, "expand" },
 	{ SUBSCRIPTION " -d billing_cycle_anchor=now" ENDIVE, "billing_cycle_anchor" },
 	{ SUBSCRIPTION " -d 'description=new&proration_date=1'", "proration_date" },

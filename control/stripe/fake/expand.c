@@ -13,19 +13,25 @@ static json_t *view_for(struct tc_fake_call *call, json_t *object)
 	return view;
 }
 
-/* Puts the object in place of its id, or a field that is shown on request into the view. */
-static void fill(struct tc_fake_call *call, json_t *parent, const char *key)
+static void reveal(struct tc_fake_call *call, json_t *parent, const char *key)
 {
-	const char *kind = tc_text_at(parent, "object"), *link = tc_shape_link(key);
-	json_t *found = NULL;
+	const char *kind = tc_text_at(parent, "object");
+	json_t *value = json_object_get(tc_db_find(call->db, kind, tc_id_of(parent)), key);
 
-	if (tc_list_has(tc_shape_part(kind, "on_request"), key))
-		found = tc_field(tc_db_find(call->db, kind, tc_id_of(parent)), key);
-	else if (link && !(found = tc_db_linked(call->db, parent, key)) &&
-		 (found = tc_db_find_deleted(call->db, link, tc_text_at(parent, key))))
-		found = tc_view_of_deleted(call->db, found);
-	if (found && !json_is_object(json_object_get(parent, key)))
-		json_object_set(parent, key, view_for(call, found));
+	if (value)
+		json_object_set(parent, key, view_for(call, value));
+	tc_shape_fit(parent, kind, call->version);
+}
+
+static void follow(struct tc_fake_call *call, json_t *parent, const char *key)
+{
+	json_t *found = tc_db_linked(call->db, parent, key);
+	json_t *deleted = tc_db_find_deleted(call->db, tc_shape_link(key), tc_text_at(parent, key));
+
+	if (found || deleted)
+		json_object_set(parent, key,
+				found ? view_for(call, found)
+				      : tc_view_of_deleted(call->db, deleted));
 }
 
 /* What lies under `key` in each of `parents`; or NULL if one of them has no such field. */
@@ -36,7 +42,10 @@ static json_t *descend(struct tc_fake_call *call, json_t *parents, const char *k
 	TC_EACH_IN(parent, parents) {
 		if (json_is_null(parent) || tc_flag_at(parent, "deleted"))
 			continue;
-		fill(call, parent, key);
+		if (tc_shape_link(key))
+			follow(call, parent, key);
+		else if (tc_shape_is_on_request(key) && !json_object_get(parent, key))
+			reveal(call, parent, key);
 
 		json_t *child = json_object_get(parent, key);
 		if (!child)
@@ -55,11 +64,10 @@ static bool expand_path(struct tc_fake_call *call, json_t *view, const char *pat
 	for (int depth = 0; level && rest && depth < MAX_DEPTH; depth++)
 		level = descend(call, level, key = strsep(&rest, "."));
 
-	/* With nothing to go by, as under a null, the last key at least has to be a link. */
-	bool is_expanded = level && !rest && (tc_shape_link(key) || json_array_size(level) > 0);
-	TC_EACH_IN(value, level)
-		is_expanded &= json_is_null(value) ? tc_shape_link(key) != NULL
-						   : tc_field(value, "object") != NULL;
+	/* A list that is always shown may be asked for too. */
+	bool is_expanded = level && !rest &&
+			   (tc_shape_link(key) || tc_shape_is_on_request(key) ||
+			    tc_field(json_array_get(level, 0), "object"));
 	free(keys);
 	return is_expanded || tc_refuse(call, NULL, "expand",
 					"The fake cannot expand this property: %.200s.", path);

@@ -84,13 +84,29 @@ for (const [type, credit] of [
 flow('another interval starts a new period at once', VISA, async (shop) => {
   await halfway(shop);
   const yearly = await price(30000, { recurring: { interval: 'year' } });
-  has(await shop.update({ items: [{ id: shop.item, price: yearly.id }] }), {
+  const items = [{ id: shop.item, price: yearly.id }];
+  await refused(shop.update({ items, billing_cycle_anchor: { type: 'unchanged' } }), {
+    param: 'billing_cycle_anchor',
+  });
+  has(await shop.update({ items }), {
     billing_cycle_anchor: HALFWAY,
     'items.data.0.current_period_end': at('2031-04-16T00:00'),
     'latest_invoice.billing_reason': 'subscription_update',
     'latest_invoice.amount_paid': 28500,
   });
 });
+
+for (const [anchor, lines] of [
+  [undefined, [0, 3000]],
+  [{ type: 'unchanged' }, [0, 1500]],
+]) {
+  flow(`from free to paid, with the anchor ${anchor?.type ?? 'left out'}`, VISA, async (shop) => {
+    await halfway(shop, { billing_mode: { type: 'classic' } }, 0);
+    const change = { billing_cycle_anchor: anchor, proration_behavior: 'always_invoice' };
+    await switchTo(shop, 3000, change);
+    assert.deepEqual(await shop.lines(), lines);
+  });
+}
 
 flow('the billing date is set ahead, and reset', VISA, async (shop) => {
   await shop.subscribe({ billing_cycle_anchor: START + 10 * DAY }, 3100);

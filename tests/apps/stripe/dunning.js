@@ -111,13 +111,15 @@ flow('an incomplete subscription expires after 23 hours', VISA, async (shop) => 
 });
 
 flow('paying its first invoice makes it active, and can save the card', null, async (shop) => {
-  const { latest_invoice: invoice } = await shop.subscribe({
+  const { latest_invoice: first } = await shop.subscribe({
+    expand: ['latest_invoice.confirmation_secret'],
     payment_behavior: 'default_incomplete',
     payment_settings: { save_default_payment_method: 'on_subscription' },
   });
-  await refused(stripe.invoices.pay(invoice), { code: 'resource_missing' });
+  assert.match(first.confirmation_secret.client_secret, /^pi_.*_secret_/);
+  await refused(stripe.invoices.pay(first.id), { code: 'resource_missing' });
   const card = await stripe.paymentMethods.attach(VISA, { customer: shop.customer });
-  await stripe.invoices.pay(invoice, { payment_method: card.id });
+  await stripe.invoices.pay(first.id, { payment_method: card.id });
   await shop.advance(DUE);
   has(await shop.subscription(), { status: 'active', default_payment_method: card.id });
 });

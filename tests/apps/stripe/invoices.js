@@ -36,8 +36,9 @@ flow('pending items go on the next invoice, once', VISA, async (shop) => {
 flow('an invoice of its own is paid on request', VISA, async (shop) => {
   const { customer } = shop;
   await stripe.invoiceItems.create({ customer, amount: 700, currency: 'usd' });
+  await stripe.customers.update(customer, { invoice_settings: { footer: 'Thanks' } });
   const empty = await stripe.invoices.create({ customer });
-  has(empty, { total: 0 });
+  has(empty, { total: 0, footer: 'Thanks' });
   has(await stripe.invoices.del(empty.id), { deleted: true });
 
   const { id } = await stripe.invoices.create({

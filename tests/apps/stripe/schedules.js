@@ -57,6 +57,7 @@ flow('a change of plan waits for the end of the period', VISA, async (shop) => {
   await refused(schedules.update(id, { phases: [{ ...current, start_date: START + 1 }, yearly] }), {
     param: 'phases',
   });
+  await stripe.prices.update(current.items[0].price, { active: false });
   await schedules.update(id, { phases: [current, yearly] });
   has(await stripe.invoices.createPreview({ subscription: shop.id }), { total: 9000 });
   await shop.advance(MAY);

@@ -76,10 +76,11 @@ static void prorate(struct tc_fake_call *call, json_t *subscription, const struc
 	}
 }
 
-static bool resets_anchor(json_t *params)
+/* It was a word at first, and has become a hash. */
+static bool anchor_is(json_t *params, const char *word)
 {
-	return tc_text_is(params, "billing_cycle_anchor", "now") ||
-	       tc_text_is(tc_field(params, "billing_cycle_anchor"), "type", "now");
+	return tc_text_is(params, "billing_cycle_anchor", word) ||
+	       tc_text_is(tc_field(params, "billing_cycle_anchor"), "type", word);
 }
 
 /* Sets *restarts if a trial begins, moves or ends. */
@@ -104,19 +105,21 @@ static bool change_trial(struct tc_fake_call *call, json_t *subscription, json_t
 		tc_set_fields(subscription, "{s:s,s:I,s:I}", "status", "active", "trial_end", end,
 			      "_remind_at", end);
 	}
-	if (resets_anchor(params) && tc_status_in(subscription, "trialing"))
+	if (anchor_is(params, "now") && tc_status_in(subscription, "trialing"))
 		return tc_refuse(call, NULL, "billing_cycle_anchor",
 				 "The billing date cannot be before the trial's end; give "
 				 "trial_end=now too.");
 	return true;
 }
 
-static bool needs_new_cycle(struct tc_fake_call *call, json_t *subscription,
+static bool needs_new_cycle(struct tc_fake_call *call, json_t *subscription, json_t *params,
 			    const struct former *former)
 {
+	bool begins_to_cost = former->total == 0 && tc_items_total(call, subscription) > 0;
+
 	return !tc_status_in(subscription, "trialing") &&
-	       (!tc_price_recurs_like(former->price, tc_items_price(call, subscription)) ||
-		(former->total == 0 && tc_items_total(call, subscription) > 0));
+	       (anchor_is(params, "now") || (begins_to_cost && !anchor_is(params, "unchanged")) ||
+		!tc_price_recurs_like(former->price, tc_items_price(call, subscription)));
 }
 
 static bool may_change(struct tc_fake_call *call, json_t *subscription, json_t *params)
@@ -141,12 +144,43 @@ static bool may_change(struct tc_fake_call *call, json_t *subscription, json_t *
 	return true;
 }
 
+static bool prorates(json_t *params)
+{
+	return !tc_text_is(params, "proration_behavior", "none");
+}
+
+/* Each of these two gives the draft that it bills at once, or NULL. */
+static json_t *begin_period(struct tc_fake_call *call, json_t *subscription, json_t *params,
+			    const struct former *former)
+{
+	if (!tc_status_in(subscription, "trialing")) {
+		tc_set_number(subscription, "billing_cycle_anchor", call->now);
+		/* A schedule changes it at the very end of a period, and the renewal follows. */
+		if (former->rest.end == call->now)
+			return NULL;
+	}
+	if (prorates(params))
+		credit_all(call, former);
+	return tc_subscription_bill(call, subscription, call->now, "subscription_update");
+}
+
+static json_t *keep_period(struct tc_fake_call *call, json_t *subscription, json_t *params,
+			   const struct former *former)
+{
+	tc_items_set_period(call, subscription, tc_items_period(subscription).start);
+	if (prorates(params) && !former->was_trialing)
+		prorate(call, subscription, former);
+	if (!tc_text_is(params, "proration_behavior", "always_invoice"))
+		return NULL;
+	return tc_subscription_bill_pending(call, subscription, "subscription_update");
+}
+
 bool tc_change_draft(struct tc_fake_call *call, json_t *subscription, json_t *params,
 		     json_t **invoice)
 {
 	struct former former =
 		remember(call, subscription, tc_number_or(params, "proration_date", call->now));
-	bool prorates = !tc_text_is(params, "proration_behavior", "none"), restarts = false;
+	bool restarts = false;
 
 	*invoice = NULL;
 	if (!may_change(call, subscription, params) ||
@@ -155,25 +189,14 @@ bool tc_change_draft(struct tc_fake_call *call, json_t *subscription, json_t *pa
 	    !change_trial(call, subscription, params, &restarts))
 		return false;
 
-	if (restarts || resets_anchor(params) || needs_new_cycle(call, subscription, &former)) {
-		if (!tc_status_in(subscription, "trialing"))
-			tc_set_number(subscription, "billing_cycle_anchor", call->now);
-		/* A schedule changes it at the very end of a period, and the renewal follows. */
-		if (former.rest.end == call->now && !restarts)
-			return true;
-		if (prorates)
-			credit_all(call, &former);
-		*invoice =
-			tc_subscription_bill(call, subscription, call->now, "subscription_update");
-		return true;
-	}
-	if (!tc_status_in(subscription, TC_RUNNING))
-		return true;
-	tc_items_set_period(call, subscription, tc_items_period(subscription).start);
-	if (prorates && !former.was_trialing)
-		prorate(call, subscription, &former);
-	if (tc_text_is(params, "proration_behavior", "always_invoice"))
-		*invoice = tc_subscription_bill_pending(call, subscription, "subscription_update");
+	restarts |= needs_new_cycle(call, subscription, params, &former);
+	if (restarts && anchor_is(params, "unchanged"))
+		return tc_refuse(call, NULL, "billing_cycle_anchor",
+				 "Another interval, or a change of trial, moves the billing date.");
+	if (restarts)
+		*invoice = begin_period(call, subscription, params, &former);
+	else if (tc_status_in(subscription, TC_RUNNING))
+		*invoice = keep_period(call, subscription, params, &former);
 	return true;
 }
 

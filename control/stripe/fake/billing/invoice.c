@@ -1,6 +1,7 @@
 #include "stripe/fake/billing/invoice.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "stripe/fake/billing/lines.h"
 #include "stripe/fake/billing/status.h"
@@ -23,6 +24,8 @@ static void copy_subscription(struct tc_fake_call *call, json_t *invoice, json_t
 	const char *id = tc_id_of(subscription);
 
 	tc_copy_fields(invoice, subscription, "collection_method");
+	tc_copy_fields(tc_field(invoice, "payment_settings"),
+		       tc_field(subscription, "payment_settings"), "payment_method_types");
 	tc_set_fields(invoice, "{s:s,s:{s:o},s:{s:s,s:n,s:{s:s,s:o}}}", "subscription", id,
 		      "subscription_details", "metadata", json_copy(metadata), "parent", "type",
 		      "subscription_details", "quote_details", "subscription_details",
@@ -43,6 +46,7 @@ json_t *tc_invoice_new(struct tc_fake_call *call, json_t *customer, json_t *subs
 	tc_set_fields(tc_field(invoice, "lines"), "{s:s++}", "url", "/v1/invoices/",
 		      tc_id_of(invoice), "/lines");
 	tc_copy_fields(invoice, customer, "test_clock");
+	tc_copy_fields(invoice, tc_field(customer, "invoice_settings"), "footer custom_fields");
 	copy_customer(invoice, customer);
 	if (subscription)
 		copy_subscription(call, invoice, subscription);
@@ -106,6 +110,10 @@ void tc_invoice_finalize(struct tc_fake_call *call, json_t *invoice)
 		json_object_get(invoice, "due_date"), "number",
 		json_sprintf("%s-%04" PRId64, tc_text_at(customer, "invoice_prefix"), sequence));
 	tc_set_number(customer, "next_invoice_sequence", sequence + 1);
+	if (tc_number_at(invoice, "amount_due") > 0)
+		tc_set_fields(invoice, "{s:{s:s,s:s++}}", "confirmation_secret", "type",
+			      "payment_intent", "client_secret", "pi",
+			      strchr(tc_id_of(invoice), '_'), "_secret_fake");
 	tc_emit(call, "invoice.finalized", invoice);
 	tc_wallet_set(call, customer, "balance", json_integer(balance));
 	if (tc_number_at(invoice, "amount_due") == 0)

@@ -10,10 +10,27 @@ static json_t *first_price(struct tc_fake_call *call, json_t *phase)
 	return tc_db_linked(call->db, json_array_get(tc_field(phase, "items"), 0), "price");
 }
 
+static json_t *with_price_of(json_t *items, json_t *item)
+{
+	TC_EACH_IN(other, items)
+		if (tc_text_is(other, "price", tc_text_at(item, "price")))
+			return other;
+	return NULL;
+}
+
+/* One that the schedule has already may stay, though it has become inactive. */
+static json_t *price_for(struct tc_fake_call *call, json_t *schedule, json_t *wanted)
+{
+	TC_EACH_IN(phase, tc_field(schedule, "phases"))
+		if (with_price_of(tc_field(phase, "items"), wanted))
+			tc_set_fields(wanted, "{s:b}", "_was_accepted", true);
+	return tc_price_for(call, wanted);
+}
+
 /* Checks now all that would stop the phase from beginning later. */
 static bool add_item(struct tc_fake_call *call, json_t *schedule, json_t *phase, json_t *wanted)
 {
-	json_t *price = tc_price_for(call, wanted), *first = first_price(call, phase);
+	json_t *price = price_for(call, schedule, wanted), *first = first_price(call, phase);
 
 	if (!price)
 		return false;
@@ -119,14 +136,6 @@ json_t *tc_phases_current(struct tc_fake_call *call, json_t *schedule)
 	TC_EACH_IN(phase, tc_field(schedule, "phases"))
 		if (tc_number_at(phase, "end_date") > call->now)
 			return phase;
-	return NULL;
-}
-
-static json_t *with_price_of(json_t *items, json_t *item)
-{
-	TC_EACH_IN(other, items)
-		if (tc_text_is(other, "price", tc_text_at(item, "price")))
-			return other;
 	return NULL;
 }
 

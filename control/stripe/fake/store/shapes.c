@@ -43,6 +43,11 @@ const char *tc_shape_link(const char *field)
 	return tc_text_or(section("links"), field, NULL);
 }
 
+bool tc_shape_is_on_request(const char *field)
+{
+	return tc_list_has(section("on_request"), field);
+}
+
 json_t *tc_shape_new(const char *kind)
 {
 	json_t *object = json_deep_copy(tc_shape_part(kind, "fields"));

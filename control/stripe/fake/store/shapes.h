@@ -1,6 +1,7 @@
 /* shapes.h - the fields of each kind of object, in each version of the API. shapes.json has:
  *
  *   links         the kind that a field's id names, by the field's name
+ *   on_request    the fields that are shown only if they are expanded
  *   kinds         by the value of `object`, or by a name of ours for a plain hash:
  *     prefix      of its ids
  *     fields      with their first values
@@ -10,7 +11,6 @@
  *     formerly    the same, for fixed values as they were before it
  *     embeds      links that are always shown as whole objects
  *     children    lists of the objects of another kind that link to this one
- *     on_request  fields that are shown only if they are expanded
  *
  * An object is stored with the fields of all versions. A field whose name begins with '_' is the
  * fake's own, and is never shown. */
@@ -36,6 +36,8 @@ json_t *tc_shape_part(const char *kind, const char *part);
 
 /* NULL if that field is no link. */
 const char *tc_shape_link(const char *field);
+
+bool tc_shape_is_on_request(const char *field);
 
 /* A new object with every field at its first value. */
 json_t *tc_shape_new(const char *kind);

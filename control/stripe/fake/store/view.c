@@ -26,10 +26,8 @@ static void complete_object(struct tc_db *db, json_t *view)
 		if (!json_object_get(view, key))
 			json_object_set_new(view, key,
 					    children_of(db, view, json_string_value(value)));
-	TC_EACH_IN(field, tc_shape_part(kind, "on_request"))
-		json_object_del(view, json_string_value(field));
 	json_object_foreach_safe(view, next, key, value) {
-		if (*kind && *key == '_')
+		if (*kind && (*key == '_' || tc_shape_is_on_request(key)))
 			json_object_del(view, key);
 		else if (!tc_words_have("metadata", key))
 			complete(db, value);
