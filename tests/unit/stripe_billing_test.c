@@ -48,6 +48,8 @@ START_TEST(ends_periods_with_the_calendar)
 		struct tc_interval interval = tc_interval_of(weekly ? "week" : "year", 3);
 
 		ck_assert_int_eq(tc_cycle_at(0, interval, TC_LAST_SECOND).end, TC_LAST_SECOND + 1);
+		ck_assert_int_eq(tc_cycle_at(0, interval, TC_LAST_SECOND + 1).end,
+				 TC_LAST_SECOND + 1);
 		ck_assert_int_eq(tc_cycle_at(0, interval, TC_FIRST_SECOND).start, TC_FIRST_SECOND);
 	}
 }

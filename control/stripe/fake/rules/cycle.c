@@ -36,6 +36,9 @@ int64_t tc_interval_add(int64_t from, struct tc_interval interval, int64_t times
 
 struct tc_period tc_cycle_at(int64_t anchor, struct tc_interval interval, int64_t when)
 {
+	if (when > TC_LAST_SECOND)
+		when = TC_LAST_SECOND;
+
 	int64_t count = (when - anchor) / ((interval.months * 31 + interval.days) * TC_DAY);
 
 	while (tc_interval_add(anchor, interval, count) > when)

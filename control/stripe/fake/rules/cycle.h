@@ -22,7 +22,7 @@ struct tc_interval tc_interval_of(const char *unit, int64_t count);
 int64_t tc_interval_add(int64_t from, struct tc_interval interval, int64_t times);
 
 /* The whole period that holds `when`. Periods count from the anchor in both directions, so one that
- * starts on the 31st comes back to the 31st. */
+ * starts on the 31st comes back to the 31st. Past the calendar, it is the last one. */
 struct tc_period tc_cycle_at(int64_t anchor, struct tc_interval interval, int64_t when);
 
 #endif
