@@ -61,7 +61,7 @@ def stops():
 def crowd_of(threads):
     with clock() as daemon, running(*RUN, program("crowd"), "threads", "100",
                                     str(threads // 100)) as process:
-        tcctl("wait", "-c", "c", "--sleepers", str(threads))
+        tcctl("wait", "-c", "c", "--sleepers", str(threads), "--timeout", "5m")
         yield daemon, process
 
 
@@ -69,7 +69,7 @@ def crowd():
     def wake(threads):
         def measure():
             with crowd_of(threads) as (_, process):
-                seconds = tcctl("advance", "-c", "c", "1d")["real_seconds"]
+                seconds = tcctl("advance", "-c", "c", "2d")["real_seconds"]
                 assert process.stdout.readline() == f"{threads} 0\n"
                 return seconds
         return measure
@@ -77,6 +77,12 @@ def crowd():
     few, many = medians(3, wake(1000), wake(10000))
     row("Waking 1,000 threads in 100 processes", f"{few:.2f} s")
     row("Waking 10,000 threads in 100 processes", f"{many:.2f} s", many / few, at_most=15,
+        of="times that")
+    if int(output("cat", "/proc/sys/kernel/pid_max")) < 110000:
+        row("Waking 100,000 threads needs a higher kernel.pid_max", "")
+        return
+    most, = medians(1, wake(100000))
+    row("Waking 100,000 threads in 100 processes", f"{most:.2f} s", most / many, at_most=12,
         of="times that")
 
 

@@ -96,9 +96,34 @@ START_TEST(an_advance_needs_no_socket)
 }
 END_TEST
 
+static void note_nothing(void *context, const struct tc_waiter *waiter)
+{
+	(void)context, (void)waiter;
+}
+
+START_TEST(a_stop_counts_one_that_saw_the_time_before_it_was_woken)
+{
+	struct parts *parts = with_watch("one");
+	struct tc_stepper *stepper = &parts->mover.stepper;
+	struct job job = start_sleeper(parts);
+
+	tc_mover_start(&parts->mover, &parts->page, &parts->watch,
+		       (struct tc_automatic_hooks){ 0 });
+	tc_stepper_begin(stepper, (struct tc_plan){ .target = TC_END_OF_TIME }, note_nothing, NULL);
+	tc_page_writer_move(&parts->page, tc_seconds(60), tc_seconds(60), TC_ANYTHING);
+	while (!job_has_output(&job))
+		tc_sys_futex_wake(&parts->store.table->slots[0].state);
+	tc_stepper_stop_at(stepper, tc_stepper_wall(stepper));
+
+	ck_assert_int_eq(parts->store.state.wakeups, 1);
+	ck_assert_int_eq(parts->store.state.stops, 1);
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
 	tcase_add_test(tests, a_store_shows_programs_its_own_time);
 	tcase_add_test(tests, a_watch_sees_the_programs_of_its_own_clock);
 	tcase_add_test(tests, an_advance_needs_no_socket);
+	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
 }

@@ -131,12 +131,9 @@ bool tc_stepper_end_repeat(struct tc_stepper *stepper)
 	return true;
 }
 
-static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
+/* Moves them from the queue to the list, and counts their wake-ups. */
+static void take_those_due(struct tc_stepper *stepper, tc_time wall)
 {
-	bool any = false;
-
-	/* A wait that began as the clock moved either is here by now, or has seen the new time. */
-	tc_waiters_take_changes(&stepper->watch->waiters);
 	for (struct tc_schedule *schedule; (schedule = tc_planner_take(&stepper->planner, wall));) {
 		struct tc_waiter *waiter = (struct tc_waiter *)schedule;
 
@@ -148,11 +145,32 @@ static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
 			tc_planner_note_activity(&stepper->planner, &waiter->schedule);
 		else if (stepper->planner.plan.coalescing.whom == TC_COALESCE_IDLE)
 			TC_ARRAY_APPEND(stepper->activity.woken, waiter);
-		tc_quiet_wake(&stepper->watch->quiet, waiter);
-		stepper->store->state.wakeups++;
-		any = true;
+		TC_ARRAY_APPEND(stepper->due, waiter);
 	}
-	stepper->store->state.stops += any;
+}
+
+/* One that is awake, as a soloist is, may see the new time before it is told. It counts all the
+ * same, so the queue is read before the table is. */
+static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
+{
+	stepper->due.count = 0;
+	take_those_due(stepper, wall);
+
+	/* A wait that began as the clock moved either is here by now, or has seen the new time. */
+	tc_waiters_take_changes(&stepper->watch->waiters);
+	for (size_t i = 0; i < stepper->due.count; i++)
+		if (!tc_before(wall, stepper->due.at[i]->schedule.due))
+			tc_planner_remove(&stepper->planner, &stepper->due.at[i]->schedule);
+	take_those_due(stepper, wall);
+
+	for (size_t i = 0; i < stepper->due.count; i++) {
+		struct tc_waiter *waiter = stepper->due.at[i];
+
+		if (tc_waiter_pending(waiter) && !waiter->schedule.place)
+			tc_quiet_wake(&stepper->watch->quiet, waiter);
+	}
+	stepper->store->state.wakeups += (int64_t)stepper->due.count;
+	stepper->store->state.stops += stepper->due.count > 0;
 }
 
 void tc_stepper_stop_at(struct tc_stepper *stepper, tc_time wall)
