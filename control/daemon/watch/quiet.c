@@ -127,7 +127,9 @@ tc_time tc_quiet_pause(struct tc_quiet *quiet, tc_time since)
 {
 	/* One thread is asleep again sooner than we could be; several are better off with our core.
 	 */
-	tc_time spin = tc_nanos(quiet->woken_together > 1 ? 20000 : 100000);
+	tc_time spin = quiet->solo.invitation & TC_SOLO_SPINS
+			       ? QUICK_STOP
+			       : tc_nanos(quiet->woken_together > 1 ? 20000 : 100000);
 	tc_time waited = tc_sub(tc_real_now(), since);
 
 	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));
