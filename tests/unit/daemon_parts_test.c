@@ -3,6 +3,7 @@
 
 #include "daemon/move/mover.h"
 #include "daemon/store/directory.h"
+#include "daemon/watch/bystanders.h"
 #include "support/harness.h"
 
 #define START tc_seconds(1893456000)
@@ -96,6 +97,27 @@ START_TEST(an_advance_needs_no_socket)
 }
 END_TEST
 
+START_TEST(a_probe_leaves_a_crowd_of_sleepers_unread)
+{
+	struct parts *parts = with_watch("one");
+	size_t sleepers = 0, to_read = 0;
+	const struct tc_process *process;
+
+	job_start("TESTCLOCK=one " PRELOADED "exec " PROGRAM("crowd") "threads 2 200");
+	while (sleepers < 400) {
+		sleepers = 0;
+		tc_waiters_take_changes(&parts->watch.waiters);
+		TC_EACH_WAITER(waiter, &parts->watch.waiters)
+			sleepers += tc_waiter_pending(waiter);
+	}
+	for (int quiet = 0; quiet < 2;)
+		quiet = tc_quiet_probe(&parts->watch.quiet) ? quiet + 1 : 0;
+	LIST_FOREACH(process, &parts->watch.processes.all, in_all)
+		to_read += tc_bystanders_limit(process);
+	ck_assert_uint_eq(to_read, 3);
+}
+END_TEST
+
 static void note_nothing(void *context, const struct tc_waiter *waiter)
 {
 	(void)context, (void)waiter;
@@ -124,6 +146,7 @@ void test_cases(TCase *tests)
 {
 	tcase_add_test(tests, a_store_shows_programs_its_own_time);
 	tcase_add_test(tests, a_watch_sees_the_programs_of_its_own_clock);
+	tcase_add_test(tests, a_probe_leaves_a_crowd_of_sleepers_unread);
 	tcase_add_test(tests, an_advance_needs_no_socket);
 	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
 }

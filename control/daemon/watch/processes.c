@@ -160,6 +160,12 @@ static void add_task(pid_t tid, void *context)
 	process->changed = true;
 }
 
+void tc_process_add_task(struct tc_process *process, pid_t tid)
+{
+	add_task(process->pid, process);
+	add_task(tid, process);
+}
+
 bool tc_process_list_tasks(struct tc_process *process)
 {
 	size_t before = process->tasks.count;

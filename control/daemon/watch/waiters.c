@@ -111,10 +111,9 @@ static enum tc_wakers wakers_of(const struct tc_wait_record *record)
 /* Keeps idle.c's view of which threads are in a wait, and who else can end it. */
 static void mark_thread(struct tc_waiter *waiter, struct tc_process *process, bool in_wait)
 {
-	/* A first wait can come before any probe, and one that rechecks is never published again.
-	 */
-	if (process->tasks.count == 0)
-		tc_process_list_tasks(process);
+	/* A first wait can come before any probe has found the thread, and may be its only one. */
+	if (in_wait)
+		tc_process_add_task(process, waiter->marked.tid);
 
 	struct tc_task *task = tc_process_task(process, waiter->marked.tid, false);
 
