@@ -37,6 +37,9 @@ static void learn_of_thread(struct tc_process *process, struct tc_task *task)
 	else if (!process->changed && !process->hides_calls && task->idle_probes <= WORTH_ASKING &&
 		 task->idle_probes++ == WORTH_ASKING && is_on_private_futex(process, task))
 		task->wakers = TC_OWN_PROCESS;
+	/* A crowd would take the descriptors that are kept open for those who are read. */
+	if (task->wakers == TC_NOBODY && !task->woken)
+		tc_task_close_files(task);
 }
 
 void tc_bystanders_learn(struct tc_process *process)

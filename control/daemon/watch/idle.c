@@ -171,7 +171,14 @@ static void watch_child(pid_t child, void *processes)
 		tc_process_watch(processes, child, TC_NEVER);
 }
 
-/* The children of a thread that has ended pass to another. */
+/* The children of a thread that has ended pass to the main one, if that lives. */
+static bool may_have_new_child(const struct tc_process *process, const struct tc_task *task)
+{
+	return task->ran || (process->lost_task &&
+			     (task->tid == process->pid || process->tasks.at[0].state == 'Z' ||
+			      !tc_proc_counts_activity()));
+}
+
 static bool has_no_new_tasks(struct tc_idle *idle, struct tc_process *process)
 {
 	if (!process->changed)
@@ -182,7 +189,7 @@ static bool has_no_new_tasks(struct tc_idle *idle, struct tc_process *process)
 	for (size_t i = 0; i < process->tasks.count; i++) {
 		struct tc_task *task = &process->tasks.at[i];
 
-		if ((task->ran || process->lost_task) &&
+		if (may_have_new_child(process, task) &&
 		    tc_proc_each_child(process->pid, task->tid, watch_child, idle->processes))
 			task->has_had_child = true;
 	}

@@ -21,11 +21,16 @@ struct tc_process *tc_process_find(struct tc_processes *processes, pid_t pid)
 	return process;
 }
 
-void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
+void tc_task_close_files(struct tc_task *task)
 {
 	tc_proc_close(&task->state_fd);
 	tc_proc_close(&task->activity_fd);
 	tc_proc_close(&task->asleep_fd);
+}
+
+void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
+{
+	tc_task_close_files(task);
 	*task = process->tasks.at[--process->tasks.count];
 }
 

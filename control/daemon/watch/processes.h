@@ -94,6 +94,7 @@ bool tc_process_list_tasks(struct tc_process *process);
 /* Adds one, unless it is known. If there is no such thread, the next probe drops it. */
 void tc_process_add_task(struct tc_process *process, pid_t tid);
 void tc_process_drop_task(struct tc_process *process, struct tc_task *task);
+void tc_task_close_files(struct tc_task *task);
 
 /* The thread that knows itself by this id, or NULL. `foreign` is another PID namespace. */
 struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool foreign);
