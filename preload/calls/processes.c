@@ -30,6 +30,7 @@ static void begin_as_child(void)
 {
 	int saved = errno;
 
+	tc_sys_forget_pid();
 	tc_timer_thread_note_main_thread();
 	/* Entering the timers is what detects a fork. */
 	if (tc_clock_of_process() || tc_attached(0))

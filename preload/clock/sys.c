@@ -34,17 +34,23 @@ long tc_sys_own(long number, const long args[6])
 	return tc_sys_guard ? tc_sys_guard(number, args) : tc_sys_with(number, args);
 }
 
+static _Atomic pid_t known_pid;
+
+void tc_sys_forget_pid(void)
+{
+	known_pid = 0;
+}
+
 pid_t tc_sys_pid(void)
 {
-	static _Atomic pid_t known;
 	pid_t pid = (pid_t)tc_sys(SYS_getpid);
 
 	/* The first to ask is the main thread. */
-	if (pid < 0 && !known)
+	if (pid < 0 && !known_pid)
 		pid = (pid_t)tc_sys(SYS_gettid);
-	if (pid > 0 && pid != known)
-		known = pid;
-	return pid > 0 ? pid : known;
+	if (pid > 0 && pid != known_pid)
+		known_pid = pid;
+	return pid > 0 ? pid : known_pid;
 }
 
 pid_t tc_sys_tid(void)

@@ -52,6 +52,9 @@ static inline bool tc_sys_refused(long result)
 pid_t tc_sys_pid(void);
 pid_t tc_sys_tid(void);
 
+/* In a child, whose last answer is its parent's. */
+void tc_sys_forget_pid(void);
+
 /* Opens close-on-exec. */
 int tc_sys_open(int dir, const char *path, int flags);
 void tc_sys_close(int fd);

@@ -68,6 +68,20 @@ START_TEST(does_without_any_one_call)
 }
 END_TEST
 
+/* Or it would wait for ever for a lock that another thread held when it was forked. */
+START_TEST(a_child_that_may_not_ask_for_its_id_does_not_take_its_parents)
+{
+	create_clock("");
+
+	struct job job =
+		job_start("exec tcctl run -- " PROGRAM("confined") "prctl refuse %d", SYS_getpid);
+	sh_ok("tcctl wait --sleepers 1 && tcctl advance 1h");
+
+	json_t *child = json_array_get(json_object_get(clock_status(), "sleepers"), 0);
+	ck_assert_int_ne(number_in(child, "pid"), job.pid);
+}
+END_TEST
+
 START_TEST(a_threads_own_filter_costs_the_others_nothing)
 {
 	ck_assert_str_eq(sh_ok("tcctl run --auto -- " PROGRAM("confined") "elsewhere kill"),
@@ -173,6 +187,7 @@ void test_cases(TCase *tests)
 	tcase_add_loop_test(tests, waits_under_a_filter_that_allows_only_the_programs_own_calls, 0,
 			    2 * TC_LENGTH(verdicts));
 	add_table_test(tests, does_without_any_one_call, calls);
+	tcase_add_test(tests, a_child_that_may_not_ask_for_its_id_does_not_take_its_parents);
 	tcase_add_test(tests, a_threads_own_filter_costs_the_others_nothing);
 	tcase_add_test(tests, a_trap_of_the_programs_own_call_reaches_its_handler);
 	tcase_add_loop_test(tests, syscall_needs_no_thread_local_data, 0, 4);
