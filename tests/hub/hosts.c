@@ -65,7 +65,8 @@ long now_on(const char *host)
 
 void signal_member(const char *host, const char *signal)
 {
-	sh_ok("on %s sh -c 'daemon=$(pgrep -x testclockd) && kill -%s $(pgrep -P $daemon) $daemon'",
+	sh_ok("on %1$s sh -c 'daemon=$(pgrep -ox testclockd) && pkill -%2$s -P $daemon && kill "
+	      "-%2$s $daemon'",
 	      host, signal);
 }
 

@@ -87,7 +87,7 @@ START_TEST(millions_of_wakeups_make_small_files)
 	for (int i = 0; i < 3000000; i++) {
 		at = tc_add(at, tc_seconds(i < 2900000 ? 1 : 30));
 		tc_recording_add(&recording,
-				 &(struct tc_record){ { 7, "node" }, .span = { at, at, 1 } });
+				 &(struct tc_record){ { 7, "node" }, .span = { at, at, 1, 0 } });
 	}
 	write_both(timeline_of(tc_recording_report(&recording, 1)));
 	ck_assert_str_eq(sh_ok("grep -oE '>(every [^<]*|3,000,000)<' t.svg"),

@@ -7,7 +7,7 @@ static struct tc_recording recording = { .keeps_spans = true };
 static void wake(const char *name, pid_t pid, int64_t second)
 {
 	struct tc_record record = { .program.pid = pid,
-				    .span = { tc_seconds(second), tc_seconds(second), 1 },
+				    .span = { tc_seconds(second), tc_seconds(second), 1, 0 },
 				    .cost_follows = true };
 
 	snprintf(record.program.name, sizeof(record.program.name), "%s", name);
