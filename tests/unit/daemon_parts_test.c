@@ -1,5 +1,6 @@
 /* The daemon's parts, each set up without those above it, and two clocks side by side. */
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "daemon/move/mover.h"
 #include "daemon/store/directory.h"
@@ -118,6 +119,22 @@ START_TEST(a_probe_leaves_a_crowd_of_sleepers_unread)
 }
 END_TEST
 
+/* As the child of a daemon that starts its leader has, until it execs. */
+START_TEST(a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy)
+{
+	struct parts *parts = with_watch("one");
+	struct job job = start_sleeper(parts);
+	struct tc_process *process = tc_process_find(&parts->watch.processes, job.pid);
+	struct epoll_event event;
+
+	ck_assert_int_ge(dup(process->pidfd), 0);
+	kill(job.pid, SIGKILL);
+	job_finish(&job);
+	ck_assert(tc_process_reap(process));
+	ck_assert_int_eq(epoll_wait(parts->watch.processes.epoll_fd, &event, 1, 0), 0);
+}
+END_TEST
+
 static void note_nothing(void *context, const struct tc_waiter *waiter)
 {
 	(void)context, (void)waiter;
@@ -147,6 +164,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, a_store_shows_programs_its_own_time);
 	tcase_add_test(tests, a_watch_sees_the_programs_of_its_own_clock);
 	tcase_add_test(tests, a_probe_leaves_a_crowd_of_sleepers_unread);
+	tcase_add_test(tests, a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy);
 	tcase_add_test(tests, an_advance_needs_no_socket);
 	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
 }

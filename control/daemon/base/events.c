@@ -10,6 +10,11 @@ bool tc_events_watch(int epoll_fd, int fd, uint32_t events, struct tc_source *so
 	       epoll_ctl(epoll_fd, EPOLL_CTL_ADD, fd, &event) == 0;
 }
 
+void tc_events_forget(int epoll_fd, int fd)
+{
+	epoll_ctl(epoll_fd, EPOLL_CTL_DEL, fd, NULL);
+}
+
 void tc_events_run(int epoll_fd, tc_time patience)
 {
 	enum { MOST_AT_ONCE = 64 };

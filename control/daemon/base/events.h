@@ -14,6 +14,9 @@ struct tc_source {
 /* Starts or changes what is waited for. Closing the descriptor ends it. */
 bool tc_events_watch(int epoll_fd, int fd, uint32_t events, struct tc_source *source);
 
+/* Before a source is freed. Closing is not enough while a child that was just forked has a copy. */
+void tc_events_forget(int epoll_fd, int fd);
+
 /* Waits up to a real span for something to be ready, and handles what is. */
 void tc_events_run(int epoll_fd, tc_time patience);
 

@@ -155,6 +155,7 @@ static void drop(struct tc_connection *connection)
 		connection->cancel(connection);
 	TAILQ_REMOVE(&connection->set->all, connection, in_all);
 	connection->set->count--;
+	tc_events_forget(connection->set->epoll_fd, connection->fd);
 	close(connection->fd);
 	if (connection->passed_fd >= 0)
 		close(connection->passed_fd);

@@ -47,6 +47,7 @@ static void forget(struct tc_process *process)
 	process->set->on_exit(process->set->context, process);
 	while (process->tasks.count > 0)
 		tc_process_drop_task(process, process->tasks.at);
+	tc_events_forget(process->set->epoll_fd, process->pidfd);
 	tc_proc_close(&process->pidfd);
 	tc_proc_close(&process->io_fd);
 	LIST_REMOVE(process, in_all);
@@ -127,11 +128,12 @@ struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, t
 					.is_hidden = !facts.state,
 					.is_new = true,
 					.changed = true };
-	if (pidfd >= 0 && tc_events_watch(processes->epoll_fd, pidfd, EPOLLIN, &process->source) &&
-	    tc_proc_keep_fd())
+	if (pidfd >= 0 && tc_proc_keep_fd())
 		process->pidfd = pidfd;
 	else if (pidfd >= 0)
 		close(pidfd);
+	if (!tc_events_watch(processes->epoll_fd, process->pidfd, EPOLLIN, &process->source))
+		tc_proc_close(&process->pidfd);
 	LIST_INSERT_HEAD(&processes->all, process, in_all);
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that a removal changes the head */
 	LIST_INSERT_HEAD(bucket_of(processes, pid), process, in_bucket);
