@@ -140,22 +140,57 @@ static void note_nothing(void *context, const struct tc_waiter *waiter)
 	(void)context, (void)waiter;
 }
 
-START_TEST(a_stop_counts_one_that_saw_the_time_before_it_was_woken)
+static struct tc_slot *await_wait_of_a_minute(struct parts *parts)
 {
-	struct parts *parts = with_watch("one");
+	for (;; tc_waiters_take_changes(&parts->watch.waiters))
+		TC_EACH_WAITER(waiter, &parts->watch.waiters)
+			if (tc_waiter_pending(waiter) && waiter->record.length.sec == 60)
+				return waiter->slot;
+}
+
+/* The job's wait ends between the clock's move and the daemon's look at the table. */
+static void stop_once_it_has_left(struct parts *parts, struct job *job)
+{
 	struct tc_stepper *stepper = &parts->mover.stepper;
-	struct job job = start_sleeper(parts);
+	struct tc_slot *slot = await_wait_of_a_minute(parts);
 
 	tc_mover_start(&parts->mover, &parts->page, &parts->watch,
 		       (struct tc_automatic_hooks){ 0 });
 	tc_stepper_begin(stepper, (struct tc_plan){ .target = TC_END_OF_TIME }, note_nothing, NULL);
 	tc_page_writer_move(&parts->page, tc_seconds(60), tc_seconds(60), TC_ANYTHING);
-	while (!job_has_output(&job))
-		tc_sys_futex_wake(&parts->store.table->slots[0].state);
+	while (!job_has_output(job)) {
+		tc_sys_futex_wake(&slot->state);
+		tc_futex_notify(&tc_member_entry(&parts->watch.members, slot->owner)->timer_futex);
+	}
 	tc_stepper_stop_at(stepper, tc_stepper_wall(stepper));
+}
 
+START_TEST(a_stop_counts_one_that_saw_the_time_before_it_was_woken)
+{
+	struct parts *parts = with_watch("one");
+	struct job job = start_sleeper(parts);
+
+	stop_once_it_has_left(parts, &job);
 	ck_assert_int_eq(parts->store.state.wakeups, 1);
 	ck_assert_int_eq(parts->store.state.stops, 1);
+}
+END_TEST
+
+static const char *const unseen_work[] = {
+	"perl -e '$| = 1; sleep 60; print $/; <STDIN>'",
+	"perl -e '$| = 1; $SIG{ALRM} = sub { print $/; <STDIN> }; alarm 60; <STDIN>'",
+	"python3 -c 'import threading, time; t = threading.Thread(target=time.sleep, args=[60]); "
+	"t.start(); t.join(); print(flush=True); open(0).read()'",
+};
+
+START_TEST(a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first)
+{
+	struct parts *parts = with_watch("one");
+	struct job job = job_start("TESTCLOCK=one " PRELOADED "exec %s", unseen_work[_i]);
+
+	parts->watch.members.own_namespace = 0;
+	stop_once_it_has_left(parts, &job);
+	ck_assert(!tc_quiet_all_left(&parts->watch.quiet));
 }
 END_TEST
 
@@ -167,4 +202,6 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy);
 	tcase_add_test(tests, an_advance_needs_no_socket);
 	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
+	tcase_add_loop_test(tests, a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first, 0,
+			    TC_LENGTH(unseen_work));
 }

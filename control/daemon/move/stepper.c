@@ -145,12 +145,12 @@ static void take_those_due(struct tc_stepper *stepper, tc_time wall)
 			tc_planner_note_activity(&stepper->planner, &waiter->schedule);
 		else if (stepper->planner.plan.coalescing.whom == TC_COALESCE_IDLE)
 			TC_ARRAY_APPEND(stepper->activity.woken, waiter);
-		TC_ARRAY_APPEND(stepper->due, waiter);
+		TC_ARRAY_APPEND(stepper->due, tc_woken_from(waiter));
 	}
 }
 
-/* One that is awake, as a soloist is, may see the new time before it is told. It counts all the
- * same, so the queue is read before the table is. */
+/* One that is awake, as a soloist is, may see the new time before it is told. It counts, and
+ * is waited for, all the same. So the queue is read before the table is. */
 static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
 {
 	stepper->due.count = 0;
@@ -159,15 +159,17 @@ static void wake_those_due(struct tc_stepper *stepper, tc_time wall)
 	/* A wait that began as the clock moved either is here by now, or has seen the new time. */
 	tc_waiters_take_changes(&stepper->watch->waiters);
 	for (size_t i = 0; i < stepper->due.count; i++)
-		if (!tc_before(wall, stepper->due.at[i]->schedule.due))
-			tc_planner_remove(&stepper->planner, &stepper->due.at[i]->schedule);
+		if (!tc_before(wall, stepper->due.at[i].waiter->schedule.due))
+			tc_planner_remove(&stepper->planner, &stepper->due.at[i].waiter->schedule);
 	take_those_due(stepper, wall);
 
 	for (size_t i = 0; i < stepper->due.count; i++) {
-		struct tc_waiter *waiter = stepper->due.at[i];
+		struct tc_waiter *waiter = stepper->due.at[i].waiter;
 
 		if (tc_waiter_pending(waiter) && !waiter->schedule.place)
 			tc_quiet_wake(&stepper->watch->quiet, waiter);
+		else
+			tc_quiet_follow(&stepper->watch->quiet, stepper->due.at[i]);
 	}
 	stepper->store->state.wakeups += (int64_t)stepper->due.count;
 	stepper->store->state.stops += stepper->due.count > 0;

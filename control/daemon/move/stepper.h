@@ -16,8 +16,8 @@ struct tc_stepper {
 	struct tc_planner planner;
 	struct tc_activity_tracker activity;
 	struct tc_recorder recorder;
-	struct tc_timeline lines;	  /* only for how far apart they are */
-	TC_ARRAY(struct tc_waiter *) due; /* at the last stop */
+	struct tc_timeline lines;      /* only for how far apart they are */
+	TC_ARRAY(struct tc_woken) due; /* at the last stop */
 	tc_wake_fn *on_wake;
 	void *context;
 	json_t *coalesced; /* the tickers that it has coalesced, whole once it has ended */

@@ -17,20 +17,31 @@
 /* Most stops are over within this. */
 #define QUICK_STOP tc_nanos(400000)
 
+struct tc_woken tc_woken_from(struct tc_waiter *waiter)
+{
+	return (struct tc_woken){ .waiter = waiter,
+				  .owner = waiter->owner,
+				  .token = waiter->token,
+				  .state = waiter->state,
+				  .wake_sent = true };
+}
+
+void tc_quiet_follow(struct tc_quiet *quiet, struct tc_woken one)
+{
+	quiet->last_wake = one.since = tc_real_now();
+	TC_ARRAY_APPEND(quiet->woken, one);
+	quiet->woken_together = quiet->woken.count;
+	quiet->settling = false;
+}
+
 void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 {
-	uint32_t state = waiter->state;
+	struct tc_woken one = tc_woken_from(waiter);
 
 	tc_solo_note_wake(&quiet->solo, waiter, quiet->is_quiet);
 	quiet->is_quiet = false;
-
-	bool wake_sent = tc_waiter_wake(waiter);
-	struct tc_woken one = { waiter, state, wake_sent, false, tc_real_now(), TC_ZERO };
-
-	TC_ARRAY_APPEND(quiet->woken, one);
-	quiet->woken_together = quiet->woken.count;
-	quiet->last_wake = one.since;
-	quiet->settling = false;
+	one.wake_sent = tc_waiter_wake(waiter);
+	tc_quiet_follow(quiet, one);
 }
 
 static bool is_stopped(const struct tc_process *process)
@@ -40,19 +51,24 @@ static bool is_stopped(const struct tc_process *process)
 	return tc_proc_facts(process->pid, &facts) && (facts.state == 'T' || facts.state == 't');
 }
 
-static bool is_done(struct tc_woken *one, tc_time real)
+static bool is_done(struct tc_woken *one)
 {
-	const struct tc_known_member *member = tc_waiter_member(one->waiter);
+	/* A thread that has ended has no slot, but may have left work to others. */
+	const struct tc_known_member *member =
+		tc_member_known(one->waiter->set->members, one->owner);
+	const bool has_slot = one->waiter->token == one->token && one->waiter->owner == one->owner;
+	const tc_time real = tc_real_now();
 
 	if (!member)
 		return true;
 
 	bool is_seen = member->process && !member->process->is_hidden;
-	if (tc_waiter_unmoved(one->waiter, one->state)) {
+	if (has_slot && tc_waiter_unmoved(one->waiter, one->state)) {
 		/* It may have introduced itself since. */
-		if (!one->wake_sent && tc_waiter_wake(one->waiter))
-			*one = (struct tc_woken){ one->waiter, one->state, true,
-						  false,       real,	   TC_ZERO };
+		if (!one->wake_sent && tc_waiter_wake(one->waiter)) {
+			one->wake_sent = true;
+			one->since = real;
+		}
 		if (!one->wake_sent && member->process && is_stopped(member->process))
 			return true;
 		return tc_before(tc_add(one->since, one->wake_sent && is_seen ? TO_LEAVE_IF_WOKEN
@@ -68,17 +84,15 @@ static bool is_done(struct tc_woken *one, tc_time real)
 	one->left = true;
 	one->cpu_time = cpu_time;
 	/* A timer waits again before the thread that it woke has done anything. */
-	return (tc_waiter_pending(one->waiter) && one->waiter->state != one->state &&
+	return (has_slot && tc_waiter_pending(one->waiter) && one->waiter->state != one->state &&
 		one->waiter->record.wake_by != TC_BY_TIMER_THREAD) ||
 	       tc_before(tc_add(one->since, member->process ? HIDDEN_WORK : UNSEEN_WORK), real);
 }
 
 bool tc_quiet_all_left(struct tc_quiet *quiet)
 {
-	tc_time real = tc_real_now();
-
 	tc_waiters_take_changes(quiet->waiters);
-	while (quiet->woken.count > 0 && is_done(&quiet->woken.at[quiet->woken.count - 1], real))
+	while (quiet->woken.count > 0 && is_done(&quiet->woken.at[quiet->woken.count - 1]))
 		quiet->woken.count--;
 	return quiet->woken.count == 0;
 }

@@ -7,7 +7,7 @@
 /* One that has been woken, and has yet to be seen to leave its wait. */
 struct tc_woken {
 	struct tc_waiter *waiter;
-	uint32_t state;
+	uint32_t owner, token, state; /* as they were in the wait */
 	bool wake_sent, left;
 	tc_time since; /* real: when it was woken, left, or last used a processor */
 	tc_time cpu_time;
@@ -30,6 +30,12 @@ struct tc_quiet {
 
 /* Wakes one whose deadline has come. It is not quiet until that one has been seen to leave. */
 void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter);
+
+/* For one whose deadline is coming, before the table is read again. */
+struct tc_woken tc_woken_from(struct tc_waiter *waiter);
+
+/* For one that saw its deadline come, and left its wait unasked. It is followed all the same. */
+void tc_quiet_follow(struct tc_quiet *quiet, struct tc_woken one);
 
 /* Whether everyone woken has left their wait, whatever they are doing now. */
 bool tc_quiet_all_left(struct tc_quiet *quiet);
