@@ -128,6 +128,9 @@ static void try_to_become(int argc, char **given)
 	set_auxiliary(vector, AT_ENTRY, image.entry);
 	set_auxiliary(vector, AT_BASE, 0);
 	prctl(PR_SET_NAME, tc_base_name(asked), 0, 0, 0);
+	/* From here on it is the program's own libc that moves the break. */
+	mallopt(M_MMAP_THRESHOLD, 0);
+	mallopt(M_TRIM_THRESHOLD, -1);
 	start(image.entry, argv, vector);
 }
 
@@ -150,9 +153,6 @@ int main(int argc, char **argv)
 		return 2;
 	}
 
-	/* The program's own libc will move the break. */
-	mallopt(M_MMAP_THRESHOLD, 0);
-	mallopt(M_TRIM_THRESHOLD, -1);
 	try_to_become(argc, argv);
 	execv(asked, argv);
 	fprintf(stderr, "testclock: cannot run %s: %s\n", asked, strerror(errno));

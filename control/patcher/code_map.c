@@ -108,26 +108,43 @@ static void decode_near(struct tc_code_map *map, const Elf64_Shdr *section, uint
 	/* Go jumps only to the start of another function. */
 	size_t reach = tc_range_has(map->functions.go_code, base + pair) ? 0 : NEARBY;
 
-	if (tc_functions_is_compiled_go(&map->functions, &map->elf, base + pair))
-		return;
 	for (uint64_t at = base + (pair > reach ? pair - reach : 0);
 	     at <= base + pair + reach && at < base + section->sh_size;)
 		at = decode_around(map, section, at);
 }
 
 /* Reading the file costs a fraction of the page faults of its mapping. Returns whether it could. */
-static bool decode_near_pairs(struct tc_code_map *map, const Elf64_Shdr *section, int fd)
+static bool decode_near_pairs(struct tc_code_map *map, const Elf64_Shdr *section,
+			      struct tc_range range, int fd)
 {
 	static uint8_t part[1 << 15];
+	const uint64_t end = range.end - section->sh_addr;
 
 	/* Parts overlap by a byte. */
-	for (uint64_t start = 0; start + 1 < section->sh_size; start += sizeof(part) - 1) {
-		size_t size = MIN(sizeof(part), section->sh_size - start);
+	for (uint64_t start = range.start - section->sh_addr; start + 1 < end;
+	     start += sizeof(part) - 1) {
+		size_t size = MIN(sizeof(part), end - start);
 
 		if (pread(fd, part, size, (off_t)(section->sh_offset + start)) != (ssize_t)size)
 			return false;
 		for (size_t pair = 0; (pair = next_pair(part, pair, size)) < size; pair++)
 			decode_near(map, section, start + pair);
+	}
+	return true;
+}
+
+static bool find_sites(struct tc_code_map *map, const Elf64_Shdr *section, int fd)
+{
+	const uint64_t end = section->sh_addr + section->sh_size;
+
+	for (uint64_t at = section->sh_addr; at < end;) {
+		struct tc_range range =
+			tc_functions_skip_compiled_go(&map->functions, &map->elf, at);
+
+		range.end = MIN(range.end, end);
+		if (range.end <= at || !decode_near_pairs(map, section, range, fd))
+			return false;
+		at = range.end;
 	}
 	return true;
 }
@@ -210,7 +227,7 @@ const char *tc_code_map_read(struct tc_code_map *map, int fd)
 	ZydisDecoderInit(&map->decoder, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
 	tc_mark(map, map->elf.header->e_entry, TC_JUMPED_TO);
 	TC_EACH_SECTION(section, &map->elf)
-	if (tc_elf_is_code(section) && !decode_near_pairs(map, section, fd))
+	if (tc_elf_is_code(section) && !find_sites(map, section, fd))
 		return "cannot be read";
 	if (map->site_count == MOST_SITES)
 		return "has too many system calls to patch";

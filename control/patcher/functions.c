@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 /* The head of Go's table since 1.18. Its offsets count from itself. */
 struct go_header {
@@ -187,20 +188,39 @@ bool tc_functions_find(const struct tc_functions *functions, uint64_t address,
 	return false;
 }
 
-static uint64_t go_record(const struct tc_functions *functions, uint64_t address)
+static uint64_t go_record(const struct tc_functions *functions, size_t index)
 {
-	return functions->go_entries_at +
-	       functions->go_entries[go_index(functions, address)].record;
+	return functions->go_entries_at + functions->go_entries[index].record;
 }
 
-bool tc_functions_is_compiled_go(const struct tc_functions *functions, const struct tc_elf *elf,
-				 uint64_t address)
+static bool is_assembly(const struct tc_functions *functions, const struct tc_elf *elf,
+			size_t index)
 {
-	const uint64_t is_assembly = 4;
+	const uint64_t flag = 4;
 
-	return tc_range_has(functions->go_code, address) &&
-	       !(tc_elf_number(elf, go_record(functions, address) + functions->go_flags_offset, 1) &
-		 is_assembly);
+	return tc_elf_number(elf, go_record(functions, index) + functions->go_flags_offset, 1) &
+	       flag;
+}
+
+struct tc_range tc_functions_skip_compiled_go(const struct tc_functions *functions,
+					      const struct tc_elf *elf, uint64_t address)
+{
+	const struct tc_range go = functions->go_code;
+
+	if (!tc_range_has(go, address))
+		return (struct tc_range){ address, address < go.start ? go.start : UINT64_MAX };
+
+	size_t first = go_index(functions, address);
+	while (first < functions->go_count && !is_assembly(functions, elf, first))
+		first++;
+	size_t end = first;
+	while (end < functions->go_count && is_assembly(functions, elf, end))
+		end++;
+	return (struct tc_range){
+		MAX(address, functions->go_base + functions->go_entries[first].start),
+		end < functions->go_count ? functions->go_base + functions->go_entries[end].start
+					  : UINT64_MAX
+	};
 }
 
 bool tc_functions_is_in_go(const struct tc_functions *functions, const struct tc_elf *elf,
@@ -209,7 +229,8 @@ bool tc_functions_is_in_go(const struct tc_functions *functions, const struct tc
 	if (!tc_range_has(functions->go_code, address))
 		return false;
 
-	uint64_t name_offset = tc_elf_number(elf, go_record(functions, address) + 4, 4);
+	uint64_t name_offset =
+		tc_elf_number(elf, go_record(functions, go_index(functions, address)) + 4, 4);
 	const uint8_t *found =
 		tc_elf_at(elf, functions->go_names_at + name_offset, strlen(name) + 1);
 	return found && memcmp(found, name, strlen(name) + 1) == 0;

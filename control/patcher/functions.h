@@ -22,9 +22,9 @@ const char *tc_functions_read(struct tc_functions *functions, const struct tc_el
 bool tc_functions_find(const struct tc_functions *functions, uint64_t address,
 		       struct tc_range *found);
 
-/* Only assembly makes system calls. */
-bool tc_functions_is_compiled_go(const struct tc_functions *functions, const struct tc_elf *elf,
-				 uint64_t address);
+/* The first stretch from an address on that is not compiled Go, which makes no system calls. */
+struct tc_range tc_functions_skip_compiled_go(const struct tc_functions *functions,
+					      const struct tc_elf *elf, uint64_t address);
 
 /* Whether that is in the Go function with this name. */
 bool tc_functions_is_in_go(const struct tc_functions *functions, const struct tc_elf *elf,
