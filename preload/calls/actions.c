@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include "calls/forward.h"
+#include "engine/call_watch.h"
 #include "engine/clock.h"
 #include "engine/sandbox.h"
 
@@ -15,18 +16,23 @@
 	}
 #define ACTS(name, count) ACTS_IF(name, count, true)
 
-static bool changes_file(long flags)
-{
-	return flags & (O_CREAT | O_TRUNC);
-}
+#define OPENS(name, count, flags)                                            \
+	TC_FORWARD(name, count)                                              \
+	{                                                                    \
+		if ((flags) & (O_CREAT | O_TRUNC))                           \
+			tc_note_action();                                    \
+		if (!tc_call_watch_pause_to_open((int)(flags)))              \
+			return TC_NEXT(name, count);                         \
+		return tc_call_watch_note_opened((int)TC_NEXT(name, count)); \
+	}
 
 static bool mode_changes_file(long mode)
 {
 	return mode && *(const char *)mode != 'r';
 }
 
-ACTS_IF(open, 3, changes_file(b))
-ACTS_IF(openat, 4, changes_file(c))
+OPENS(open, 3, b)
+OPENS(openat, 4, c)
 ACTS_IF(fopen, 2, mode_changes_file(b))
 ACTS(creat, 2)
 ACTS(chmod, 2)
@@ -63,8 +69,8 @@ ACTS(truncate, 3)
 ACTS(ftruncate, 3)
 
 #ifdef __GLIBC__
-ACTS_IF(open64, 3, changes_file(b))
-ACTS_IF(openat64, 4, changes_file(c))
+OPENS(open64, 3, b)
+OPENS(openat64, 4, c)
 ACTS_IF(fopen64, 2, mode_changes_file(b))
 ACTS(creat64, 2)
 ACTS(truncate64, 4)

@@ -4,6 +4,7 @@
 #include "calls/forward.h"
 #include "calls/syscall.h"
 #include "calls/timerfds.h"
+#include "engine/call_watch.h"
 #include "engine/exchange.h"
 
 #define ONE_PART(data, size) (&(struct iovec){ (void *)(data), (size_t)(size) })
@@ -62,8 +63,17 @@ SENDS(__sendmsg64, 3, PARTS_OF(b), COUNT_OF(b))
 RECEIVES(__recvmsg64, 3, PARTS_OF(b), c)
 #endif
 
+static long watch_again(long result)
+{
+	tc_call_watch_resume();
+	return result;
+}
+
 TC_FORWARD(read, 3)
 {
+	if (tc_call_watch_pause_to_read((int)a))
+		return watch_again(TC_NEXT(read, 3));
+
 	long result = RECEIVE(read, 3, ONE_PART(b, c), 0);
 
 	return result == sizeof(uint64_t) ? tc_timerfds_finish_read((int)a, (void *)b) : result;
@@ -111,6 +121,8 @@ DUPLICATES(dup3, 3)
 
 TC_FORWARD(close, 1)
 {
+	if (tc_call_watch_pause_to_close((int)a))
+		return watch_again(TC_NEXT(close, 1));
 	tc_timerfds_before_close((int)a);
 	tc_streams_close((int)a);
 	return TC_NEXT(close, 1);

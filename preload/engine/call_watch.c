@@ -1,6 +1,8 @@
 #include "engine/call_watch.h"
 
+#include <fcntl.h>
 #include <sys/auxv.h>
+#include <sys/vfs.h>
 
 #include "engine/procfs.h"
 #include "engine/signals.h"
@@ -27,7 +29,8 @@ static TC_THREAD_LOCAL struct {
 static _Atomic char selector;	    /* the kernel reads it at each call */
 static const void *_Atomic watched; /* a thread's `self` */
 static _Atomic bool is_forbidden = !CAN_WATCH, has_begun;
-static tc_lock lock; /* over `watched` and the action for SIGSYS */
+static _Atomic int proc_file = -1; /* that the watched thread has opened in this watch */
+static tc_lock lock;		   /* over `watched` and the action for SIGSYS */
 
 /* Under the lock. */
 static void give_signal_back(void)
@@ -36,6 +39,7 @@ static void give_signal_back(void)
 
 	if (!atomic_exchange(&watched, NULL))
 		return;
+	proc_file = -1;
 	/* Another thread's call may have been trapped just now, and its signal be on its way. */
 	if (atomic_exchange(&selector, ALLOW) == TRAP)
 		tc_sys(SYS_nanosleep, &to_take_a_trap, NULL);
@@ -144,12 +148,50 @@ void tc_call_watch_begin(tc_signals mask)
 		put_off_the_next();
 }
 
+static bool pause_own(void)
+{
+	return self.is_on && atomic_exchange(&selector, ALLOW) == TRAP && watched == &self;
+}
+
 bool tc_call_watch_pause(void)
 {
-	if (!self.is_on)
+	self.pauses += self.is_on && self.pauses < WORTH_IT;
+	return pause_own();
+}
+
+bool tc_call_watch_pause_to_open(int flags)
+{
+	return watched && !(flags & (O_WRONLY | O_RDWR | O_CREAT | O_TRUNC)) && pause_own();
+}
+
+int tc_call_watch_note_opened(int fd)
+{
+	const unsigned long procfs = 0x9fa0;
+	struct statfs system;
+	int saved = errno;
+
+	if (watched == &self && fd >= 0 && fstatfs(fd, &system) == 0 &&
+	    (unsigned long)system.f_type == procfs) {
+		proc_file = fd;
+		tc_call_watch_resume();
+	} else {
+		tc_call_watch_end();
+	}
+	errno = saved;
+	return fd;
+}
+
+bool tc_call_watch_pause_to_read(int fd)
+{
+	return fd == proc_file && fd >= 0 && pause_own();
+}
+
+bool tc_call_watch_pause_to_close(int fd)
+{
+	if (!tc_call_watch_pause_to_read(fd))
 		return false;
-	self.pauses += self.pauses < WORTH_IT;
-	return atomic_exchange(&selector, ALLOW) == TRAP && watched == &self;
+	proc_file = -1;
+	return true;
 }
 
 void tc_call_watch_resume(void)

@@ -19,6 +19,16 @@ bool tc_call_watch_pause(void);
 /* Goes on, if the watch has not ended meanwhile. */
 void tc_call_watch_resume(void);
 
+/* Reading a file of /proc wakes nobody, and servers do it at each tick to know their own size. So
+ * that need not end a watch. The first pauses one for a call that only opens for reading, and says
+ * whether it did. The second then takes that call's result, and goes on if it is such a file. */
+bool tc_call_watch_pause_to_open(int flags);
+int tc_call_watch_note_opened(int fd);
+
+/* Pauses a watch if that is the file which it let through, and says whether it did. */
+bool tc_call_watch_pause_to_read(int fd);
+bool tc_call_watch_pause_to_close(int fd);
+
 /* Whether the calling thread has a watch, paused or not. */
 bool tc_call_watch_lasts(void);
 

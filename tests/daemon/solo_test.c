@@ -4,9 +4,9 @@
 
 #include "daemon/clock.h"
 
-static const char *const ways[] = { "pipe",    "socket",	 "reply",	  "futex",
-				    "signal",  "blocked-signal", "thread-signal", "sibling-signal",
-				    "sibling", "child",		 "child-ends" };
+static const char *const ways[] = { "pipe",	      "socket",	 "reply",	   "fifo",
+				    "futex",	      "signal",	 "blocked-signal", "thread-signal",
+				    "sibling-signal", "sibling", "child",	   "child-ends" };
 
 static void hand_over(const char *way, long count)
 {
@@ -71,6 +71,15 @@ START_TEST(a_watched_thread_runs_its_handlers_and_never_sees_ours)
 
 	struct job soloist = start_soloist("plain");
 	signal_and_finish(&soloist, true);
+}
+END_TEST
+
+START_TEST(a_thread_that_only_reads_proc_stays_watched)
+{
+	require_dispatch();
+
+	struct job soloist = start_soloist("reads-proc");
+	ck_assert_str_eq(job_line(&soloist), "watched");
 }
 END_TEST
 
@@ -144,6 +153,7 @@ void test_cases(TCase *tests)
 	add_table_test(tests, overtakes_nobody_who_was_woken, ways);
 	add_table_test(tests, nor_does_it_on_loaded_cores, ways);
 	tcase_add_test(tests, a_watched_thread_runs_its_handlers_and_never_sees_ours);
+	tcase_add_test(tests, a_thread_that_only_reads_proc_stays_watched);
 	add_table_test(tests, a_program_that_a_trap_would_harm_is_not_watched, setups);
 	tcase_add_test(tests, a_watched_thread_dies_of_a_real_sigsys);
 	tcase_add_test(tests, a_solo_waits_for_one_that_is_woken_from_outside);

@@ -3,6 +3,7 @@
  * it hands work to another thread. That works for a while, and must then still read the time of the
  * tick. Prints "ready", and at the end how many were handed over and how many of those were late.
  */
+#include <fcntl.h>
 #include <linux/futex.h>
 #include <poll.h>
 #include <pthread.h>
@@ -14,6 +15,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/socket.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -101,6 +103,15 @@ static void relay_signals(void)
 		sem_post(&work);
 }
 
+/* Opening it for reading is all that wakes a writer. */
+static void relay_openings(void)
+{
+	for (int fd; (fd = open("fifo", O_WRONLY)) >= 0; close(fd)) {
+		take();
+		poll(&(struct pollfd){ fd, 0, 0 }, 1, -1);
+	}
+}
+
 static void rest(void)
 {
 	pthread_join(worker, NULL);
@@ -130,6 +141,13 @@ static void answer_bytes(void)
 static void send_byte(void)
 {
 	must(write(ends[1], "", 1) == 1);
+}
+
+static void open_fifo(void)
+{
+	int fd = open("fifo", O_RDONLY | O_NONBLOCK);
+
+	must(fd >= 0 && poll(NULL, 0, 1000) == 0 && close(fd) == 0);
 }
 
 static void wake_futex(void)
@@ -174,6 +192,7 @@ static const struct way {
 	{ "pipe", send_byte, take_from_semaphore, relay_bytes },
 	{ "socket", send_byte, take_from_semaphore, relay_bytes },
 	{ "reply", send_byte, take_from_semaphore, answer_bytes },
+	{ "fifo", open_fifo, take_from_semaphore, relay_openings },
 	{ "futex", wake_futex, take_from_semaphore, relay_futex },
 	{ "signal", signal_process, take_from_semaphore, relay_signals },
 	{ "blocked-signal", signal_process, take_when_interrupted, rest_with_signal_blocked },
@@ -187,6 +206,10 @@ static const struct way {
 static void tick(void)
 {
 	struct pollfd reply = { replies[0], POLLIN, 0 };
+
+	/* As servers do, and which wakes nobody. */
+	int fd = open("/proc/self/stat", O_RDONLY);
+	must(read(fd, &(char){ 0 }, 1) == 1 && close(fd) == 0);
 
 	for (char byte; poll(&reply, 1, 1000) == 1; take())
 		must(read(replies[0], &byte, 1) == 1);
@@ -222,6 +245,7 @@ int main(int argc, char **argv)
 	must((strcmp(way->name, "socket") ? pipe(ends)
 					  : socketpair(AF_UNIX, SOCK_STREAM, 0, ends)) == 0);
 	must(pipe(replies) == 0 && sem_init(&work, 0, 0) == 0);
+	must(mkfifo("fifo", 0600) == 0);
 	signal(SIGUSR1, on_signal);
 	signal(SIGCHLD, SIG_IGN);
 

@@ -1,9 +1,12 @@
 /* soloist SETUP
  * Ticks each second and computes in between, with no system call, until it has had 20 of SIGUSR1.
  * Their handler blocks every signal, and prints "signal". Now and then it makes sure that SIGSYS
- * looks as it has left it. Prints "ready", and at the end "done". */
+ * looks as it has left it. Prints "ready", and at the end "done".
+ * With "reads-proc" it ends instead once it has seen itself watched, and prints "watched". */
+#include <fcntl.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +30,17 @@ static void on_signal(int number)
 static void on_trap(int number)
 {
 	_exit(number);
+}
+
+/* The handler for SIGSYS is there just while a watch lasts. */
+static bool shows_watch(void)
+{
+	char status[8192] = "";
+	int fd = open("/proc/self/status", O_RDONLY);
+
+	if (read(fd, status, sizeof(status) - 1) <= 0 || close(fd) < 0)
+		abort();
+	return strtoull(strstr(status, "SigCgt:") + 7, NULL, 16) >> (SIGSYS - 1) & 1;
 }
 
 int main(int argc, char **argv)
@@ -58,6 +72,8 @@ int main(int argc, char **argv)
 
 		if (poll(NULL, 0, 1000) == 0 && time(NULL) != before + 1)
 			abort();
+		if (strcmp(setup, "reads-proc") == 0 && shows_watch())
+			return puts("watched") < 0;
 		for (volatile int step = 0; step < 20000; step++)
 			continue;
 		if (ticks % 500 == 0 &&
