@@ -82,12 +82,19 @@ $(BUILD)/obj/library/%.o: %.c $(BUILD)/records/library
 	@mkdir -p $(@D)
 	$(COMPILE_LIBRARY) $(if $(filter %/time32_stat.c,$<),,-include $(LIBC_HEADER)) -MMD -MP -c -o $@ $<
 
+# Every process maps the library, so what is off the paths of reads and waits is made small.
+SMALL := $(filter-out %/reads.c %/polls.c %/descriptors.c, \
+	$(call sources_in,$(addprefix preload/,calls faketime startup text)))
+$(SMALL:%.c=$(BUILD)/obj/library/%.o): COMPILE_LIBRARY += $(if $(filter -O2,$(CFLAGS)),-Os)
+# Not every linker can add to its own script.
+LAYOUT := $(if $(shell $(CC) $(LDFLAGS) -Wl,--version 2>/dev/null | grep '^GNU ld'),preload/layout.ld)
+
 LIBRARY_SOURCES := $(filter-out $(if $(HAVE_RAW),,preload/raw/%),$(call sources_in,preload))
 $(LIBRARY): $(LIBRARY_SOURCES:%.c=$(BUILD)/obj/library/%.o) \
-		preload/calls/versions.map $(BUILD)/records/links
+		preload/calls/versions.map $(LAYOUT) $(BUILD)/records/links
 	@mkdir -p $(@D)
 	$(LINK) -shared -Wl,-soname,$(@F),-z,now,-z,nodelete,-Bsymbolic-functions \
-		-Wl,--version-script=preload/calls/versions.map
+		-Wl,--version-script=preload/calls/versions.map $(LAYOUT:%=-T %)
 
 # The programs. Each takes what it uses from one archive, so --as-needed decides what it links.
 

@@ -11,6 +11,7 @@ static const char miniature[] =
 	"cp -r \"$SOURCE\"/scripts/{describe-compiler,testclock.pc.in,completions} scripts\n"
 	"touch preload/{testclock,clock/libc}.h system/features.h\n"
 	"echo 'V1 { global: *; };' >preload/calls/versions.map\n"
+	"cp " TC_SOURCE_DIR "/preload/layout.ld preload\n"
 	"echo '#define SYSTEM 1' >system/system.h\n"
 	"echo '#define OWN 1' >preload/own.h\n"
 	"cat >preload/clock/value.c <<'END'\n"

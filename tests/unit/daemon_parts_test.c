@@ -98,13 +98,17 @@ START_TEST(an_advance_needs_no_socket)
 }
 END_TEST
 
+/* Threads inherit what their process was started with. */
+static const char *const launchers[] = { "", "env --block-signal=WINCH " };
+
 START_TEST(a_probe_leaves_a_crowd_of_sleepers_unread)
 {
 	struct parts *parts = with_watch("one");
 	size_t sleepers = 0, to_read = 0;
 	const struct tc_process *process;
 
-	job_start("TESTCLOCK=one " PRELOADED "exec " PROGRAM("crowd") "threads 2 200");
+	job_start("TESTCLOCK=one " PRELOADED "exec %s" PROGRAM("crowd") "threads 2 200",
+		  launchers[_i]);
 	while (sleepers < 400) {
 		sleepers = 0;
 		tc_waiters_take_changes(&parts->watch.waiters);
@@ -198,10 +202,10 @@ void test_cases(TCase *tests)
 {
 	tcase_add_test(tests, a_store_shows_programs_its_own_time);
 	tcase_add_test(tests, a_watch_sees_the_programs_of_its_own_clock);
-	tcase_add_test(tests, a_probe_leaves_a_crowd_of_sleepers_unread);
+	add_table_test(tests, a_probe_leaves_a_crowd_of_sleepers_unread, launchers);
 	tcase_add_test(tests, a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy);
 	tcase_add_test(tests, an_advance_needs_no_socket);
 	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
-	tcase_add_loop_test(tests, a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first, 0,
-			    TC_LENGTH(unseen_work));
+	add_table_test(tests, a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first,
+		       unseen_work);
 }

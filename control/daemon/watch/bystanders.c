@@ -9,9 +9,10 @@ void tc_bystanders_forget(struct tc_process *process, struct tc_task *task)
 	if (task) {
 		task->wakers = TC_ANYONE;
 		task->idle_probes = 0;
+		task->is_mask_read = false;
 	}
 	if (!task || task->tid == process->pid)
-		process->signals_go_to_main = process->is_mask_read = false;
+		process->signals_go_to_main = false;
 	process->only_main_is_open = false;
 }
 
@@ -42,6 +43,19 @@ static void learn_of_thread(struct tc_process *process, struct tc_task *task)
 		tc_task_close_files(task);
 }
 
+/* A thread that looks at the clock again in a wait of ours blocks every signal for that moment. */
+static bool learn_mask(const struct tc_process *process, struct tc_task *task)
+{
+	if (task->is_mask_read)
+		return true;
+
+	const uint64_t before = tc_proc_activity(process->pid, task->tid, NULL);
+	if (tc_proc_state(process->pid, task->tid, NULL) != 'S')
+		return false;
+	task->blocks = tc_proc_status(process->pid, task->tid, "SigBlk", 16);
+	return task->is_mask_read = tc_proc_activity(process->pid, task->tid, NULL) == before;
+}
+
 void tc_bystanders_learn(struct tc_process *process)
 {
 	if (process->tasks.count < 2 || tc_bystanders_limit(process) < 2 ||
@@ -49,15 +63,15 @@ void tc_bystanders_learn(struct tc_process *process)
 		return;
 
 	struct tc_task *main = &process->tasks.at[0];
-	size_t open = 0;
+	const bool main_rests = main->state == 'S' && !main->ran && !main->woken;
+	process->only_main_is_open = true;
 	for (size_t i = 1; i < process->tasks.count; i++) {
-		learn_of_thread(process, &process->tasks.at[i]);
-		open += process->tasks.at[i].wakers == TC_ANYONE;
+		struct tc_task *task = &process->tasks.at[i];
+
+		learn_of_thread(process, task);
+		if (task->wakers != TC_ANYONE && main_rests &&
+		    (process->signals_go_to_main = learn_mask(process, main)) && main->blocks)
+			learn_mask(process, task);
+		process->only_main_is_open &= tc_bystander_is_spoken_for(process, task);
 	}
-	process->only_main_is_open = open == 0;
-	if (process->is_mask_read || main->ran || main->woken || open == process->tasks.count - 1)
-		return;
-	process->is_mask_read = true;
-	process->signals_go_to_main =
-		main->state == 'S' && tc_proc_status(process->pid, process->pid, "SigBlk", 16) == 0;
 }

@@ -1,9 +1,9 @@
 /* bystanders.h - which threads a probe need not read, since nothing can have woken them.
  *
  * Only a signal wakes a plain sleeper. A thread on a private futex can also be woken by its own
- * process. The kernel gives a signal for a process to its main thread if that blocks none, and
+ * process. The kernel gives a signal for a process to its main thread unless that blocks it, and
  * programs report the signals that they send to one thread. So the main thread speaks for those
- * others.
+ * others that block all that it does.
  */
 #ifndef TC_BYSTANDERS_H
 #define TC_BYSTANDERS_H
@@ -20,11 +20,20 @@ static inline size_t tc_bystanders_limit(const struct tc_process *process)
 		       : process->tasks.count;
 }
 
+static inline bool tc_bystander_is_spoken_for(const struct tc_process *process,
+					      const struct tc_task *task)
+{
+	const uint64_t passed_on = process->tasks.at[0].blocks;
+
+	return process->signals_go_to_main && task->wakers != TC_ANYONE &&
+	       !(passed_on & ~(task->is_mask_read ? task->blocks : 0));
+}
+
 static inline bool tc_bystander_is_safe(const struct tc_process *process,
 					const struct tc_task *task)
 {
-	return process->signals_go_to_main && !process->timer_fired &&
-	       (task->wakers == TC_NOBODY || (task->wakers == TC_OWN_PROCESS && !process->changed));
+	return tc_bystander_is_spoken_for(process, task) && !process->timer_fired &&
+	       (task->wakers == TC_NOBODY || !process->changed);
 }
 
 /* A thread has run or been woken. NULL is for when any thread may have been sent a signal. */

@@ -27,6 +27,8 @@ struct tc_task {
 	unsigned idle_probes;  /* in a row, as a bystander */
 	bool in_wait;	       /* the table shows it in one */
 	enum tc_wakers wakers_in_wait;
+	uint64_t blocks;   /* those signals, if `is_mask_read` */
+	bool is_mask_read; /* since it last ran */
 	bool has_had_child;
 	bool ran;	 /* since all was last idle */
 	bool woken;	 /* by the daemon, since all was last idle */
@@ -44,10 +46,9 @@ struct tc_process {
 	TC_ARRAY(struct tc_task) tasks; /* the main thread first; empty until listed */
 	/* For idle.c. */
 	bool is_new, changed, lost_task, hides_sleep;
-	bool signals_go_to_main; /* its main thread blocks none, and has not run since that was read
-				  */
-	bool is_mask_read;	 /* since the main thread last ran */
-	bool only_main_is_open;	 /* no other thread has TC_ANYONE for its wakers */
+	bool signals_go_to_main; /* its main thread's mask is known, and so which threads it speaks
+				    for */
+	bool only_main_is_open;	 /* no other thread needs reading unless the process has run */
 	bool hides_calls;
 	tc_time cpu_time,
 		cpu_time_since; /* for one whose threads cannot tell; the second is real */
