@@ -49,15 +49,16 @@ static json_t *forecast(const struct tc_advance *advance, tc_time real)
 			 advance->last_progress));
 }
 
-static void report_progress(struct tc_advance *advance, tc_time real)
+static void report_progress(struct tc_advance *advance)
 {
+	const tc_time real = tc_real_now();
+
 	if (!advance->options.progress || !advance->on_event ||
 	    tc_before(real, advance->next_report))
 		return;
 
 	double whole = tc_to_double(tc_sub(advance->target, advance->from));
 	double done = tc_to_double(tc_sub(tc_stepper_wall(advance->stepper), advance->from));
-	advance->next_report = tc_add(real, tc_millis(100));
 	advance->on_event(
 		advance->context, "progress",
 		json_pack("{s:o,s:o,s:o,s:f,s:I,s:f,s:o*}", "from", tc_json_time(advance->from),
@@ -66,6 +67,10 @@ static void report_progress(struct tc_advance *advance, tc_time real)
 			  "stops", (json_int_t)stops(advance), "real_seconds",
 			  tc_to_double(tc_sub(real, advance->began)), "forecast",
 			  forecast(advance, real)));
+	/* A forecast looks at every waiter, and must not slow a crowd down. */
+	advance->next_report = tc_add(
+		real, tc_min(tc_max(tc_millis(100), tc_multiply(tc_sub(tc_real_now(), real), 200)),
+			     tc_seconds(1)));
 }
 
 static void make_plan(struct tc_advance *advance)
@@ -251,7 +256,7 @@ enum tc_advance_result tc_advance_step(struct tc_advance *advance, tc_time *paus
 	if (tc_positive(timeout) && !advance->stepper->watch->quiet.settling &&
 	    tc_before(tc_add(advance->last_progress, timeout), real))
 		return TC_ADVANCE_TIMED_OUT;
-	report_progress(advance, real);
+	report_progress(advance);
 	*pause = tc_quiet_pause(&advance->stepper->watch->quiet, advance->last_progress);
 	return TC_ADVANCE_GOES_ON;
 }

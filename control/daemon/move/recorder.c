@@ -60,17 +60,6 @@ void tc_recorder_wake(struct tc_recorder *recorder, const struct tc_waiter *wait
 				 .cost_follows = true });
 }
 
-void tc_recorder_batch(struct tc_recorder *recorder, const struct tc_waiter *waiter,
-		       struct tc_span wakeups)
-{
-	add(recorder,
-	    &(struct tc_record){ .program = program_of(waiter->set->members, waiter->owner),
-				 .kind = TC_WOKEN_EXACTLY,
-				 .span = wakeups });
-	recorder->charged_until = tc_add(recorder->charged_until, tc_nanos(wakeups.real_nanos));
-	recorder->is_busy = false;
-}
-
 /* By the name that its wake-ups have, if it is on the clock. The kernel's is shorter. */
 static struct tc_program busy_program(const struct tc_members *members, json_t *who)
 {

@@ -25,11 +25,6 @@ void tc_recorder_end(struct tc_recorder *recorder);
 /* For one that is about to be woken. It shares the cost of its stop with the others there. */
 void tc_recorder_wake(struct tc_recorder *recorder, const struct tc_waiter *waiter, tc_time wall);
 
-/* For deadlines that a thread has passed by itself. Their cost is taken off that of the stop.
- * A probe that finds it at work on them is not to be reported, or it would hold the clock up. */
-void tc_recorder_batch(struct tc_recorder *recorder, const struct tc_waiter *waiter,
-		       struct tc_span wakeups);
-
 /* After each probe. Returns `is_quiet`. */
 bool tc_recorder_probed(struct tc_recorder *recorder, struct tc_quiet *quiet, bool is_quiet);
 

@@ -1,5 +1,7 @@
 #include "daemon/watch/bystanders.h"
 
+#include <sys/param.h>
+
 /* Asking costs as much as a few probes, so it waits for this many in which the process has not run.
  */
 enum { WORTH_ASKING = 4 };
@@ -10,6 +12,7 @@ void tc_bystanders_forget(struct tc_process *process, struct tc_task *task)
 		task->wakers = TC_ANYONE;
 		task->idle_probes = 0;
 		task->is_mask_read = false;
+		process->front = MAX(process->front, (size_t)(task - process->tasks.at) + 1);
 	}
 	if (!task || task->tid == process->pid)
 		process->signals_go_to_main = false;
@@ -64,14 +67,19 @@ void tc_bystanders_learn(struct tc_process *process)
 
 	struct tc_task *main = &process->tasks.at[0];
 	const bool main_rests = main->state == 'S' && !main->ran && !main->woken;
+	process->front = tc_bystanders_limit(process);
 	process->only_main_is_open = true;
-	for (size_t i = 1; i < process->tasks.count; i++) {
+	for (size_t i = process->front; i-- > 1;) {
 		struct tc_task *task = &process->tasks.at[i];
 
 		learn_of_thread(process, task);
 		if (task->wakers != TC_ANYONE && main_rests &&
 		    (process->signals_go_to_main = learn_mask(process, main)) && main->blocks)
 			learn_mask(process, task);
-		process->only_main_is_open &= tc_bystander_is_spoken_for(process, task);
+		if (!tc_bystander_is_spoken_for(process, task))
+			process->only_main_is_open = false;
+		else if (task->wakers == TC_NOBODY && !task->ran && !task->woken &&
+			 !task->likely_ran)
+			tc_task_swap(task, &process->tasks.at[--process->front]);
 	}
 }

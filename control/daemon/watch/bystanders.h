@@ -15,9 +15,9 @@ static inline size_t tc_bystanders_limit(const struct tc_process *process)
 {
 	if (process->is_hidden)
 		return 0;
-	return process->signals_go_to_main && process->only_main_is_open && !process->changed
-		       ? 1
-		       : process->tasks.count;
+	if (!process->signals_go_to_main || process->timer_fired)
+		return process->tasks.count;
+	return process->only_main_is_open && !process->changed ? 1 : process->front;
 }
 
 static inline bool tc_bystander_is_spoken_for(const struct tc_process *process,
@@ -39,7 +39,7 @@ static inline bool tc_bystander_is_safe(const struct tc_process *process,
 /* A thread has run or been woken. NULL is for when any thread may have been sent a signal. */
 void tc_bystanders_forget(struct tc_process *process, struct tc_task *task);
 
-/* When all is idle, and before the marks of who ran are cleared. */
+/* When all is idle, and before the marks of who ran are cleared. It reorders the tasks. */
 void tc_bystanders_learn(struct tc_process *process);
 
 #endif

@@ -280,7 +280,7 @@ static bool mark_idle(struct tc_idle *idle, struct tc_process *process)
 	tc_bystanders_learn(process);
 	if (!process->changed && !process->tasks.at[0].likely_ran)
 		return true;
-	for (size_t i = 0; i < process->tasks.count; i++) {
+	for (size_t i = 0; i < process->front; i++) {
 		struct tc_task *task = &process->tasks.at[i];
 
 		if (task->tid == idle->soloist)

@@ -1,6 +1,7 @@
 #include "daemon/watch/processes.h"
 
 #include <stdlib.h>
+#include <sys/param.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -32,6 +33,15 @@ void tc_process_drop_task(struct tc_process *process, struct tc_task *task)
 {
 	tc_task_close_files(task);
 	*task = process->tasks.at[--process->tasks.count];
+	process->front = MIN(process->front, process->tasks.count);
+}
+
+void tc_task_swap(struct tc_task *one, struct tc_task *other)
+{
+	const struct tc_task kept = *one;
+
+	*one = *other;
+	*other = kept;
 }
 
 /* A process shows as dead a moment before its parent is woken. The kernel does both under the
@@ -150,6 +160,15 @@ static struct tc_task *known_task(const struct tc_process *process, pid_t tid)
 	return NULL;
 }
 
+/* Returns where it is then. */
+static struct tc_task *in_front(struct tc_process *process, struct tc_task *task)
+{
+	if (!task || task < &process->tasks.at[process->front])
+		return task;
+	tc_task_swap(task, &process->tasks.at[process->front]);
+	return &process->tasks.at[process->front++];
+}
+
 static void add_task(pid_t tid, void *context)
 {
 	struct tc_process *process = context;
@@ -164,6 +183,7 @@ static void add_task(pid_t tid, void *context)
 				.ran = true,
 				.likely_ran = true };
 	TC_ARRAY_APPEND(process->tasks, task);
+	in_front(process, &process->tasks.at[process->tasks.count - 1]);
 	process->changed = true;
 }
 
@@ -186,7 +206,7 @@ bool tc_process_list_tasks(struct tc_process *process)
 struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool foreign)
 {
 	if (!foreign)
-		return known_task(process, own_tid);
+		return in_front(process, known_task(process, own_tid));
 
 	do {
 		for (size_t i = 0; i < process->tasks.count; i++) {
@@ -195,7 +215,7 @@ struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool 
 				task->own_tid =
 					(pid_t)tc_proc_status(process->pid, task->tid, "NSpid", 10);
 			if (task->own_tid == own_tid)
-				return task;
+				return in_front(process, task);
 		}
 	} while (tc_process_list_tasks(process));
 	return NULL;

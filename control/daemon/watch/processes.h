@@ -44,6 +44,7 @@ struct tc_process {
 	bool is_hidden;			/* /proc does not show it, as with hidepid */
 	int pidfd;			/* or -1 */
 	TC_ARRAY(struct tc_task) tasks; /* the main thread first; empty until listed */
+	size_t front; /* the tasks from here on are plain sleepers that nothing has touched */
 	/* For idle.c. */
 	bool is_new, changed, lost_task, hides_sleep;
 	bool signals_go_to_main; /* its main thread's mask is known, and so which threads it speaks
@@ -95,9 +96,11 @@ bool tc_process_list_tasks(struct tc_process *process);
 /* Adds one, unless it is known. If there is no such thread, the next probe drops it. */
 void tc_process_add_task(struct tc_process *process, pid_t tid);
 void tc_process_drop_task(struct tc_process *process, struct tc_task *task);
+void tc_task_swap(struct tc_task *one, struct tc_task *other);
 void tc_task_close_files(struct tc_task *task);
 
-/* The thread that knows itself by this id, or NULL. `foreign` is another PID namespace. */
+/* The thread that knows itself by this id, or NULL. `foreign` is another PID namespace. It is
+ * brought to the front, which moves another. */
 struct tc_task *tc_process_task(struct tc_process *process, pid_t own_tid, bool foreign);
 
 /* Whether it is alive, and ours to signal. */
