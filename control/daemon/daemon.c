@@ -28,6 +28,12 @@ static void on_exit_of(void *context, struct tc_process *process)
 	self->any_exited = true;
 }
 
+/* A sweep reads every slot, so a crowd gets fewer. */
+static tc_time between_sweeps(const struct daemon *self)
+{
+	return tc_seconds(1 + (int64_t)self->watch.waiters.by_slot.count / 20000);
+}
+
 static tc_time sweep_if_due(struct daemon *self)
 {
 	struct tc_server *server = &self->server;
@@ -39,7 +45,7 @@ static tc_time sweep_if_due(struct daemon *self)
 		if (server->mover.queued == 0 && self->store->state.motion.mode == TC_MODE_FROZEN)
 			tc_waiters_notify(&self->watch.waiters, TC_WAKE_OVERDUE);
 		tc_warnings_check(&server->warnings);
-		self->next_sweep = tc_add(real, tc_seconds(1));
+		self->next_sweep = tc_add(real, between_sweeps(self));
 		self->any_exited = true; /* for those that we cannot see */
 	}
 	return tc_until(real, tc_min(self->next_sweep, server->warnings.next_check));

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "clock/futex.h"
 #include "daemon/watch/idle.h"
 #include "text/printable.h"
 
@@ -300,8 +301,9 @@ static bool deliver(const struct tc_waiter *waiter, const struct tc_known_member
 	}
 	if (task)
 		task->woken = true;
+	/* For one thread only, so that the kernel need not look through a crowd for more. */
 	if (waiter->record.wake_by == TC_BY_FUTEX)
-		tc_sys_futex_wake(&waiter->slot->state);
+		tc_sys(TC_SYS_TIME64(futex), &waiter->slot->state, TC_FUTEX_WAKE, 1);
 	else if (waiter->record.wake_by == TC_BY_TIMER_THREAD)
 		tc_futex_notify(&entry_of(waiter)->timer_futex);
 	else if (waiter->record.wake_by == TC_BY_SIGNAL)
