@@ -4,8 +4,9 @@
 #include <poll.h>
 #include <signal.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
-static volatile sig_atomic_t requested, daemon_fd = -1, forward_to;
+static volatile sig_atomic_t requested, daemon_fd = -1, forward_to, second_ends, sender;
 static bool catches_always;
 static struct sigaction old_sigint, old_sigterm;
 
@@ -17,10 +18,29 @@ static void send_cancel(void)
 		send(daemon_fd, line, sizeof(line) - 1, MSG_NOSIGNAL | MSG_DONTWAIT);
 }
 
-static void on_signal(int number)
+/* timeout(1) signals its command and then its whole group, and means that as one request. */
+static void on_second(int number, pid_t from)
+{
+	const unsigned seconds_to_finish = 10;
+
+	if (from && from == sender) {
+		sender = 0;
+		alarm(seconds_to_finish);
+	} else {
+		signal(number, SIG_DFL);
+		raise(number);
+	}
+}
+
+static void on_signal(int number, siginfo_t *info, void *context)
 {
 	int saved = errno;
 
+	(void)context;
+	if (!requested)
+		sender = info->si_pid;
+	else if (second_ends)
+		on_second(number, info->si_pid);
 	requested = true;
 	if (forward_to)
 		kill(forward_to, number);
@@ -38,10 +58,11 @@ static sigset_t interrupt_signals(void)
 	return set;
 }
 
-static void install_handler(unsigned flags)
+static void install_handler(void)
 {
-	const struct sigaction action = { .sa_handler = on_signal,
-					  .sa_flags = (int)(SA_RESTART | flags) };
+	const struct sigaction action = { .sa_sigaction = on_signal,
+					  .sa_mask = interrupt_signals(),
+					  .sa_flags = SA_RESTART | SA_SIGINFO };
 
 	requested = false;
 	sigaction(SIGINT, &action, &old_sigint);
@@ -53,7 +74,7 @@ void tc_interrupt_catch_always(void)
 	sigset_t set = interrupt_signals();
 
 	catches_always = true;
-	install_handler(0);
+	install_handler();
 	pthread_sigmask(SIG_UNBLOCK, &set, NULL);
 }
 
@@ -65,8 +86,9 @@ bool tc_interrupted(void)
 void tc_interrupt_begin(pid_t child)
 {
 	forward_to = child;
+	second_ends = !catches_always && !child;
 	if (!catches_always)
-		install_handler(child ? 0 : SA_RESETHAND);
+		install_handler();
 }
 
 void tc_interrupt_cancels(int fd)
@@ -78,7 +100,8 @@ void tc_interrupt_cancels(int fd)
 
 void tc_interrupt_end(void)
 {
-	if (!catches_always) {
+	/* One that has been interrupted is about to end, and may have a timeline to write first. */
+	if (!catches_always && !(requested && second_ends)) {
 		sigaction(SIGINT, &old_sigint, NULL);
 		sigaction(SIGTERM, &old_sigterm, NULL);
 	}

@@ -11,7 +11,7 @@ void tc_interrupt_catch_always(void);
 bool tc_interrupted(void);
 
 /* Catches them during one request, and passes them on to `child`. If that is 0, a second one ends
- * a process that does not always catch them. */
+ * a process that does not always catch them: at once, or in ten seconds if both have one sender. */
 void tc_interrupt_begin(pid_t child);
 /* From now on an interrupt, even an earlier one, cancels the request sent to a daemon on `fd`. */
 void tc_interrupt_cancels(int fd);

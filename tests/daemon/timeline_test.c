@@ -80,6 +80,26 @@ START_TEST(an_advance_that_times_out_shows_who_held_it)
 }
 END_TEST
 
+/* As timeout(1) sends it: to the command, and then to its group. */
+START_TEST(an_advance_that_gets_sigterm_twice_still_writes_its_timeline)
+{
+	create_clock("");
+	start_ready(BUSY_FROM_A_MINUTE, 1000);
+
+	struct job advance = job_start("exec tcctl advance 1h --timeline t.svg 2>/dev/null");
+	sh_until("[ \"$(tcctl now --unix)\" = 60 ]");
+	pid_t daemon = (pid_t)number_in(sh_json("tcctl status --json"), "pid");
+	kill(daemon, SIGSTOP);
+	for (int i = 0; i < 2; i++) {
+		kill(advance.pid, SIGTERM);
+		sh_until("grep -q '^ShdPnd:.0*$\\|^State:.Z' /proc/%d/status", advance.pid);
+	}
+	kill(daemon, SIGCONT);
+	ck_assert_int_eq(job_finish(&advance), 1);
+	assert_contains(text_in("t.svg"), "perl");
+}
+END_TEST
+
 START_TEST(a_slow_advance_names_its_costliest_programs)
 {
 	create_clock("");
@@ -193,6 +213,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, a_run_has_written_its_trace_when_it_returns);
 	add_table_test(tests, names_stay_text, names);
 	tcase_add_test(tests, an_advance_that_times_out_shows_who_held_it);
+	tcase_add_test(tests, an_advance_that_gets_sigterm_twice_still_writes_its_timeline);
 	tcase_add_test(tests, a_slow_advance_names_its_costliest_programs);
 	add_table_test(tests, a_refusal_changes_nothing, refusals);
 	tcase_add_test(tests, a_full_disk_is_a_failure);
