@@ -11,4 +11,9 @@
 int tc_executable_locate(int levels_up, const char *name, char path[PATH_MAX],
 			 struct tc_problem *problem);
 
+/* The same for an optional program beside this one. If it is not there, the problem says that
+ * `feature` is not installed, and which `headers` a build needs for it. */
+int tc_executable_find_optional(const char *name, const char *feature, const char *headers,
+				char path[PATH_MAX], struct tc_problem *problem);
+
 #endif

@@ -24,24 +24,13 @@ static const enum tc_option_id inherited[] = {
 	TC_OPT_WARN_AFTER, TC_OPT_FILE_TIMES, TC_OPT_EXACT,	 TC_OPT_RESOLUTION,
 };
 
-static int find_program(char path[PATH_MAX], struct tc_problem *problem)
-{
-	if (tc_executable_locate(0, tc_leader_hub.program, path, problem) < 0)
-		return -1;
-	if (access(path, X_OK) < 0)
-		return tc_problem_set(problem, TC_FAILED,
-				      "the hub is not installed: there is no %s; build again with "
-				      "the headers of hiredis",
-				      path);
-	return 0;
-}
-
 static json_t *ask(const char *what, const char *name, json_t *about, struct tc_problem *problem)
 {
 	char path[PATH_MAX];
 	int ends[2] = { -1, -1 }, status = 0;
 
-	if (find_program(path, problem) < 0)
+	if (tc_executable_find_optional(tc_leader_hub.program, "the hub", "hiredis", path,
+					problem) < 0)
 		return NULL;
 
 	char *text = json_dumps(about, JSON_COMPACT);

@@ -24,14 +24,8 @@
 
 static int find_program(char path[PATH_MAX], struct tc_problem *problem)
 {
-	if (tc_executable_locate(0, PROGRAM, path, problem) < 0)
-		return -1;
-	if (access(path, X_OK) < 0)
-		return tc_problem_set(problem, TC_FAILED,
-				      "Stripe mode is not installed: there is no %s; build again "
-				      "with the headers of libcurl, libmicrohttpd and libcrypto",
-				      path);
-	return 0;
+	return tc_executable_find_optional(PROGRAM, "Stripe mode",
+					   "libcurl, libmicrohttpd and libcrypto", path, problem);
 }
 
 static int exec_program(const char *path, char **argv, json_t *config, struct tc_problem *problem)
