@@ -84,7 +84,7 @@ $(BUILD)/obj/library/%.o: %.c $(BUILD)/records/library
 
 # Every process maps the library, so what is off the paths of reads and waits is made small.
 QUICK := preload/clock/% preload/raw/% $(patsubst %,preload/%.c,calls/reads calls/polls calls/descriptors \
-	$(addprefix engine/,clock deadline wait wait_slot solo call_watch repeat traits exchange streams))
+	$(addprefix engine/,clock deadline wait sleep wait_slot solo call_watch repeat traits exchange streams))
 SMALL := $(filter-out $(QUICK),$(call sources_in,preload))
 $(SMALL:%.c=$(BUILD)/obj/library/%.o): COMPILE_LIBRARY += $(if $(filter -O2,$(CFLAGS)),-Os)
 # Not every linker can add to its own script.

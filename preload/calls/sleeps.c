@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "calls/convert.h"
-#include "engine/wait.h"
+#include "engine/sleep.h"
 
 struct tc_clock *tc_sleep_clock(clockid_t id, int flags, const struct timespec *request)
 {

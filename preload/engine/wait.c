@@ -4,8 +4,6 @@
 #include <pthread.h>
 #include <unwind.h>
 
-#include "clock/futex.h"
-#include "engine/blocking.h"
 #include "engine/call_watch.h"
 #include "engine/member.h"
 #include "engine/recheck_timer.h"
@@ -15,7 +13,6 @@
 #include "engine/solo.h"
 #include "engine/timer.h"
 #include "engine/traits.h"
-#include "engine/wait_slot.h"
 
 struct wait {
 	bool active;
@@ -517,50 +514,16 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 		     is_zero ? NULL : left);
 }
 
-/* A sleep waits on its slot, which the daemon can wake from any namespace and with no signal. Where
- * a sandbox refuses that, it looks at the clock again in a moment. */
-static long attempt_sleep(void *cancellable, struct timespec *timeout)
+const struct tc_wait_slot *tc_wait_own_slot(void)
 {
-	static const _Atomic uint32_t no_slot;
-	static const tc_time moment = { 0, 1000000 };
-	const struct tc_slot *slot = self.wait_slot.entry;
-	const long args[6] = { (long)(slot ? &slot->state : &no_slot),
-			       TC_FUTEX_WAIT_BITSET,
-			       slot ? (long)self.wait_slot.state : 0,
-			       (long)timeout,
-			       0,
-			       TC_FUTEX_ANY_BIT };
-
-	if (*(bool *)cancellable)
-		pthread_testcancel();
-	if (ends_now())
-		return -ETIMEDOUT;
-
-	long result = tc_sandbox_allows(TC_SYS_TIME64(futex), args)
-			      ? tc_blocking_call(*(bool *)cancellable, TC_SYS_TIME64(futex), args)
-			      : -ENOSYS;
-	if (tc_sys_refused(result))
-		result = tc_blocking_call(*(bool *)cancellable, TC_SYS_TIME64(clock_nanosleep),
-					  (long[6]){ CLOCK_MONOTONIC, 0, (long)&moment });
-	if (result == -EINTR)
-		return result;
-	self.wait.woken = true;
-	return -ETIMEDOUT;
+	return &self.wait_slot;
 }
 
-tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
-		 bool cancellable)
+tc_time tc_wait_on_slot(struct tc_clock *clock, const struct tc_deadline *deadline,
+			const struct tc_call *call)
 {
-	const struct tc_call call = { .name = name,
-				      .attempt = attempt_sleep,
-				      .args = &cancellable,
-				      .timed_out = -ETIMEDOUT,
-				      .form = TC_ON_MONOTONIC,
-				      .only_looks = true };
 	tc_time left;
 
-	if (cancellable)
-		pthread_testcancel();
-	block(clock, deadline, &call, TC_BY_FUTEX, false, tc_call_watch_pause(), &left);
+	block(clock, deadline, call, TC_BY_FUTEX, false, tc_call_watch_pause(), &left);
 	return left;
 }

@@ -9,6 +9,7 @@
 
 #include "engine/deadline.h"
 #include "engine/lock.h"
+#include "engine/wait_slot.h"
 
 /* How the real call wants its timeout: as a span, or as a time on one of the machine's clocks. */
 enum tc_timeout_form { TC_SPAN, TC_ON_MONOTONIC, TC_ON_REALTIME, TC_ON_OTHER_CLOCK };
@@ -43,9 +44,11 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline,
  * NULL. */
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left);
 
-/* Waits for nothing but the deadline. Returns what is left of it: zero unless interrupted. */
-tc_time tc_sleep(struct tc_clock *clock, const struct tc_deadline *deadline, const char *name,
-		 bool cancellable);
+/* The same for a call that waits on the futex in the thread's own slot, and so needs no signal.
+ * Returns what is left. */
+tc_time tc_wait_on_slot(struct tc_clock *clock, const struct tc_deadline *deadline,
+			const struct tc_call *call);
+const struct tc_wait_slot *tc_wait_own_slot(void);
 
 /* Runs a handler of the program's with the thread's wait suspended, so that the handler may wait
  * itself, or never return. `restarts` is its SA_RESTART. */
