@@ -28,14 +28,8 @@ bool tc_peers_take_as_inside(struct tc_replies *replies, const json_t *addresses
 {
 	const size_t before = replies->open.count;
 
-	for (size_t i = before; i-- > 0;) {
-		struct tc_known_stream *stream = &replies->known.at[replies->open.at[i]];
-
-		if (!json_object_get(addresses, peer_of(replies, replies->open.at[i]).text))
-			continue;
-		stream->on_clock = true;
-		stream->is_listed = stream->waited_for = false;
-		replies->open.at[i] = replies->open.at[--replies->open.count];
-	}
+	for (size_t i = before; i-- > 0;)
+		if (json_object_get(addresses, peer_of(replies, replies->open.at[i]).text))
+			tc_replies_take_as_on_clock(replies, i);
 	return replies->open.count < before;
 }

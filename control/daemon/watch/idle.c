@@ -340,20 +340,22 @@ static bool read_all_threads(struct tc_idle *idle, struct tc_process *process)
 	return true;
 }
 
-static bool no_thread_was_signalled(struct tc_idle *idle)
+/* Returns whether any thread has been sent a signal since the last call. */
+static bool take_thread_signals(struct tc_idle *idle)
 {
 	const uint32_t before = idle->thread_signals;
 
 	idle->thread_signals = idle->table->thread_signals;
 	if (idle->thread_signals != before)
 		for_all(idle, read_all_threads);
-	return idle->thread_signals == before;
+	return idle->thread_signals != before;
 }
 
 bool tc_idle_probe_beside(struct tc_idle *idle, pid_t soloist, bool made_no_call)
 {
 	idle->soloist = soloist;
 	idle->soloist_made_calls = !made_no_call;
+	idle->is_hurried = true;
 
 	bool is_idle = tc_proc_counts_activity() && tc_idle_probe(idle);
 	idle->soloist = 0;
@@ -362,8 +364,7 @@ bool tc_idle_probe_beside(struct tc_idle *idle, pid_t soloist, bool made_no_call
 
 bool tc_idle_probe(struct tc_idle *idle)
 {
-	no_thread_was_signalled(idle);
-
+	take_thread_signals(idle);
 	if (!last_busy_is_blocked(idle) || !for_all(idle, take_counters) ||
 	    !for_all(idle, all_blocked))
 		return false;
@@ -378,7 +379,7 @@ bool tc_idle_probe(struct tc_idle *idle)
 	if ((idle->soloist && idle->soloist_made_calls && idle->had_turnover) ||
 	    (!tc_proc_counts_activity() && !stays_idle_without_counters(idle)))
 		return false;
-	if (!for_all(idle, none_has_run) || !no_thread_was_signalled(idle))
+	if (!for_all(idle, none_has_run) || take_thread_signals(idle))
 		return false;
 
 	idle->newest_id = newest_id;

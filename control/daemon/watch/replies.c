@@ -181,6 +181,12 @@ static void unlist(struct tc_replies *replies, size_t place)
 	replies->open.at[place] = replies->open.at[--replies->open.count];
 }
 
+void tc_replies_take_as_on_clock(struct tc_replies *replies, size_t place)
+{
+	replies->known.at[replies->open.at[place]].on_clock = true;
+	unlist(replies, place);
+}
+
 void tc_replies_drop_answered(struct tc_replies *replies)
 {
 	for (size_t i = replies->open.count; i-- > 0;)

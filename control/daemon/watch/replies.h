@@ -50,6 +50,9 @@ void tc_replies_drop_answered(struct tc_replies *replies);
  * their time. */
 bool tc_replies_awaited(struct tc_replies *replies);
 
+/* Stops waiting for the one at that place in `open`, whose peer is on the clock on another host. */
+void tc_replies_take_as_on_clock(struct tc_replies *replies, size_t place);
+
 /* Who was waited for at that probe: `pid`, `program` and `peer`; or NULL. */
 json_t *tc_replies_describe_awaited(struct tc_replies *replies);
 
