@@ -123,6 +123,29 @@ START_TEST(a_probe_leaves_a_crowd_of_sleepers_unread)
 }
 END_TEST
 
+START_TEST(a_main_thread_that_rechecks_the_clock_stops_speaking_for_the_others)
+{
+	struct parts *parts = with_watch("one");
+	struct job job = job_start(
+		"TESTCLOCK=one " PRELOADED "exec python3 -c 'import threading, time; "
+		"threading.Thread(target=time.sleep, args=[60]).start(); time.sleep(60)'");
+	struct tc_process *process = NULL;
+
+	while (!process || !process->signals_go_to_main || !process->tasks.at[0].in_wait ||
+	       process->tasks.at[0].likely_ran) {
+		tc_quiet_probe(&parts->watch.quiet);
+		process = tc_process_find(&parts->watch.processes, job.pid);
+	}
+
+	const uint64_t before = tc_proc_activity(job.pid, job.pid, NULL);
+	while (tc_proc_activity(job.pid, job.pid, NULL) == before)
+		TC_EACH_WAITER(waiter, &parts->watch.waiters)
+			tc_sys_futex_wake(&waiter->slot->state);
+	ck_assert(!tc_idle_probe(&parts->watch.idle));
+	ck_assert(!process->signals_go_to_main);
+}
+END_TEST
+
 /* As the child of a daemon that starts its leader has, until it execs. */
 START_TEST(a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy)
 {
@@ -180,6 +203,19 @@ START_TEST(a_stop_counts_one_that_saw_the_time_before_it_was_woken)
 }
 END_TEST
 
+START_TEST(one_that_saw_the_time_first_ends_anothers_solo)
+{
+	struct parts *parts = with_watch("one");
+	struct tc_quiet *quiet = &parts->watch.quiet;
+	struct job job = start_sleeper(parts);
+
+	quiet->solo.is_awaited = true;
+	stop_once_it_has_left(parts, &job);
+	ck_assert(!quiet->solo.is_awaited);
+	ck_assert(!quiet->is_quiet);
+}
+END_TEST
+
 static const char *const unseen_work[] = {
 	"perl -e '$| = 1; sleep 60; print $/; <STDIN>'",
 	"perl -e '$| = 1; $SIG{ALRM} = sub { print $/; <STDIN> }; alarm 60; <STDIN>'",
@@ -204,8 +240,10 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, a_watch_sees_the_programs_of_its_own_clock);
 	add_table_test(tests, a_probe_leaves_a_crowd_of_sleepers_unread, launchers);
 	tcase_add_test(tests, a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy);
+	tcase_add_test(tests, a_main_thread_that_rechecks_the_clock_stops_speaking_for_the_others);
 	tcase_add_test(tests, an_advance_needs_no_socket);
 	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
+	tcase_add_test(tests, one_that_saw_the_time_first_ends_anothers_solo);
 	add_table_test(tests, a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first,
 		       unseen_work);
 }

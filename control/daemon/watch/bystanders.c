@@ -52,11 +52,23 @@ static bool learn_mask(const struct tc_process *process, struct tc_task *task)
 	if (task->is_mask_read)
 		return true;
 
-	const uint64_t before = tc_proc_activity(process->pid, task->tid, NULL);
+	task->activity_at_mask = tc_proc_activity(process->pid, task->tid, NULL);
 	if (tc_proc_state(process->pid, task->tid, NULL) != 'S')
 		return false;
 	task->blocks = tc_proc_status(process->pid, task->tid, "SigBlk", 16);
-	return task->is_mask_read = tc_proc_activity(process->pid, task->tid, NULL) == before;
+	return task->is_mask_read =
+		       tc_proc_activity(process->pid, task->tid, NULL) == task->activity_at_mask;
+}
+
+bool tc_bystanders_still_hold(struct tc_process *process)
+{
+	struct tc_task *main = process->tasks.at;
+
+	if (!process->signals_go_to_main || !main->in_wait ||
+	    tc_proc_activity(process->pid, main->tid, &main->activity_fd) == main->activity_at_mask)
+		return true;
+	tc_bystanders_forget(process, main);
+	return false;
 }
 
 void tc_bystanders_learn(struct tc_process *process)

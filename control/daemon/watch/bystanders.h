@@ -39,6 +39,10 @@ static inline bool tc_bystander_is_safe(const struct tc_process *process,
 /* A thread has run or been woken. NULL is for when any thread may have been sent a signal. */
 void tc_bystanders_forget(struct tc_process *process, struct tc_task *task);
 
+/* At the end of a probe. A main thread that has looked at the clock again in its wait blocked every
+ * signal meanwhile, so one may have gone to another thread. All are then read again. */
+bool tc_bystanders_still_hold(struct tc_process *process);
+
 /* When all is idle, and before the marks of who ran are cleared. It reorders the tasks. */
 void tc_bystanders_learn(struct tc_process *process);
 

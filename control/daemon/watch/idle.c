@@ -272,7 +272,8 @@ static bool none_has_run(struct tc_idle *idle, struct tc_process *process)
 		if (!has_not_run(process, task) || (idle->soloist && task->ran))
 			return found_busy(idle, process, task);
 	}
-	return tc_proc_counts_activity() || has_used_no_cpu(process);
+	return tc_proc_counts_activity() ? tc_bystanders_still_hold(process)
+					 : has_used_no_cpu(process);
 }
 
 static bool mark_idle(struct tc_idle *idle, struct tc_process *process)

@@ -29,6 +29,7 @@ struct tc_task {
 	enum tc_wakers wakers_in_wait;
 	uint64_t blocks;   /* those signals, if `is_mask_read` */
 	bool is_mask_read; /* since it last ran */
+	uint64_t activity_at_mask;
 	bool has_had_child;
 	bool ran;	 /* since all was last idle */
 	bool woken;	 /* by the daemon, since all was last idle */

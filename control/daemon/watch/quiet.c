@@ -26,8 +26,9 @@ struct tc_woken tc_woken_from(struct tc_waiter *waiter)
 				  .wake_sent = true };
 }
 
-void tc_quiet_follow(struct tc_quiet *quiet, struct tc_woken one)
+static void add_woken(struct tc_quiet *quiet, struct tc_woken one)
 {
+	quiet->is_quiet = false;
 	quiet->last_wake = one.since = tc_real_now();
 	TC_ARRAY_APPEND(quiet->woken, one);
 	quiet->woken_together = quiet->woken.count;
@@ -39,9 +40,14 @@ void tc_quiet_wake(struct tc_quiet *quiet, struct tc_waiter *waiter)
 	struct tc_woken one = tc_woken_from(waiter);
 
 	tc_solo_note_wake(&quiet->solo, waiter, quiet->is_quiet);
-	quiet->is_quiet = false;
 	one.wake_sent = tc_waiter_wake(waiter);
-	tc_quiet_follow(quiet, one);
+	add_woken(quiet, one);
+}
+
+void tc_quiet_follow(struct tc_quiet *quiet, struct tc_woken one)
+{
+	tc_solo_end(&quiet->solo);
+	add_woken(quiet, one);
 }
 
 static bool is_stopped(const struct tc_process *process)
