@@ -328,7 +328,7 @@ clean:
 COMPILER := $(shell scripts/describe-compiler $(CC) $(CPPFLAGS) $(CFLAGS) \
 	$(call cflags_of,jansson libconfig) $(call cflags_of,$(STRIPE_PACKAGES)) $(HUB_FLAGS) $(call cflags_of,check))
 RECORD_libc := $(COMPILER) $(CPPFLAGS) $(CFLAGS)
-RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(call files_in,preload,*.h)
+RECORD_library := $(COMPILER) $(COMPILE_LIBRARY) $(QUICK) $(call files_in,preload,*.h)
 RECORD_control := $(COMPILER) $(COMPILE_CONTROL) $(call files_in,preload control,*.h) $(PROFILES)
 RECORD_tests := $(COMPILER) $(COMPILE_TEST) $(call files_in,preload control tests,*.h)
 RECORD_links := $(AR) $(LDFLAGS) $(TEST_LIBS) $(call sources_in,preload $(CONTROL_DIRS) control/patcher control/loader control/standalone tests) \

@@ -179,6 +179,8 @@ TC_OUTSIDE bool tc_hook_ignores_call(const struct tc_raw_call *call)
 
 	if (call->number == SYS_futex)
 		return !args[3] || !tc_ipc_futex_is_timed(args[1]);
+	if (call->number == SYS_epoll_pwait)
+		return (int)args[3] <= 0;
 	if (call->number == SYS_tgkill) {
 		tc_note_thread_signal();
 		return true;
