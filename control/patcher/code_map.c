@@ -185,7 +185,7 @@ static void mark_pointers(struct tc_code_map *map, const Elf64_Shdr *section)
 	}
 }
 
-static bool has_site_outside_go(const struct tc_code_map *map)
+bool tc_code_map_has_site_outside_go(const struct tc_code_map *map)
 {
 	for (size_t i = 0; i < map->site_count; i++)
 		if (!tc_range_has(map->functions.go_code, map->sites[i]))
@@ -231,7 +231,7 @@ const char *tc_code_map_read(struct tc_code_map *map, int fd)
 		return "cannot be read";
 	if (map->site_count == MOST_SITES)
 		return "has too many system calls to patch";
-	if (!has_site_outside_go(map))
+	if (!tc_code_map_has_site_outside_go(map))
 		return NULL;
 	TC_EACH_SECTION(section, &map->elf)
 	{

@@ -31,6 +31,7 @@ struct tc_code_map {
 
 /* Returns NULL, or the cause of a failure. Free the map in either case. */
 const char *tc_code_map_read(struct tc_code_map *map, int fd);
+bool tc_code_map_has_site_outside_go(const struct tc_code_map *map);
 void tc_code_map_free(struct tc_code_map *map);
 
 static inline unsigned tc_marks_at(const struct tc_code_map *map, uint64_t address)

@@ -199,6 +199,7 @@ __attribute__((visibility("default"))) const char *testclock_patch(struct tc_pat
 	if (!cause && !job->only_check)
 		cause = apply(job, &map, patches, count);
 	job->is_go = map.functions.go_count > 0;
+	job->has_calls_outside_go = tc_code_map_has_site_outside_go(&map);
 	free(patches);
 	tc_code_map_free(&map);
 	return cause;

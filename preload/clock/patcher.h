@@ -25,7 +25,8 @@ struct tc_patch_job {
 	const bool *routed; /* by number; a call that is known to be none of these is left alone */
 
 	bool is_go;
-	uintptr_t nap_site; /* that address, for Go's runtime.usleep */
+	bool has_calls_outside_go; /* as a libc of its own has */
+	uintptr_t nap_site;	   /* that address, for Go's runtime.usleep */
 };
 
 #define TC_CALL_NUMBERS 512

@@ -1,7 +1,7 @@
 /* gate.h - where a patched `syscall` instruction comes into the library.
  *
  * The program may have a libc of its own, or none, and its thread pointer (FS) is then not ours.
- * The gate finds the thread's record through GS, and switches to our thread pointer for the call.
+ * The gate finds the thread's record, and switches to our thread pointer for the call.
  */
 #ifndef TC_GATE_H
 #define TC_GATE_H
@@ -15,7 +15,7 @@ struct tc_raw_call {
 	long args[6];
 	long number;	       /* and afterwards the result */
 	uintptr_t instruction; /* see struct tc_patch_job */
-	uintptr_t free_stack;  /* what the thread's will be afterwards: see threads.h */
+	bool frees_stack;      /* the thread's, afterwards: see threads.h */
 };
 
 void tc_gate(void);

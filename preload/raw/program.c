@@ -52,7 +52,7 @@ static const char *take(struct tc_patch_job job, bool has_our_libc, Elf64_auxv_t
 		return cause;
 	tc_call_watch_forbid();
 	tc_gate_saves_vectors = !job.is_go;
-	tc_raw_threads_describe(has_our_libc, job.is_go);
+	tc_raw_threads_describe(has_our_libc, job.is_go, !has_our_libc && job.has_calls_outside_go);
 	tc_raw_handlers_begin(job.is_go);
 	tc_go_begin(job.nap_site);
 	for (; vector->a_type != AT_NULL; vector++)

@@ -18,6 +18,9 @@ enum { IN_USE, SPARE, ENDED };
 static struct tc_raw_thread *_Atomic all;
 static bool may_share_libc, switches_stacks;
 
+bool tc_raw_spares_gs;
+TC_THREAD_LOCAL struct tc_raw_thread *tc_raw_own_record;
+struct tc_raw_thread *tc_raw_main_record;
 _Atomic int tc_raw_unused_records; /* the gate counts them */
 
 EARLY static bool claim(struct tc_raw_thread *thread, int state)
@@ -90,6 +93,7 @@ EARLY static struct tc_raw_thread *record_for(uintptr_t *pointer)
 			thread = thread->next;
 	} else if ((thread = new_record(false))) {
 		thread->our_pointer = (uintptr_t)pointer;
+		tc_raw_own_record = thread;
 	}
 	return thread;
 }
@@ -105,11 +109,12 @@ EARLY bool tc_raw_thread_adopt(void)
 	/* A handler that came in between would adopt the thread a second time. */
 	tc_bare_call(SYS_rt_sigprocmask, SIG_SETMASK, (long)&every, (long)&mask, sizeof(mask));
 	tc_bare_call(SYS_arch_prctl, ARCH_GET_FS, (long)&pointer, 0, 0);
-	__asm__ volatile("mov %%gs:0, %0" : "=r"(thread));
+	thread = tc_raw_thread_here();
 	if ((thread->tid != tid || thread->key == NO_KEY) && (thread = record_for(pointer))) {
 		thread->tid = tid;
-		thread->free_stack = switches_stacks ? thread->stack : 0;
-		tc_bare_call(SYS_arch_prctl, ARCH_SET_GS, (long)thread, 0, 0);
+		thread->is_stack_free = switches_stacks;
+		if (!tc_raw_spares_gs)
+			tc_bare_call(SYS_arch_prctl, ARCH_SET_GS, (long)thread, 0, 0);
 		/* We do not see our libc's threads end, so they are looked for. */
 		if (!thread->is_borrowed)
 			thread->state = ENDED;
@@ -135,13 +140,15 @@ bool tc_raw_threads_begin(void)
 		return false;
 	thread->tid = tc_sys_tid();
 	thread->key = thread->our_pointer = thread->programs_pointer = tc_thread_key();
+	tc_raw_main_record = tc_raw_own_record = thread;
 	return tc_sys(SYS_arch_prctl, ARCH_SET_GS, thread) == 0;
 }
 
-void tc_raw_threads_describe(bool has_our_libc, bool has_small_stacks)
+void tc_raw_threads_describe(bool has_our_libc, bool is_go, bool has_own_libc)
 {
 	may_share_libc = has_our_libc;
-	switches_stacks = has_small_stacks;
+	switches_stacks = is_go;
+	tc_raw_spares_gs = is_go && !has_own_libc && tc_sys(SYS_arch_prctl, ARCH_SET_GS, 0) == 0;
 	tc_raw_thread_release_stack();
 }
 
@@ -150,6 +157,7 @@ static void *lend(void *record)
 	struct tc_raw_thread *thread = record;
 
 	thread->tid = tc_sys_tid();
+	tc_raw_own_record = thread;
 	thread->our_pointer = tc_thread_key();
 	thread->stack = ((uintptr_t)__builtin_frame_address(0) - PAGE) / 64 * 64;
 	return NULL;
@@ -218,18 +226,16 @@ void tc_raw_thread_after_fork(void)
 void tc_raw_thread_lend_stack(struct tc_raw_call *call)
 {
 	if (!switches_stacks)
-		call->free_stack = tc_raw_thread_here()->stack;
+		call->frees_stack = true;
 }
 
 void tc_raw_thread_take_stack_back(struct tc_raw_call *call)
 {
-	if (!switches_stacks && call->free_stack && tc_raw_thread_here()->tid == tc_sys_tid())
-		call->free_stack = 0;
+	if (!switches_stacks && call->frees_stack && tc_raw_thread_here()->tid == tc_sys_tid())
+		call->frees_stack = false;
 }
 
 void tc_raw_thread_release_stack(void)
 {
-	struct tc_raw_thread *thread = tc_raw_thread_here();
-
-	thread->free_stack = switches_stacks ? thread->stack : 0;
+	tc_raw_thread_here()->is_stack_free = switches_stacks;
 }

@@ -17,12 +17,12 @@ struct tc_raw_place {
 	bool is_signalled_again; /* to cancel it, just before it blocks */
 };
 
-/* GS points to it. A new thread has its creator's at first, so none is ever unmapped. */
+/* A new thread has another's at first, so none is ever unmapped. */
 struct tc_raw_thread {
 	struct tc_raw_thread *self;
 	uintptr_t key; /* tc_thread_key() in the program, by which the gate knows the thread */
-	/* For the gate to switch to; zero while it is there, and where any stack is big enough. */
-	uintptr_t free_stack;
+	/* For the gate to switch to; not while it is there, nor where any stack is big enough. */
+	bool is_stack_free;
 	uintptr_t stack; /* its top */
 	pid_t tid;
 	uintptr_t programs_pointer, our_pointer;
@@ -38,13 +38,22 @@ struct tc_raw_thread {
 
 /* For the main thread, before the program is patched and after. The first fails without memory. */
 bool tc_raw_threads_begin(void);
-void tc_raw_threads_describe(bool has_our_libc, bool has_small_stacks);
+void tc_raw_threads_describe(bool has_our_libc, bool is_go, bool has_own_libc);
 
-/* In the library. */
-static inline struct tc_raw_thread *tc_raw_thread_here(void)
+/* GS points to a thread's record. But on some machines that slows each switch of threads. So where
+ * every thread has our pointer or none, as in most of Go, the record is in thread-local data. */
+extern bool tc_raw_spares_gs;
+extern TC_THREAD_LOCAL struct tc_raw_thread *tc_raw_own_record;
+extern struct tc_raw_thread *tc_raw_main_record;
+
+/* With either pointer. */
+TC_OUTSIDE static inline struct tc_raw_thread *tc_raw_thread_here(void)
 {
 	struct tc_raw_thread *thread;
 
+	if (tc_raw_spares_gs)
+		return tc_thread_key() && tc_raw_own_record ? tc_raw_own_record
+							    : tc_raw_main_record;
 	__asm__ volatile("mov %%gs:0, %0" : "=r"(thread));
 	return thread;
 }
