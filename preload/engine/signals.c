@@ -134,6 +134,24 @@ bool tc_signals_expect_wake(void)
 	return true;
 }
 
+/* At its first thread, glibc takes the signal by which setuid() reaches every thread. A program
+ * that does not use our libc, as Go does not, may have its own handler for that. */
+int tc_signals_create_thread(pthread_t *id, const pthread_attr_t *attributes, void *(*run)(void *),
+			     void *argument)
+{
+	static _Atomic bool has_created;
+	const int for_setuid = 33;
+	unsigned long action[8] = { 0 }; /* the kernel's, which begins with the handler */
+
+	if (!atomic_exchange(&has_created, true))
+		tc_sys(SYS_rt_sigaction, for_setuid, NULL, action, sizeof(tc_signals));
+
+	int error = pthread_create(id, attributes, run, argument);
+	if (action[0] > (uintptr_t)SIG_IGN)
+		tc_sys(SYS_rt_sigaction, for_setuid, action, NULL, sizeof(tc_signals));
+	return error;
+}
+
 long tc_signals_take(tc_signals wanted, tc_time span)
 {
 	long rc;

@@ -8,6 +8,8 @@
 
 #include <signal.h>
 
+#include <pthread.h>
+
 #include "engine/lock.h"
 
 /* glibc's headers know this name only from 2.41 on. */
@@ -34,6 +36,10 @@ bool tc_signals_install_own(int number, void (*handler)(int, siginfo_t *, void *
 /* Installs the wake signal's handler, unless that is done. Returns false if a sandbox forbids it.
  */
 bool tc_signals_expect_wake(void);
+
+/* pthread_create(), for a thread of ours. */
+int tc_signals_create_thread(pthread_t *id, const pthread_attr_t *attributes, void *(*run)(void *),
+			     void *argument);
 
 /* With all blocked: waits up to a real span for one of some signals. Returns it or -errno. */
 long tc_signals_take(tc_signals wanted, tc_time span);

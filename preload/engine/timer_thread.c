@@ -9,6 +9,7 @@
 #include "engine/procfs.h"
 #include "engine/program.h"
 #include "engine/sandbox.h"
+#include "engine/signals.h"
 #include "engine/timer.h"
 
 static struct timer_thread {
@@ -101,7 +102,7 @@ static int create_thread(struct timer_thread *thread, size_t stack_size)
 	/* Through libc, which keeps open the signal that setuid() sends to every thread. */
 	sigfillset(&all);
 	pthread_sigmask(SIG_SETMASK, &all, &mask);
-	int error = pthread_create(&id, &attributes, run, thread);
+	int error = tc_signals_create_thread(&id, &attributes, run, thread);
 	pthread_sigmask(SIG_SETMASK, &mask, NULL);
 	pthread_attr_destroy(&attributes);
 	return error;

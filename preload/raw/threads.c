@@ -5,6 +5,7 @@
 
 #include "engine/lock.h"
 #include "engine/program.h"
+#include "engine/signals.h"
 #include "engine/wait.h"
 
 enum { PAGE = 4096, AREA = 1024 * 1024 };
@@ -176,7 +177,7 @@ static bool borrow_for(struct tc_raw_thread *thread)
 	pthread_attr_init(&attributes);
 	pthread_attr_setsigmask_np(&attributes, &every);
 	pthread_attr_setstack(&attributes, (char *)thread - AREA + 2 * PAGE, AREA - 2 * PAGE);
-	int error = pthread_create(&thread->lender, &attributes, lend, thread);
+	int error = tc_signals_create_thread(&thread->lender, &attributes, lend, thread);
 	pthread_attr_destroy(&attributes);
 	if (error) {
 		thread->lender = 0;

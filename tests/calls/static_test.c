@@ -108,6 +108,20 @@ START_TEST(a_thread_on_a_socket_can_be_cancelled)
 }
 END_TEST
 
+/* Its libc has every thread make the call, by a signal that ours has a use for too. */
+START_TEST(a_program_with_threads_can_set_its_user)
+{
+	write_file("own.c",
+		   "#include <pthread.h>\n#include <unistd.h>\n"
+		   "void *rest(void *unused) { sleep(100); return unused; }\n"
+		   "int main(void) { pthread_t t; pthread_create(&t, 0, rest, 0); sleep(1);\n"
+		   "return setuid(getuid()); }");
+	build(_i ? "musl-gcc" : "cc",
+	      _i ? "musl-gcc -static own.c -o own" : "cc -static own.c -o own");
+	sh_ok(RUN "./own");
+}
+END_TEST
+
 START_TEST(one_that_cannot_be_patched_in_full_runs_untouched)
 {
 	build("cc", BUILD_WITH("cc -static -DTABLE"));
@@ -145,6 +159,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, has_its_own_name_and_dies_of_its_own_signals);
 	tcase_add_test(tests, rust_sleeps_in_a_thread);
 	tcase_add_loop_test(tests, a_thread_on_a_socket_can_be_cancelled, 0, 2);
+	tcase_add_loop_test(tests, a_program_with_threads_can_set_its_user, 0, 2);
 	tcase_add_test(tests, one_that_cannot_be_patched_in_full_runs_untouched);
 	tcase_add_test(tests, a_profile_has_a_dynamic_programs_own_calls_patched);
 }
