@@ -27,14 +27,17 @@ START_TEST(gos_own_tests_give_their_native_results)
 	const char *verdicts = "-test.short -test.v | grep -o '^ *--- [A-Z]*: [^ ]*' | sort";
 
 	need_go();
-	sh_ok("go test -c -tags timetzdata -o tests %s", packages[_i]);
-	ck_assert_int_eq(chdir(sh_ok("echo \"$(go env GOROOT)\"/src/%s", packages[_i])), 0);
+	sh_ok("CGO_ENABLED=%d go test -c -tags timetzdata -o tests %s", _i % 2, packages[_i / 2]);
+	ck_assert_int_eq(chdir(sh_ok("echo \"$(go env GOROOT)\"/src/%s", packages[_i / 2])), 0);
 
 	const char *ours =
 		sh_ok("tcctl run --rate 1 --at +400d -- ~/tests %s | tee ~/ours", verdicts);
 	assert_contains(ours, "PASS");
 	sh_ok("~/tests %s >~/native", verdicts);
-	ck_assert_str_eq(sh_ok("wc -l <~/ours"), sh_ok("wc -l <~/native"));
+	/* Subtests are not counted: even natively, TestNohup may end before one of its own has
+	 * printed. */
+	ck_assert_str_eq(sh_ok("grep ^- ~/ours | cut -d: -f2 | sort"),
+			 sh_ok("grep ^- ~/native | cut -d: -f2 | sort"));
 	/* Some of them fail natively on a busy machine. */
 	ck_assert_str_eq(sh("comm -13 ~/native ~/ours | grep -v PASS").out, "");
 }
@@ -84,7 +87,8 @@ void test_cases(TCase *tests)
 {
 	tcase_set_timeout(tests, getenv("RUNS") ? 4000 : 400);
 	tcase_add_test(tests, go_test_sleeps_for_hours);
-	add_table_test(tests, gos_own_tests_give_their_native_results, packages);
+	tcase_add_loop_test(tests, gos_own_tests_give_their_native_results, 0,
+			    2 * TC_LENGTH(packages));
 	tcase_add_test(tests, nats_drops_a_silent_client);
 	tcase_add_test(tests, gives_one_result_on_loaded_cores);
 }
