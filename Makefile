@@ -83,8 +83,8 @@ $(BUILD)/obj/library/%.o: %.c $(BUILD)/records/library
 	$(COMPILE_LIBRARY) $(if $(filter %/time32_stat.c,$<),,-include $(LIBC_HEADER)) -MMD -MP -c -o $@ $<
 
 # Every process maps the library, so what is off the paths of reads and waits is made small.
-QUICK := preload/clock/% preload/raw/% $(patsubst %,preload/%.c,calls/reads calls/polls calls/descriptors \
-	$(addprefix engine/,clock deadline wait sleep wait_slot solo call_watch repeat traits exchange streams))
+QUICK := preload/raw/% $(patsubst %,preload/%.c,$(addprefix clock/,page instant real_clocks) calls/reads \
+	$(addprefix engine/,clock deadline wait wait_slot))
 SMALL := $(filter-out $(QUICK),$(call sources_in,preload))
 $(SMALL:%.c=$(BUILD)/obj/library/%.o): COMPILE_LIBRARY += $(if $(filter -O2,$(CFLAGS)),-Os)
 # Not every linker can add to its own script.

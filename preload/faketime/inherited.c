@@ -20,8 +20,7 @@
 _Static_assert(FIXED_SIZE == 160, "a child may be built for another target");
 
 static const char digits[] = "0123456789abcdef";
-static char variable[sizeof(PREFIX) + 2 * (sizeof(uint64_t) + sizeof(struct tc_inherited))] =
-	PREFIX;
+static char variable[sizeof(PREFIX) + 2 * (sizeof(uint64_t) + sizeof(struct tc_inherited))];
 static _Atomic bool exported;
 
 static size_t numbers_size(const struct tc_inherited *inherited)
@@ -80,7 +79,7 @@ bool tc_inherited_receive(struct tc_inherited *inherited)
 void tc_inherited_update(const struct tc_inherited *inherited)
 {
 	const uint64_t sum = checksum(inherited);
-	char *text = print_bytes(variable + strlen(PREFIX), &sum, sizeof(sum));
+	char *text = print_bytes(mempcpy(variable, PREFIX, strlen(PREFIX)), &sum, sizeof(sum));
 
 	text = print_bytes(text, inherited, numbers_size(inherited));
 	memcpy(text, inherited->zone, strlen(inherited->zone) + 1);
