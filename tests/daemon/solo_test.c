@@ -132,18 +132,19 @@ START_TEST(a_soloist_outlives_its_daemon)
 }
 END_TEST
 
-/* The ticks between the two writes are not told apart in the history. */
+/* The ticks between two writes are not told apart in the history. All of them fit into it, since a
+ * full one is thinned by how long each stop took. */
 START_TEST(files_keep_their_times_across_a_solo)
 {
 	sh_ok("tcctl create d --at 2040-01-01 --grace 0 --exact");
 	setenv("TESTCLOCK", "d", 1);
 	start_ready("python3 -c 'import time; print(\"ready\", flush=True)\n"
 		    "for name in \"abc\":\n"
-		    "  for _ in range(100000): time.sleep(1)\n"
+		    "  for _ in range(40000): time.sleep(1)\n"
 		    "  open(name, \"w\").close()'");
 	sh_ok("tcctl advance 10d");
 	ck_assert_str_eq(sh_ok("tcctl run -- stat -c %%Y a b c"),
-			 "2209088800\n2209188800\n2209288800");
+			 "2209028800\n2209068800\n2209108800");
 }
 END_TEST
 
