@@ -104,7 +104,7 @@ static void start(struct daemon *self)
 	if (self->epoll_fd < 0)
 		_exit(EXIT_FAILURE);
 	/* A client may pass one descriptor. */
-	tc_proc_set_budget(descriptors - 2 * connections - 32);
+	tc_proc_set_budget(descriptors - 2 * connections - TC_NEIGHBOURS_MAX - 32);
 
 	tc_page_writer_start(&self->page, store);
 	tc_watch_start(&self->watch, &self->page, self->epoll_fd);

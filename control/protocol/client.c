@@ -54,25 +54,6 @@ void tc_client_close(struct tc_client *client)
 	*client = (struct tc_client){ .fd = -1 };
 }
 
-static ssize_t send_with(int socket_fd, const char *bytes, size_t size, int fd)
-{
-	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(fd))] = { 0 };
-	struct iovec part = { (char *)bytes, size };
-	struct msghdr message = { .msg_iov = &part, .msg_iovlen = 1 };
-
-	if (fd >= 0) {
-		message.msg_control = control;
-		message.msg_controllen = sizeof(control);
-
-		struct cmsghdr *header = CMSG_FIRSTHDR(&message);
-		header->cmsg_len = CMSG_LEN(sizeof(fd));
-		header->cmsg_level = SOL_SOCKET;
-		header->cmsg_type = SCM_RIGHTS;
-		memcpy(CMSG_DATA(header), &fd, sizeof(fd));
-	}
-	return sendmsg(socket_fd, &message, MSG_NOSIGNAL);
-}
-
 int tc_client_send(struct tc_client *client, json_t *request, int fd, struct tc_problem *problem)
 {
 	json_object_set_new(request, "v", json_integer(TC_PROTOCOL_VERSION));
@@ -85,11 +66,11 @@ int tc_client_send(struct tc_client *client, json_t *request, int fd, struct tc_
 	int error = 0;
 	line[size - 1] = '\n';
 	for (size_t done = 0; done < size && !error;) {
-		ssize_t sent = send_with(client->fd, line + done, size - done, done ? -1 : fd);
+		long sent = tc_sys_send(client->fd, line + done, size - done, done ? -1 : fd);
 		if (sent >= 0)
 			done += (size_t)sent;
-		else if (errno != EINTR)
-			error = errno;
+		else if (sent != -EINTR)
+			error = (int)-sent;
 	}
 	free(line);
 	/* A daemon that refuses us hangs up, and its reason is still there to be received. */

@@ -3,6 +3,8 @@
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <string.h>
+#include <sys/socket.h>
 
 #include "clock/futex.h"
 #include "clock/statx.h"
@@ -83,6 +85,26 @@ long tc_sys_read_file(int dir, const char *path, char *text, size_t size)
 	tc_sys_close(fd);
 	text[length < 0 ? 0 : length] = '\0';
 	return length;
+}
+
+long tc_sys_send(int socket_fd, const char *bytes, size_t size, int passed_fd)
+{
+	if (passed_fd < 0)
+		return tc_sys(SYS_sendto, socket_fd, bytes, size, MSG_NOSIGNAL, NULL, 0);
+
+	_Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(passed_fd))] = { 0 };
+	struct iovec part = { (char *)bytes, size };
+	struct msghdr message = { .msg_iov = &part,
+				  .msg_iovlen = 1,
+				  .msg_control = control,
+				  .msg_controllen = sizeof(control) };
+	struct cmsghdr *header = CMSG_FIRSTHDR(&message);
+
+	header->cmsg_len = CMSG_LEN(sizeof(passed_fd));
+	header->cmsg_level = SOL_SOCKET;
+	header->cmsg_type = SCM_RIGHTS;
+	memcpy(CMSG_DATA(header), &passed_fd, sizeof(passed_fd));
+	return tc_sys(SYS_sendmsg, socket_fd, &message, MSG_NOSIGNAL);
 }
 
 int tc_sys_describe(int dir, const char *path, struct tc_file_facts *facts)

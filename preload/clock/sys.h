@@ -62,6 +62,9 @@ void tc_sys_close(int fd);
 /* Reads a small file into a terminated string. Returns its length. */
 long tc_sys_read_file(int dir, const char *path, char *text, size_t size);
 
+/* Sends on a Unix socket with no SIGPIPE, and passes a descriptor along unless that is negative. */
+long tc_sys_send(int socket_fd, const char *bytes, size_t size, int passed_fd);
+
 struct tc_file_facts {
 	uint64_t size, inode;
 	uint32_t owner;

@@ -144,14 +144,24 @@ void tc_futex_notify(_Atomic uint32_t *futex)
 	tc_sys_futex_wake(futex);
 }
 
-uint64_t tc_pid_namespace(void)
+static uint64_t number_in_link(const char *path)
 {
-	char link[32] = { 0 }; /* "pid:[4026531836]" */
-	uint64_t inode = 0;
+	char link[32] = { 0 }; /* such as "pid:[4026531836]" */
+	uint64_t number = 0;
 
-	tc_sys(SYS_readlinkat, AT_FDCWD, "/proc/self/ns/pid", link, sizeof(link) - 1);
+	tc_sys(SYS_readlinkat, AT_FDCWD, path, link, sizeof(link) - 1);
 	for (const char *c = link; *c; c++)
 		if (*c >= '0' && *c <= '9')
-			inode = inode * 10 + (uint64_t)(*c - '0');
-	return inode;
+			number = number * 10 + (uint64_t)(*c - '0');
+	return number;
+}
+
+uint64_t tc_pid_namespace(void)
+{
+	return number_in_link("/proc/self/ns/pid");
+}
+
+uint64_t tc_namespace_in_proc(void)
+{
+	return number_in_link("/proc/self") == (uint64_t)tc_sys_pid() ? tc_pid_namespace() : 0;
 }

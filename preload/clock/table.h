@@ -198,4 +198,7 @@ void tc_futex_notify(_Atomic uint32_t *futex);
 /* This process's PID namespace, or zero. */
 uint64_t tc_pid_namespace(void);
 
+/* The same; but zero too if /proc shows another, so that its ids are not this process's. */
+uint64_t tc_namespace_in_proc(void);
+
 #endif

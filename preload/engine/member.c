@@ -1,6 +1,6 @@
 #include "engine/member.h"
 
-#include <sys/socket.h>
+#include <fcntl.h>
 
 #include "clock/buffer.h"
 #include "engine/attach.h"
@@ -51,6 +51,18 @@ static struct tc_member *add_entry(struct tc_clock *clock, pid_t pid, enum tc_me
 	return member;
 }
 
+/* Lets a daemon in another container see when we are idle. A directory also leads to the files
+ * around it, so the machine's own is never handed to a container. */
+static int open_proc_to_pass(const struct tc_clock *clock)
+{
+	const uint64_t first_namespace = 0xeffffffc;
+
+	if (!pid_namespace || in_daemons_namespace(clock) || pid_namespace == first_namespace ||
+	    !tc_namespace_in_proc())
+		return -1;
+	return tc_sys_open(AT_FDCWD, "/proc", O_PATH | O_DIRECTORY);
+}
+
 /* The kernel tells the daemon who is calling, which the table cannot be trusted to. The answer
  * comes in the entry, so there is nothing to wait for. */
 static bool send_attach(const struct tc_clock *clock)
@@ -65,7 +77,13 @@ static bool send_attach(const struct tc_clock *clock)
 	tc_buffer_add_number(&line, clock->member_id);
 	tc_buffer_add(&line, "}\n");
 
-	long sent = tc_sys(SYS_sendto, fd, request, line.length, MSG_NOSIGNAL, NULL, 0);
+	const int proc_fd = open_proc_to_pass(clock);
+	long sent = tc_sys_send(fd, request, line.length, proc_fd);
+	if (proc_fd >= 0) {
+		tc_sys_close(proc_fd);
+		if (sent < 0)
+			sent = tc_sys_send(fd, request, line.length, -1);
+	}
 	tc_sys_close(fd);
 	return sent > 0;
 }

@@ -79,9 +79,11 @@ START_TEST(is_found_again_by_a_daemon_in_another_namespace)
 		tickers[i] = start_ready(PROGRAM("ticker") "%s 60000 60", ticker_ways[i]);
 	sh_ok("tcctl wait --sleepers 4");
 	signal_daemon(SIGKILL);
-	sh_ok(IN_NEW_NAMESPACE "tcctl advance 1h");
+	/* It cannot tell when a host's programs have finished, so it goes no further than them. */
+	ck_assert_int_eq(
+		number_in(sh_json(IN_NEW_NAMESPACE "tcctl advance --next --json"), "wakeups"), 4);
 	for (size_t i = 0; i < TC_LENGTH(ticker_ways); i++)
-		ck_assert_str_eq(line_so_far(&tickers[i]), "1 1 0");
+		ck_assert_str_eq(job_line(&tickers[i]), "1 1 0");
 }
 END_TEST
 

@@ -1,9 +1,9 @@
 #include "daemon/base/proc.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,19 +13,9 @@
 #include "clock/futex.h"
 #include "clock/hash.h"
 #include "clock/proc_field.h"
-#include "clock/table.h"
+#include "clock/sys.h"
 
 static long budget;
-
-uint64_t tc_proc_namespace(void)
-{
-	char self[16] = { 0 };
-
-	if (readlink("/proc/self", self, sizeof(self) - 1) < 0 ||
-	    strtol(self, NULL, 10) != getpid())
-		return 0;
-	return tc_pid_namespace();
-}
 
 void tc_proc_set_budget(long descriptors)
 {
@@ -46,16 +36,30 @@ void tc_proc_close(int *fd)
 	*fd = -1;
 }
 
+struct path {
+	char text[64];
+};
+
 /* A tid of zero is the process as a whole. */
-static int open_of_thread(pid_t pid, pid_t tid, const char *file)
+static struct path path_of(pid_t pid, pid_t tid, const char *file)
 {
-	char path[64];
+	const char *top = tc_is_neighbour(pid) ? "" : "/proc/";
+	struct path path;
 
 	if (tid)
-		snprintf(path, sizeof(path), "/proc/%d/task/%d/%s", pid, tid, file);
+		snprintf(path.text, sizeof(path.text), "%s%d/task/%d/%s", top, tc_home_id(pid),
+			 tc_home_id(tid), file);
 	else
-		snprintf(path, sizeof(path), "/proc/%d/%s", pid, file);
-	return open(path, O_RDONLY | O_CLOEXEC);
+		snprintf(path.text, sizeof(path.text), "%s%d/%s", top, tc_home_id(pid), file);
+	return path;
+}
+
+static int open_of_thread(pid_t pid, pid_t tid, const char *file)
+{
+	const struct path path = path_of(pid, tid, file);
+
+	return tc_is_neighbour(pid) ? tc_neighbour_open(pid, path.text)
+				    : open(path.text, O_RDONLY | O_CLOEXEC);
 }
 
 static bool read_of_thread(pid_t pid, pid_t tid, const char *file, int *kept, char *text,
@@ -98,7 +102,7 @@ bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts)
 		long long value = strtoll(next, &next, 10);
 
 		if (field == PARENT)
-			facts->parent = (pid_t)value;
+			facts->parent = tc_id_beside(pid, (pid_t)value);
 		else if (field == THREADS)
 			facts->threads = (long)value;
 		else if (field == STARTED)
@@ -125,7 +129,8 @@ tc_time tc_proc_cpu_time(pid_t pid)
 	struct timespec used;
 	clockid_t id;
 
-	if (clock_getcpuclockid(pid, &id) != 0 || clock_gettime(id, &used) < 0)
+	if (tc_is_neighbour(pid) || clock_getcpuclockid(pid, &id) != 0 ||
+	    clock_gettime(id, &used) < 0)
 		return TC_ZERO;
 	return tc_from_timespec(used);
 }
@@ -222,12 +227,14 @@ bool tc_proc_shows_asleep(pid_t pid, pid_t tid, int *fd)
 
 bool tc_proc_can_show_asleep(pid_t pid, pid_t tid)
 {
-	char path[64], text[8];
+	const struct path exe = path_of(pid, tid, "exe");
+	char text[8];
 
 	if (!read_of_thread(pid, tid, sleep_file(), NULL, text, sizeof(text)))
 		return false;
-	snprintf(path, sizeof(path), "/proc/%d/task/%d/exe", pid, tid);
-	return readlink(path, text, sizeof(text)) >= 0 || errno != EACCES;
+	return (tc_is_neighbour(pid) ? tc_neighbour_read_link(pid, exe.text, text, sizeof(text))
+				     : readlink(exe.text, text, sizeof(text))) >= 0 ||
+	       errno != EACCES;
 }
 
 enum tc_proc_call tc_proc_blocked_in(pid_t pid, pid_t tid)
@@ -268,17 +275,25 @@ uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base)
 	return tc_proc_field(status, field, base, 0);
 }
 
+DIR *tc_proc_open_dir(pid_t pid, const char *name)
+{
+	int fd = open_of_thread(pid, 0, name);
+	DIR *dir = fd < 0 ? NULL : fdopendir(fd);
+
+	if (fd >= 0 && !dir)
+		close(fd);
+	return dir;
+}
+
 bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context)
 {
-	char path[32];
+	DIR *dir = tc_proc_open_dir(pid, "task");
 
-	snprintf(path, sizeof(path), "/proc/%d/task", pid);
-	DIR *dir = opendir(path);
 	if (!dir)
 		return false;
 	for (struct dirent *entry; (entry = readdir(dir));)
 		if (entry->d_name[0] != '.')
-			visit((pid_t)strtol(entry->d_name, NULL, 10), context);
+			visit(tc_id_beside(pid, (pid_t)strtol(entry->d_name, NULL, 10)), context);
 	closedir(dir);
 	return true;
 }
@@ -297,7 +312,7 @@ bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context)
 		has_any = true;
 		for (ssize_t i = 0; i < length; i++) {
 			if (text[i] == ' ')
-				visit(child, context);
+				visit(tc_id_beside(pid, child), context);
 			child = text[i] == ' ' ? 0 : child * 10 + (text[i] - '0');
 		}
 	}
@@ -311,6 +326,9 @@ long tc_proc_newest_id(void)
 	static bool tried;
 	char text[16] = { 0 };
 
+	/* The file tells of its reader's namespace, whichever /proc it is in. */
+	if (tc_has_neighbours())
+		return -1;
 	if (!tried)
 		fd = open("/proc/sys/kernel/ns_last_pid", O_RDONLY | O_CLOEXEC);
 	tried = true;

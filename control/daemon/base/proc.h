@@ -1,13 +1,12 @@
-/* proc.h - what /proc says about processes and threads. */
+/* proc.h - what /proc says about processes and threads, ours or a neighbour's. */
 #ifndef TC_PROC_H
 #define TC_PROC_H
 
+#include <dirent.h>
 #include <sys/types.h>
 
 #include "clock/instant.h"
-
-/* Our PID namespace; zero if /proc is missing or shows another, so that nobody can be watched. */
-uint64_t tc_proc_namespace(void);
+#include "daemon/base/neighbours.h"
 
 /* How many descriptors this process may keep open for speed. Past that, files are opened for each
  * read. tc_proc_keep_fd() counts one if there is room, and tc_proc_close() closes a counted one. */
@@ -25,7 +24,8 @@ struct tc_proc_facts {
 /* Returns false if there is no such process, or if /proc hides it. */
 bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts);
 
-/* These two need no /proc. A process that has ended does not exist, and has used zero. */
+/* These two need no /proc. A process that has ended, or is a neighbour's, does not exist, and has
+ * used zero. */
 bool tc_proc_exists(pid_t pid);
 tc_time tc_proc_cpu_time(pid_t pid);
 
@@ -58,13 +58,16 @@ struct tc_proc_switches tc_proc_switches(pid_t pid, pid_t tid);
 /* The last number on a line of a thread's status, such as "NSpid" or "SigCgt"; or 0. */
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base);
 
+/* One of a process's directories, such as "fd"; or NULL. */
+DIR *tc_proc_open_dir(pid_t pid, const char *name);
+
 typedef void tc_pid_fn(pid_t found, void *context);
 /* Returns false if they cannot be listed. */
 bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context);
 /* Returns false if it surely has none. */
 bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
 
-/* The id that the newest thread or process on the machine was given, or -1 if unknown. */
+/* The id that the newest thread or process that we can watch was given, or -1 if unknown. */
 long tc_proc_newest_id(void);
 
 #endif

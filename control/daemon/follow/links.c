@@ -1,8 +1,6 @@
 #include "daemon/follow/links.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -65,11 +63,10 @@ static bool needs_owner(const struct tc_link *link)
 static bool claim_by_descriptors(struct tc_links *links, pid_t pid)
 {
 	static const char prefix[] = "socket:[";
-	char path[32], target[32];
+	char target[32];
 	bool allowed = true;
 
-	snprintf(path, sizeof(path), "/proc/%d/fd", pid);
-	DIR *dir = opendir(path);
+	DIR *dir = tc_proc_open_dir(pid, "fd");
 	if (!dir)
 		return false;
 	for (struct dirent *entry; allowed && (entry = readdir(dir));) {

@@ -40,9 +40,7 @@ void tc_recorder_end(struct tc_recorder *recorder)
 static struct tc_program program_of(const struct tc_members *members, uint32_t id)
 {
 	const struct tc_member *entry = tc_member_entry(members, id);
-	const struct tc_known_member *member = tc_member_known(members, id);
-	struct tc_program program = { .pid = member && member->process ? member->process->pid
-								       : entry->pid };
+	struct tc_program program = { .pid = tc_member_pid(members, id) };
 
 	memccpy(program.name, entry->program, '\0', sizeof(program.name) - 1);
 	return program;
@@ -61,11 +59,13 @@ void tc_recorder_wake(struct tc_recorder *recorder, const struct tc_waiter *wait
 }
 
 /* By the name that its wake-ups have, if it is on the clock. The kernel's is shorter. */
-static struct tc_program busy_program(const struct tc_members *members, json_t *who)
+static struct tc_program busy_program(const struct tc_quiet *quiet, json_t *who)
 {
+	const struct tc_members *members = quiet->waiters->members;
 	struct tc_program program = { .pid = (pid_t)json_integer_value(
 					      json_object_get(who, "pid")) };
-	const struct tc_process *process = tc_process_find(members->processes, program.pid);
+	const struct tc_process *process = tc_process_find(
+		members->processes, quiet->awaits_reply ? program.pid : quiet->busy_pid);
 
 	if (process && process->first_member)
 		return program_of(members, members->known.at[process->first_member - 1].id);
@@ -85,7 +85,7 @@ static void sample(struct tc_recorder *recorder, struct tc_quiet *quiet, tc_time
 		return;
 
 	tc_time wall = tc_page_writer_now(quiet->waiters->page).at[TC_WALL];
-	struct tc_program program = busy_program(quiet->waiters->members, who);
+	struct tc_program program = busy_program(quiet, who);
 	bool goes_on = memcmp(&program, &recorder->holder, sizeof(program)) == 0;
 
 	charge(recorder, since);

@@ -54,6 +54,13 @@ static void join(struct tc_server *server, struct tc_connection *client)
 	tc_connection_reply(client, tc_report_clock(&server->mover));
 }
 
+static void attach(struct tc_server *server, const struct tc_connection *client, uint32_t id)
+{
+	if (client->peer.pid == 0 && client->passed_fd >= 0)
+		tc_members_meet_neighbour(&server->watch->members, id, client->passed_fd);
+	tc_members_attach(&server->watch->members, id, client->peer.pid, client->accepted);
+}
+
 /* Returns false, and changes nothing, if the object would grow too large. */
 static bool merge_annotation(struct tc_settings *settings, const struct tc_request *request)
 {
@@ -157,8 +164,7 @@ static void carry_out(struct tc_server *server, struct tc_connection *client,
 		join(server, client);
 		break;
 	case TC_OP_ATTACH:
-		tc_members_attach(&server->watch->members, request->member, client->peer.pid,
-				  client->accepted);
+		attach(server, client, request->member);
 		break;
 	case TC_OP_CANCEL:
 		if (client->cancel)

@@ -78,7 +78,7 @@ void tc_page_writer_start(struct tc_page_writer *writer, struct tc_store *store)
 				store->state.settings.file_times ? store->dir : -1);
 	memcpy(&writer->copy, writer->store->page, sizeof(writer->copy));
 	tc_page_writer_keep_pace(writer, false);
-	writer->copy.pid_namespace = writer->store->page->pid_namespace = tc_proc_namespace();
+	writer->copy.pid_namespace = writer->store->page->pid_namespace = tc_namespace_in_proc();
 	tc_page_writer_resume(writer);
 }
 

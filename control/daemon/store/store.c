@@ -109,7 +109,7 @@ static int create_page(struct tc_store *store)
 	store->page->live_tls = settings->live_tls;
 	store->page->waits_for_replies = tc_positive(settings->reply_wait);
 	store->page->settle = settings->settle;
-	store->page->pid_namespace = tc_proc_namespace();
+	store->page->pid_namespace = tc_namespace_in_proc();
 	return 0;
 }
 

@@ -35,15 +35,21 @@ const struct tc_known_member *tc_member_known(const struct tc_members *members, 
 		       : NULL;
 }
 
+pid_t tc_member_pid(const struct tc_members *members, uint32_t id)
+{
+	const struct tc_known_member *member = tc_member_known(members, id);
+
+	return member && member->process ? tc_home_id(member->process->pid)
+					 : tc_member_entry(members, id)->pid;
+}
+
 json_t *tc_member_describe(const struct tc_members *members, uint32_t id)
 {
 	const struct tc_member *entry = tc_member_entry(members, id);
-	const struct tc_known_member *member = tc_member_known(members, id);
 	char program[sizeof(entry->program)] = { 0 }, safe[4 * sizeof(program)];
 
 	memcpy(program, entry->program, sizeof(program) - 1);
-	return json_pack("{s:i,s:s}", "pid",
-			 member && member->process ? member->process->pid : entry->pid, "program",
+	return json_pack("{s:i,s:s}", "pid", tc_member_pid(members, id), "program",
 			 tc_printable(program, safe, sizeof(safe)));
 }
 
@@ -95,13 +101,23 @@ static bool is_silent(const struct tc_member *entry)
 	return heartbeat < now - SILENCE || heartbeat > now + SILENCE;
 }
 
+/* NULL is no proof that it has ended, since its /proc may hide it. */
+static struct tc_process *watch_if_neighbour(struct tc_members *members,
+					     const struct tc_member *entry)
+{
+	const pid_t pid = tc_neighbour_id(entry->pid_namespace, entry->pid);
+
+	return pid ? tc_process_watch(members->processes, pid, entry->since) : NULL;
+}
+
 /* A number from the table is good enough to watch a process by, and for nothing else. */
 static void add_known(struct tc_members *members, uint32_t index, uint32_t id)
 {
 	const struct tc_member *entry = &members->store->table->members[index];
 	bool foreign = !members->own_namespace || entry->pid_namespace != members->own_namespace;
 	struct tc_process *process =
-		foreign ? NULL : tc_process_watch(members->processes, entry->pid, entry->since);
+		foreign ? watch_if_neighbour(members, entry)
+			: tc_process_watch(members->processes, entry->pid, entry->since);
 
 	if (!foreign && !process) {
 		free_entry(members, index, id);
@@ -160,6 +176,7 @@ static void set_contact(struct tc_members *members, uint32_t index, struct tc_pr
 	struct tc_known_member *member = &members->known.at[index];
 
 	member->contact = TC_CONTACT_BLIND;
+	member->is_returning = false;
 	if (process) {
 		link_process(members, member, process);
 		member->contact =
@@ -176,7 +193,7 @@ static bool save_contact(struct tc_members *members, uint32_t index)
 				   .contact = member->contact,
 				   .pid_namespace = members->own_namespace };
 
-	if (member->process) {
+	if (member->contact != TC_CONTACT_BLIND) {
 		contact.pid = member->process->pid;
 		contact.started = member->process->started;
 	}
@@ -197,13 +214,36 @@ void tc_members_attach(struct tc_members *members, uint32_t id, pid_t pid, tc_ti
 	read_entry(members, index);
 
 	const struct tc_known_member *member = tc_member_known(members, id);
-	if (!member || (member->process && member->process != process))
+	if (!member || (member->process && member->process != process &&
+			!tc_is_neighbour(member->process->pid)))
 		return;
 	set_contact(members, index, process);
 	if (!save_contact(members, index) && member->contact == TC_CONTACT_SIGNAL)
 		members->store->table->members[index].contact = TC_CONTACT_WATCH;
 	else
 		members->store->table->members[index].contact = member->contact;
+}
+
+void tc_members_meet_neighbour(struct tc_members *members, uint32_t id, int proc_fd)
+{
+	if (id % TC_MEMBERS >= tc_pool_end(&members->store->table->member_pool))
+		return;
+
+	const pid_t held = tc_neighbour_add(tc_member_entry(members, id)->pid_namespace, proc_fd);
+	if (!held)
+		return;
+	tc_members_take_changes(members);
+	for (uint32_t i = 0; i < members->known.count; i++) {
+		struct tc_known_member *member = &members->known.at[i];
+		struct tc_process *process =
+			member->id && !member->process
+				? watch_if_neighbour(members, tc_member_entry(members, member->id))
+				: NULL;
+
+		if (process)
+			link_process(members, member, process);
+	}
+	tc_neighbour_release(held);
 }
 
 static bool holds_proof(const struct tc_process *process, const struct tc_member *entry,
@@ -246,11 +286,18 @@ void tc_members_search(struct tc_members *members)
 			search_for(members, members->known.at[i].id);
 }
 
+static void ask_to_return(struct tc_members *members, uint32_t index)
+{
+	members->store->table->members[index].contact = TC_CONTACT_NONE;
+	members->known.at[index].is_returning = true;
+	members->returns_until = tc_add(tc_real_now(), tc_nanos(SILENCE));
+}
+
 void tc_members_start(struct tc_members *members)
 {
 	struct contact contact;
 
-	members->own_namespace = tc_proc_namespace();
+	members->own_namespace = tc_namespace_in_proc();
 	for (uint32_t i = 0; i < tc_pool_end(&members->store->table->member_pool); i++) {
 		struct tc_member *entry = &members->store->table->members[i];
 		struct tc_process *process = NULL;
@@ -267,7 +314,7 @@ void tc_members_start(struct tc_members *members)
 		if (members->known.at[i].id && process)
 			set_contact(members, i, process);
 		else if (members->known.at[i].id && entry->contact != TC_CONTACT_NONE)
-			entry->contact = TC_CONTACT_NONE;
+			ask_to_return(members, i);
 	}
 }
 
@@ -281,7 +328,7 @@ bool tc_members_any_unseen(const struct tc_members *members)
 
 bool tc_members_any_alive(const struct tc_table *table)
 {
-	uint64_t here = tc_proc_namespace();
+	uint64_t here = tc_namespace_in_proc();
 	struct tc_proc_facts facts;
 
 	for (uint32_t i = 0; i < tc_pool_end(&table->member_pool); i++) {

@@ -9,7 +9,9 @@
 struct tc_known_member {
 	uint32_t id;
 	enum tc_contact contact;
-	bool foreign;		    /* in another PID namespace */
+	bool foreign;	   /* in another PID namespace */
+	bool is_returning; /* it had introduced itself to an earlier daemon, and not yet to this one
+			    */
 	struct tc_process *process; /* NULL if it cannot be seen */
 	uint32_t next;		    /* entry of the same process, plus one */
 	int32_t suspect_since;	    /* real seconds; zero if it looks sound */
@@ -22,6 +24,7 @@ struct tc_members {
 	size_t searched_among; /* processes->ever_watched at the last search, or zero for a new one
 				*/
 	uint64_t own_namespace;
+	tc_time returns_until; /* real: those who are returning are waited for until then */
 };
 
 /* Takes up the contacts of an earlier daemon. */
@@ -40,12 +43,18 @@ static inline struct tc_member *tc_member_entry(const struct tc_members *members
 	return &members->store->table->members[id % TC_MEMBERS];
 }
 
+/* The id to show for its process. */
+pid_t tc_member_pid(const struct tc_members *members, uint32_t id);
+
 /* `pid` and `program`. */
 json_t *tc_member_describe(const struct tc_members *members, uint32_t id);
 
 /* The peer of a connection that was accepted at a real CLOCK_BOOTTIME instant says that this
  * entry is its own. A pid of zero is a process that we cannot see. */
 void tc_members_attach(struct tc_members *members, uint32_t id, pid_t pid, tc_time accepted);
+
+/* A process that we cannot see has passed its /proc, and says that this entry is its own. */
+void tc_members_meet_neighbour(struct tc_members *members, uint32_t id, int proc_fd);
 
 void tc_members_on_exit(struct tc_members *members, struct tc_process *process);
 

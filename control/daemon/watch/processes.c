@@ -62,6 +62,7 @@ static void forget(struct tc_process *process)
 	tc_proc_close(&process->io_fd);
 	LIST_REMOVE(process, in_all);
 	LIST_REMOVE(process, in_bucket);
+	tc_neighbour_release(process->pid);
 	process->set->count--;
 	process->set->last_end = tc_real_now();
 	free(process->tasks.at);
@@ -122,7 +123,7 @@ struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, t
 
 	/* Opened first, so that the facts are of the process that it pins, or of a later one. */
 	int pidfd = (int)tc_sys(SYS_pidfd_open, pid, 0);
-	if (pid == getpid() || !is_alive(pid, &facts) || tc_before(since, facts.started) ||
+	if (tc_is_own_id(pid) || !is_alive(pid, &facts) || tc_before(since, facts.started) ||
 	    !(process = calloc(1, sizeof(*process)))) {
 		if (pidfd >= 0)
 			close(pidfd);
@@ -147,6 +148,7 @@ struct tc_process *tc_process_watch(struct tc_processes *processes, pid_t pid, t
 	LIST_INSERT_HEAD(&processes->all, process, in_all);
 	/* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that a removal changes the head */
 	LIST_INSERT_HEAD(bucket_of(processes, pid), process, in_bucket);
+	tc_neighbour_hold(pid);
 	processes->count++;
 	processes->ever_watched++;
 	return process;

@@ -1,5 +1,5 @@
 /* processes.h - the processes that the daemon watches: those on the clock, and their descendants.
- * Every id here is in the daemon's own PID namespace. */
+ * Every id here is in the daemon's own PID namespace, or is a neighbour's. */
 #ifndef TC_PROCESSES_H
 #define TC_PROCESSES_H
 

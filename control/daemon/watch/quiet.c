@@ -103,6 +103,20 @@ bool tc_quiet_all_left(struct tc_quiet *quiet)
 	return quiet->woken.count == 0;
 }
 
+/* One that only an earlier daemon could see will soon show itself to this one, if it waits. */
+static bool awaits_a_return(const struct tc_waiters *waiters)
+{
+	const tc_time until = waiters->members->returns_until;
+
+	if (!tc_positive(until) || tc_before(until, tc_real_now()))
+		return false;
+	TC_EACH_WAITER(waiter, waiters)
+		if (tc_waiter_pending(waiter) && tc_waiter_member(waiter)->is_returning &&
+		    !tc_waiter_process(waiter))
+			return true;
+	return false;
+}
+
 static bool is_idle(struct tc_quiet *quiet)
 {
 	enum tc_solo_verdict verdict = tc_solo_judge(&quiet->solo);
@@ -118,7 +132,7 @@ bool tc_quiet_probe(struct tc_quiet *quiet)
 	bool all_left = tc_quiet_all_left(quiet);
 
 	tc_replies_drop_answered(quiet->replies);
-	bool idle = all_left && is_idle(quiet);
+	bool idle = all_left && !awaits_a_return(quiet->waiters) && is_idle(quiet);
 	tc_members_search(quiet->waiters->members);
 	if (quiet->idle->busy_pid)
 		quiet->busy_pid = quiet->idle->busy_pid;
@@ -163,7 +177,7 @@ json_t *tc_quiet_describe_busy(struct tc_quiet *quiet)
 
 	if (who || !tc_proc_facts(quiet->busy_pid, &facts))
 		return who;
-	return json_pack("{s:i,s:s}", "pid", quiet->busy_pid, "program",
+	return json_pack("{s:i,s:s}", "pid", tc_home_id(quiet->busy_pid), "program",
 			 tc_printable(facts.name, name, sizeof(name)));
 }
 

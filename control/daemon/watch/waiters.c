@@ -56,7 +56,7 @@ json_t *tc_waiter_describe(const struct tc_waiter *waiter)
 	json_t *who = tc_member_describe(waiter->set->members, waiter->owner);
 	char call[4 * sizeof(waiter->record.call)];
 	json_t *json = json_pack("{s:O,s:i,s:O,s:s}", "pid", json_object_get(who, "pid"), "tid",
-				 task ? task->tid : waiter->record.tid, "program",
+				 task ? tc_home_id(task->tid) : waiter->record.tid, "program",
 				 json_object_get(who, "program"), "call",
 				 tc_printable(waiter->record.call, call, sizeof(call)));
 
