@@ -111,7 +111,11 @@ EARLY bool tc_raw_thread_adopt(void)
 	tc_bare_call(SYS_rt_sigprocmask, SIG_SETMASK, (long)&every, (long)&mask, sizeof(mask));
 	tc_bare_call(SYS_arch_prctl, ARCH_GET_FS, (long)&pointer, 0, 0);
 	thread = tc_raw_thread_here();
-	if ((thread->tid != tid || thread->key == NO_KEY) && (thread = record_for(pointer))) {
+	/* Without GS, one of our libc's that has no record is shown the main thread's, whose id it
+	 * may have by chance. The gate would send it back here for ever. */
+	const bool is_shown_anothers = tc_raw_spares_gs && *pointer && !tc_raw_own_record;
+	if ((thread->tid != tid || thread->key == NO_KEY || is_shown_anothers) &&
+	    (thread = record_for(pointer))) {
 		thread->tid = tid;
 		thread->is_stack_free = switches_stacks;
 		if (!tc_raw_spares_gs)
