@@ -19,9 +19,10 @@ bool tc_call_watch_pause(void);
 /* Goes on, if the watch has not ended meanwhile. */
 void tc_call_watch_resume(void);
 
-/* Reading a file of /proc wakes nobody, and servers do it at each tick to know their own size. So
- * that need not end a watch. The first pauses one for a call that only opens for reading, and says
- * whether it did. The second then takes that call's result, and goes on if it is such a file. */
+/* Servers read a file of /proc at each tick to know their own size. That wakes nobody but one who
+ * watches the file with inotify, so it does not end a watch. The first pauses one for a call that
+ * only opens for reading, and says whether it did. The second then takes that call's result, and
+ * goes on if it is such a file. */
 bool tc_call_watch_pause_to_open(int flags);
 int tc_call_watch_note_opened(int fd);
 

@@ -60,6 +60,16 @@ static bool learn_mask(const struct tc_process *process, struct tc_task *task)
 		       tc_proc_activity(process->pid, task->tid, NULL) == task->activity_at_mask;
 }
 
+/* The thread's own mask matters only if the main one blocks something. */
+static void compare_masks(struct tc_process *process, struct tc_task *task)
+{
+	struct tc_task *main = &process->tasks.at[0];
+
+	process->signals_go_to_main = learn_mask(process, main);
+	if (process->signals_go_to_main && main->blocks)
+		learn_mask(process, task);
+}
+
 bool tc_bystanders_still_hold(struct tc_process *process)
 {
 	struct tc_task *main = process->tasks.at;
@@ -85,9 +95,8 @@ void tc_bystanders_learn(struct tc_process *process)
 		struct tc_task *task = &process->tasks.at[i];
 
 		learn_of_thread(process, task);
-		if (task->wakers != TC_ANYONE && main_rests &&
-		    (process->signals_go_to_main = learn_mask(process, main)) && main->blocks)
-			learn_mask(process, task);
+		if (task->wakers != TC_ANYONE && main_rests)
+			compare_masks(process, task);
 		if (!tc_bystander_is_spoken_for(process, task))
 			process->only_main_is_open = false;
 		else if (task->wakers == TC_NOBODY && !task->ran && !task->woken &&
