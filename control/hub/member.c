@@ -16,6 +16,7 @@
 #define BETWEEN_BEATS tc_seconds(1)
 #define BETWEEN_ATTEMPTS tc_millis(100)
 #define FOR_JOBS_TO_END tc_seconds(2)
+#define FOR_JOBS_TO_RETURN tc_seconds(5) /* their lease in clock.lua */
 
 struct member {
 	const char *name;
@@ -26,7 +27,7 @@ struct member {
 	struct tc_client daemon, listener;
 	struct tc_redis redis, subscriber;
 	struct tc_orders orders;
-	tc_time next_beat; /* real */
+	tc_time next_beat, last_disconnect; /* real */
 	TC_ARRAY(pid_t) jobs;
 	pid_t auto_job;
 };
@@ -138,6 +139,14 @@ static json_t *send_beat(struct member *self, struct tc_position position,
 	return NULL;
 }
 
+/* A Redis that has restarted shows no job until that has come back. The job then finishes its stop
+ * in order, and traces it. */
+static bool is_at_rest(const struct member *self, json_t *described)
+{
+	return tc_flag_at(described, "at_rest") && tc_flag_at(described, "listens") &&
+	       tc_before(tc_add(self->last_disconnect, FOR_JOBS_TO_RETURN), tc_real_now());
+}
+
 static void take_in(struct member *self, json_t *described, struct tc_position own)
 {
 	const struct tc_position shared =
@@ -151,7 +160,7 @@ static void take_in(struct member *self, json_t *described, struct tc_position o
 	tc_membership_update(self->hub, described);
 
 	const bool is_member = tc_membership_check(self->hub, self->name, &problem) == 0;
-	if (is_member && tc_flag_at(described, "at_rest") && tc_position_before(own, shared))
+	if (is_member && is_at_rest(self, described) && tc_position_before(own, shared))
 		tc_orders_catch_up(&self->orders, shared);
 	save(self, is_member ? NULL : problem.text);
 	drive_auto_mode(self, tc_flag_at(described, "drives") && tc_before(shared.wall, until));
@@ -159,6 +168,7 @@ static void take_in(struct member *self, json_t *described, struct tc_position o
 
 static void disconnect(struct member *self)
 {
+	self->last_disconnect = tc_real_now();
 	tc_redis_close(&self->redis);
 	tc_redis_close(&self->subscriber);
 }

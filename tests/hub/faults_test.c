@@ -152,16 +152,20 @@ START_TEST(another_member_finishes_what_a_dead_one_began)
 }
 END_TEST
 
+/* To the process that drives an advance of c's. */
+static void signal_job(const char *signal)
+{
+	sh_ok("on c sh -c 'kill -%s $(pgrep -nx tcctl-hub)'", signal);
+}
+
 START_TEST(an_advance_that_has_lost_its_turn_moves_nobody_back)
 {
-	static const char signal_job[] = "on c sh -c 'kill -%s $(pgrep -nx tcctl-hub)'";
-
 	start_traffic();
 
 	struct job advance = start_advance("c", "");
-	sh_ok(signal_job, "STOP");
+	signal_job("STOP");
 	sh_ok("on b tcctl advance --to @%d", 2 * ROUNDS * PERIOD);
-	sh_ok(signal_job, "CONT");
+	signal_job("CONT");
 	ck_assert_int_eq(job_finish(&advance), 0);
 	for (const char *const *host = (const char *[]){ "a", "b", "c", NULL }; *host; host++)
 		ck_assert_int_eq(time_on(*host), 2L * ROUNDS * PERIOD);
@@ -185,6 +189,44 @@ START_TEST(goes_on_exactly_when_redis_restarts)
 	assert_contains(job_line(&advance), "advanced 1h (60 stops, ");
 	ck_assert_int_eq(job_finish(&advance), 0);
 	assert_exact_ticks(&receiver, ROUNDS, PERIOD);
+}
+END_TEST
+
+/* With b silent, c goes to the next stop, while a waits for the word to wake its program. */
+static long leave_a_stop_half_made(void)
+{
+	for (;;) {
+		signal_member("b", "STOP");
+		assert_contains(sh_ok("on a tcctl status"), "b does not answer");
+		if (time_on("a") < time_on("c"))
+			return time_on("c");
+		signal_member("b", "CONT");
+	}
+}
+
+START_TEST(a_half_made_stop_is_left_to_an_advance_that_redis_forgot)
+{
+	start_hosts(2000, "");
+	job_start("exec on a tcctl run -- python3 -c 'while 1: __import__(\"time\").sleep(%d)'",
+		  PERIOD);
+	sh_ok("on a tcctl wait --sleepers 1");
+
+	struct job advance = job_start("exec on c tcctl advance 1d --exact --trace");
+	assert_contains(job_line(&advance), "T00:01:00Z  woke");
+
+	const long half_made = leave_a_stop_half_made();
+	signal_job("STOP");
+	signal_member("a", "STOP");
+	stop_redis("nosave");
+	start_redis("");
+	sh_until("on hub redis-cli keys 'testclock:{shop}' | grep -q .");
+	signal_member("b", "CONT");
+	signal_member("a", "CONT");
+	sh_until("on a tcctl status | grep -q ' a is at'");
+	signal_job("CONT");
+	for (long round = 2; round <= half_made / PERIOD + 1; round++)
+		assert_contains(job_line(&advance),
+				text_of("T%02ld:%02ld:00Z  woke", round / 60, round % 60));
 }
 END_TEST
 
@@ -325,6 +367,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, another_member_finishes_what_a_dead_one_began);
 	tcase_add_test(tests, an_advance_that_has_lost_its_turn_moves_nobody_back);
 	tcase_add_loop_test(tests, goes_on_exactly_when_redis_restarts, 0, 3);
+	tcase_add_test(tests, a_half_made_stop_is_left_to_an_advance_that_redis_forgot);
 	tcase_add_test(tests, an_emptied_redis_learns_of_a_member_that_is_away);
 	tcase_add_test(tests, says_when_redis_stays_away);
 	tcase_add_test(tests, two_advances_take_turns);
