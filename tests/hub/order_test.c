@@ -47,7 +47,9 @@ START_TEST(waits_for_a_message_that_gets_no_reply)
 	struct job receiver = start_on("b", text_of(TALK "%s", ways[_i].receiver));
 	job_start("exec on a " TALK "%s " AT_B " 10 60", ways[_i].sender);
 	sh_ok("on c tcctl wait --sleepers 1");
-	ck_assert_str_eq(sh("on c tcctl advance 1h").err, "");
+
+	json_t *unanswered = json_object_get(sh_json("on c tcctl advance 1h --json"), "unanswered");
+	ck_assert_str_eq(json_dumps(unanswered, 0), "[]");
 	assert_exact_ticks(&receiver, 10, 60);
 }
 END_TEST
