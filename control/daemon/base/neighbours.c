@@ -50,7 +50,7 @@ pid_t tc_neighbour_add(uint64_t pid_namespace, int proc_fd)
 	while (added < end && added->holds)
 		added++;
 	if (added == end || !pid_namespace || tc_neighbour_id(pid_namespace, 1) ||
-	    fstatfs(proc_fd, &system) < 0 || system.f_type != proc_magic)
+	    fstatfs(proc_fd, &system) < 0 || (long)system.f_type != proc_magic)
 		return 0;
 
 	int copy = open_in(proc_fd, ".");
