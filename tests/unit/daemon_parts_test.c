@@ -219,8 +219,8 @@ END_TEST
 static const char *const unseen_work[] = {
 	"perl -e '$| = 1; sleep 60; print $/; <STDIN>'",
 	"perl -e '$| = 1; $SIG{ALRM} = sub { print $/; <STDIN> }; alarm 60; <STDIN>'",
-	"python3 -c 'import threading, time; t = threading.Thread(target=time.sleep, args=[60]); "
-	"t.start(); t.join(); print(flush=True); open(0).read()'",
+	("python3 -c 'import threading, time; t = threading.Thread(target=time.sleep, args=[60]); "
+	 "t.start(); t.join(); print(flush=True); open(0).read()'"),
 };
 
 START_TEST(a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first)
