@@ -59,8 +59,8 @@ END_TEST
 
 static const char *const pollers[] = {
 	"python3 -c 'import time\nwhile time.time() < 0.2: pass'",
-	"python3 -c 'import time\nend = time.monotonic() + 0.2\nwhile time.monotonic() < end: "
-	"pass'",
+	("python3 -c 'import time\nend = time.monotonic() + 0.2\n"
+	 "while time.monotonic() < end: pass'"),
 	"sh -c 'until [ $(date +%s) -gt 0 ]; do :; done'",
 };
 
