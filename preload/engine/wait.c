@@ -30,6 +30,11 @@ struct wait {
 	tc_time left; /* when it was interrupted: the handler's own time does not count */
 };
 
+/* Counts of the program's handlers that have run outside a wait. */
+struct handled {
+	uint32_t all, without_restart;
+};
+
 /* None of it is on the stack, which cancellation or a longjmp may leave without telling us. */
 static TC_THREAD_LOCAL struct {
 	struct wait wait;
@@ -40,6 +45,7 @@ static TC_THREAD_LOCAL struct {
 	bool timed_out; /* the last wait did */
 	bool interrupts_next;
 	int signal_first;
+	volatile struct handled handled;
 } self;
 
 static pthread_key_t exit_key;
@@ -234,6 +240,9 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 {
 	if (!self.wait.active) {
 		handler(number, info, context);
+		/* That one comes from a sandbox, in place of a call. */
+		self.handled.all += number != SIGSYS;
+		self.handled.without_restart += number != SIGSYS && !restarts;
 		return;
 	}
 
@@ -423,10 +432,32 @@ static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *as
 	return wait;
 }
 
-/* `was_watched` is from tc_call_watch_pause(), before the probe. */
+/* How things stood when the program made its call, before the probe. */
+struct entry {
+	struct handled handled;
+	bool was_watched;
+};
+
+static struct entry enter(bool pauses_watch)
+{
+	struct entry entry = { .handled = self.handled };
+
+	entry.was_watched = pauses_watch && tc_call_watch_pause();
+	return entry;
+}
+
+/* Natively the call would have been in the kernel by then. Programs that check a handler's flag and
+ * then wait rely on that. */
+static bool is_interrupted_since(struct entry entry, const struct tc_call *call)
+{
+	if (call->interruption == TC_INTERRUPTS_UNLESS_RESTARTED)
+		return self.handled.without_restart != entry.handled.without_restart;
+	return call->interruption == TC_INTERRUPTS && self.handled.all != entry.handled.all;
+}
+
 static long block(struct tc_clock *clock, const struct tc_deadline *asked,
 		  const struct tc_call *call, enum tc_wake_method wake_by, bool repeated,
-		  bool was_watched, tc_time *left)
+		  struct entry entry, tc_time *left)
 {
 	const uint32_t firings = tc_timers_firings();
 	const struct tc_deadline *deadline = &self.wait.deadline;
@@ -436,16 +467,17 @@ static long block(struct tc_clock *clock, const struct tc_deadline *asked,
 		tc_signals_expect_wake();
 	tc_signals mask = tc_signals_block_all();
 	tc_signals open = wake_by == TC_BY_SIGNAL ? mask & ~tc_signal_bit(TC_WAKE_SIGNAL) : mask;
-	if (!was_watched) /* or else it cannot have forked */
+	if (!entry.was_watched) /* or else it cannot have forked */
 		register_thread();
 
 	/* There is an outer wait only under a handler that we did not see installed, or in the
 	 * clean-up of a cancelled thread. */
 	struct wait outer = suspend();
 	self.wait = new_wait(clock, asked, call, wake_by, repeated);
+	self.wait.interrupted |= !repeated && is_interrupted_since(entry, call);
 	const uint32_t slot_before = self.wait_slot.state;
 	if (call->only_looks && !self.wait.repeated && !self.wait.interrupted && !self.signal_first)
-		self.wait.claim = tc_solo_claim(&self.wait_slot, clock, was_watched);
+		self.wait.claim = tc_solo_claim(&self.wait_slot, clock, entry.was_watched);
 	long result = attempt_after_timers(call, open);
 
 	self.timed_out = result == call->timed_out;
@@ -485,17 +517,18 @@ static bool done_at_once(const struct tc_call *call, long *result)
 
 long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const struct tc_call *call)
 {
+	const struct entry entry = enter(false);
 	long result;
 
 	if (done_at_once(call, &result))
 		return result;
-	return block(clock, deadline, call, TC_BY_SIGNAL, false, false, NULL);
+	return block(clock, deadline, call, TC_BY_SIGNAL, false, entry, NULL);
 }
 
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
 {
 	const bool is_zero = !tc_positive(span);
-	const bool was_watched = !is_zero && call->only_looks && tc_call_watch_pause();
+	const struct entry entry = enter(!is_zero && call->only_looks);
 	long result;
 
 	if (left)
@@ -510,8 +543,7 @@ long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *cal
 	}
 
 	struct tc_deadline deadline = tc_deadline_in(clock, span);
-	return block(clock, &deadline, call, TC_BY_SIGNAL, is_zero, was_watched,
-		     is_zero ? NULL : left);
+	return block(clock, &deadline, call, TC_BY_SIGNAL, is_zero, entry, is_zero ? NULL : left);
 }
 
 const struct tc_wait_slot *tc_wait_own_slot(void)
@@ -524,6 +556,6 @@ tc_time tc_wait_on_slot(struct tc_clock *clock, const struct tc_deadline *deadli
 {
 	tc_time left;
 
-	block(clock, deadline, call, TC_BY_FUTEX, false, tc_call_watch_pause(), &left);
+	block(clock, deadline, call, TC_BY_FUTEX, false, enter(true), &left);
 	return left;
 }

@@ -57,8 +57,24 @@ START_TEST(timers_never_miss_a_tick)
 }
 END_TEST
 
+/* strace sends the signal at the first try, which does not block. Python's handler only sets a
+ * flag. */
+START_TEST(a_handler_that_runs_after_the_first_try_interrupts_the_wait)
+{
+	require("strace and Python", "strace -o /dev/null python3 -V");
+	write_file("wait.py", "import select, signal, sys\n"
+			      "signal.signal(signal.SIGUSR1, lambda *_: sys.exit(7))\n"
+			      "select.epoll().poll(3600)\n");
+	ck_assert_int_eq(sh("tcctl run --at @0 -- strace -o /dev/null "
+			    "-e inject=epoll_pwait:signal=USR1:when=1 python3 wait.py")
+				 .status,
+			 7);
+}
+END_TEST
+
 void test_cases(TCase *tests)
 {
+	tcase_add_test(tests, a_handler_that_runs_after_the_first_try_interrupts_the_wait);
 	add_crossed_test(tests, event_at_the_deadline_is_never_lost, families);
 	add_target_test(tests, timers_never_miss_a_tick);
 	add_crossed_test(tests, changes_of_mode_wake_nobody, families);
