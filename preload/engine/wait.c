@@ -30,11 +30,6 @@ struct wait {
 	tc_time left; /* when it was interrupted: the handler's own time does not count */
 };
 
-/* Counts of the program's handlers that have run outside a wait. */
-struct handled {
-	uint32_t all, without_restart;
-};
-
 /* None of it is on the stack, which cancellation or a longjmp may leave without telling us. */
 static TC_THREAD_LOCAL struct {
 	struct wait wait;
@@ -45,7 +40,8 @@ static TC_THREAD_LOCAL struct {
 	bool timed_out; /* the last wait did */
 	bool interrupts_next;
 	int signal_first;
-	volatile struct handled handled;
+	/* For each kind of call: how many handlers that interrupt it have run outside a wait. */
+	volatile uint32_t handled[TC_CARRIES_ON + 1];
 } self;
 
 static pthread_key_t exit_key;
@@ -235,14 +231,24 @@ static void resume(const struct wait *outer)
 	refresh_in_handler(true);
 }
 
+static bool interrupts(enum tc_interruption kind, bool restarts)
+{
+	return kind == TC_INTERRUPTS || (kind == TC_INTERRUPTS_UNLESS_RESTARTED && !restarts);
+}
+
+static void count_handler(bool restarts)
+{
+	for (size_t kind = 0; kind < TC_LENGTH(self.handled); kind++)
+		self.handled[kind] += interrupts((enum tc_interruption)kind, restarts);
+}
+
 void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restarts, int number,
 			 siginfo_t *info, void *context)
 {
 	if (!self.wait.active) {
 		handler(number, info, context);
-		/* That one comes from a sandbox, in place of a call. */
-		self.handled.all += number != SIGSYS;
-		self.handled.without_restart += number != SIGSYS && !restarts;
+		if (number != SIGSYS) /* that one comes from a sandbox, in place of a call */
+			count_handler(restarts);
 		return;
 	}
 
@@ -260,9 +266,7 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 	/* The return from the signal restores the mask. */
 	tc_signals_block_all();
 	outer.woken = true;
-	outer.interrupted |=
-		outer.call.interruption == TC_INTERRUPTS ||
-		(outer.call.interruption == TC_INTERRUPTS_UNLESS_RESTARTED && !restarts);
+	outer.interrupted |= interrupts(outer.call.interruption, restarts);
 	resume(&outer);
 }
 
@@ -434,13 +438,13 @@ static struct wait new_wait(struct tc_clock *clock, const struct tc_deadline *as
 
 /* How things stood when the program made its call, before the probe. */
 struct entry {
-	struct handled handled;
+	uint32_t handled;
 	bool was_watched;
 };
 
-static struct entry enter(bool pauses_watch)
+static struct entry enter(const struct tc_call *call, bool pauses_watch)
 {
-	struct entry entry = { .handled = self.handled };
+	struct entry entry = { .handled = self.handled[call->interruption] };
 
 	entry.was_watched = pauses_watch && tc_call_watch_pause();
 	return entry;
@@ -450,9 +454,7 @@ static struct entry enter(bool pauses_watch)
  * then wait rely on that. */
 static bool is_interrupted_since(struct entry entry, const struct tc_call *call)
 {
-	if (call->interruption == TC_INTERRUPTS_UNLESS_RESTARTED)
-		return self.handled.without_restart != entry.handled.without_restart;
-	return call->interruption == TC_INTERRUPTS && self.handled.all != entry.handled.all;
+	return self.handled[call->interruption] != entry.handled;
 }
 
 static long block(struct tc_clock *clock, const struct tc_deadline *asked,
@@ -517,7 +519,7 @@ static bool done_at_once(const struct tc_call *call, long *result)
 
 long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const struct tc_call *call)
 {
-	const struct entry entry = enter(false);
+	const struct entry entry = enter(call, false);
 	long result;
 
 	if (done_at_once(call, &result))
@@ -528,7 +530,7 @@ long tc_wait(struct tc_clock *clock, const struct tc_deadline *deadline, const s
 long tc_wait_for(struct tc_clock *clock, tc_time span, const struct tc_call *call, tc_time *left)
 {
 	const bool is_zero = !tc_positive(span);
-	const struct entry entry = enter(!is_zero && call->only_looks);
+	const struct entry entry = enter(call, !is_zero && call->only_looks);
 	long result;
 
 	if (left)
@@ -556,6 +558,6 @@ tc_time tc_wait_on_slot(struct tc_clock *clock, const struct tc_deadline *deadli
 {
 	tc_time left;
 
-	block(clock, deadline, call, TC_BY_FUTEX, false, enter(true), &left);
+	block(clock, deadline, call, TC_BY_FUTEX, false, enter(call, true), &left);
 	return left;
 }
