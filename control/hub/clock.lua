@@ -189,7 +189,7 @@ function calls.beat()
 	keep_alive()
 
 	local state = describe()
-	state.at_rest, state.listens = not first_job(), listens(call.member)
+	state.at_rest, state.listens, state.lease = not first_job(), listens(call.member), LEASE
 	state.drives = state.mode.mode == "auto" and is_member(call.member) and
 		(redis.call("GET", auto) or call.member) == call.member
 	if state.drives then

@@ -16,7 +16,6 @@
 #define BETWEEN_BEATS tc_seconds(1)
 #define BETWEEN_ATTEMPTS tc_millis(100)
 #define FOR_JOBS_TO_END tc_seconds(2)
-#define FOR_JOBS_TO_RETURN tc_seconds(5) /* their lease in clock.lua */
 
 struct member {
 	const char *name;
@@ -143,8 +142,10 @@ static json_t *send_beat(struct member *self, struct tc_position position,
  * in order, and traces it. */
 static bool is_at_rest(const struct member *self, json_t *described)
 {
+	const tc_time lease = tc_millis(json_integer_value(json_object_get(described, "lease")));
+
 	return tc_flag_at(described, "at_rest") && tc_flag_at(described, "listens") &&
-	       tc_before(tc_add(self->last_disconnect, FOR_JOBS_TO_RETURN), tc_real_now());
+	       tc_before(tc_add(self->last_disconnect, lease), tc_real_now());
 }
 
 static void take_in(struct member *self, json_t *described, struct tc_position own)
