@@ -48,8 +48,9 @@ START_TEST(waits_for_a_message_that_gets_no_reply)
 	job_start("exec on a " TALK "%s " AT_B " 10 60", ways[_i].sender);
 	sh_ok("on c tcctl wait --sleepers 1");
 
-	json_t *unanswered = json_object_get(sh_json("on c tcctl advance 1h --json"), "unanswered");
-	ck_assert_str_eq(json_dumps(unanswered, 0), "[]");
+	json_t *move = sh_json("on c tcctl advance 1h --json 2>warnings");
+	ck_assert_str_eq(json_dumps(json_object_get(move, "unanswered"), 0), "[]");
+	ck_assert_str_eq(sh_ok("cat warnings"), "");
 	assert_exact_ticks(&receiver, 10, 60);
 }
 END_TEST
