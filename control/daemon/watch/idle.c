@@ -58,10 +58,23 @@ static bool has_not_run(struct tc_process *process, struct tc_task *task)
 	return false;
 }
 
+/* That is quicker to read than its state, but does not tell a sleep from a wait for the disk. So it
+ * serves only for one that slept, and whose counter the second pass will find as it was then. */
+static bool is_still_off_run_queue(const struct tc_process *process, struct tc_task *task)
+{
+	return task->state == 'S' && !task->ran && !task->likely_ran && !task->in_wait &&
+	       task->asleep_fd >= 0 && !process->hides_sleep && tc_proc_counts_activity() &&
+	       tc_proc_shows_asleep(process->pid, task->tid, &task->asleep_fd);
+}
+
 static bool is_blocked(struct tc_idle *idle, struct tc_process *process, struct tc_task *task)
 {
 	/* A turn that was never counted must not leave a thread at work for ever. */
 	const unsigned most_retries = 1000;
+
+	if (is_still_off_run_queue(process, task))
+		return true;
+
 	char state = tc_proc_state(process->pid, task->tid, &task->state_fd);
 
 	task->state = state;
