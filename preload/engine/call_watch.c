@@ -18,8 +18,9 @@ enum { SET_DISPATCH = 59, DISPATCH_OFF = 0, DISPATCH_ON = 1 }; /* for prctl */
 enum { ALLOW, TRAP };					       /* the selector's values */
 enum { DISPATCHED = 2 };				       /* SYS_USER_DISPATCH */
 
-/* Beginning one takes about a hundred system calls, so it must be likely to last. */
-enum { WORTH_IT = 16, MOST_PUT_OFF = 1 << 16 };
+/* Beginning one takes about a hundred system calls, so it must be likely to last for so many waits.
+ * A long one makes up for some short ones. */
+enum { WORTH_IT = 16, MOST_SAVED = 256, MOST_PUT_OFF = 1 << 16 };
 
 static TC_THREAD_LOCAL struct {
 	bool is_on; /* in the kernel */
@@ -53,7 +54,7 @@ static void put_off_the_next(void)
 	else if (self.put_off < MOST_PUT_OFF)
 		self.put_off = self.put_off * 2 + WORTH_IT;
 	self.to_skip = self.put_off;
-	self.pauses = 0;
+	self.pauses -= self.pauses < WORTH_IT ? self.pauses : WORTH_IT;
 }
 
 void tc_call_watch_end(void)
@@ -155,7 +156,7 @@ static bool pause_own(void)
 
 bool tc_call_watch_pause(void)
 {
-	self.pauses += self.is_on && self.pauses < WORTH_IT;
+	self.pauses += self.is_on && self.pauses < MOST_SAVED;
 	return pause_own();
 }
 

@@ -10,8 +10,6 @@ static const char *const ways[] = { "pipe",	      "socket",	 "reply",	   "fifo",
 
 static void hand_over(const char *way, long count)
 {
-	create_clock("--grace 0 --exact");
-
 	struct job ticker = start_ready(PROGRAM("handover") "%s %ld", way, count);
 	sh_ok("tcctl advance 1y");
 	ck_assert_str_eq(line_so_far(&ticker), text_of("%ld 0", count));
@@ -19,6 +17,15 @@ static void hand_over(const char *way, long count)
 
 START_TEST(overtakes_nobody_who_was_woken)
 {
+	create_clock("--grace 0 --exact");
+	hand_over(ways[_i], 200);
+}
+END_TEST
+
+START_TEST(nor_does_it_when_another_ticker_cuts_in)
+{
+	create_clock("--grace 0 --exact");
+	start_ready(PROGRAM("ticker") "poll 28500 4000");
 	hand_over(ways[_i], 200);
 }
 END_TEST
@@ -27,6 +34,7 @@ START_TEST(nor_does_it_on_loaded_cores)
 {
 	const char *count = getenv("HANDOVERS");
 
+	create_clock("--grace 0 --exact");
 	job_start("for i in $(seq $(nproc)); do while :; do :; done & done; wait");
 	hand_over(ways[_i], count ? strtol(count, NULL, 10) : 100);
 }
@@ -152,6 +160,7 @@ void test_cases(TCase *tests)
 {
 	tcase_set_timeout(tests, 180);
 	add_table_test(tests, overtakes_nobody_who_was_woken, ways);
+	add_table_test(tests, nor_does_it_when_another_ticker_cuts_in, ways);
 	add_table_test(tests, nor_does_it_on_loaded_cores, ways);
 	tcase_add_test(tests, a_watched_thread_runs_its_handlers_and_never_sees_ours);
 	tcase_add_test(tests, a_thread_that_only_reads_proc_stays_watched);

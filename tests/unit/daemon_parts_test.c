@@ -175,6 +175,34 @@ static struct tc_slot *await_wait_of_a_minute(struct parts *parts)
 				return waiter->slot;
 }
 
+/* Whether that many stops in a row, at which it alone is woken, get it invited. */
+static bool is_invited_within(struct tc_solo *solo, struct tc_waiter *waiter, int stops)
+{
+	tc_solo_note_wake(solo, waiter, false);
+	while (!solo->invitation && stops-- > 0)
+		tc_solo_note_wake(solo, waiter, true);
+	return solo->invitation;
+}
+
+/* As Redis is, beside a program that wakes every few seconds. */
+START_TEST(a_ticker_whose_runs_are_short_is_invited_again_after_many_failures)
+{
+	struct parts *parts = with_watch("one");
+	struct tc_solo *solo = &parts->watch.quiet.solo;
+	int runs = 0;
+
+	start_sleeper(parts);
+
+	struct tc_waiter *waiter = tc_waiter_next(&parts->watch.waiters, NULL);
+	for (int failures = 0; failures < 8; failures++)
+		ck_assert(is_invited_within(solo, waiter, 10000));
+	while (runs < 1000 && !is_invited_within(solo, waiter, 20))
+		runs++;
+	ck_assert_int_gt(runs, 0);
+	ck_assert_int_lt(runs, 1000);
+}
+END_TEST
+
 /* The job's wait ends between the clock's move and the daemon's look at the table. */
 static void stop_once_it_has_left(struct parts *parts, struct job *job)
 {
@@ -242,6 +270,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, a_forgotten_process_gives_no_event_while_its_descriptor_has_a_copy);
 	tcase_add_test(tests, a_main_thread_that_rechecks_the_clock_stops_speaking_for_the_others);
 	tcase_add_test(tests, an_advance_needs_no_socket);
+	tcase_add_test(tests, a_ticker_whose_runs_are_short_is_invited_again_after_many_failures);
 	tcase_add_test(tests, a_stop_counts_one_that_saw_the_time_before_it_was_woken);
 	tcase_add_test(tests, one_that_saw_the_time_first_ends_anothers_solo);
 	add_table_test(tests, a_stop_leaves_time_for_an_unseen_one_that_saw_the_time_first,

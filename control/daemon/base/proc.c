@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -318,6 +319,13 @@ bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context)
 	}
 	close(fd);
 	return has_any;
+}
+
+bool tc_proc_has_two_processors(void)
+{
+	cpu_set_t allowed;
+
+	return sched_getaffinity(0, sizeof(allowed), &allowed) == 0 && CPU_COUNT(&allowed) > 1;
 }
 
 long tc_proc_newest_id(void)

@@ -67,6 +67,9 @@ bool tc_proc_each_thread(pid_t pid, tc_pid_fn *visit, void *context);
 /* Returns false if it surely has none. */
 bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
 
+/* Whether the daemon may run on more than one. */
+bool tc_proc_has_two_processors(void);
+
 /* The id that the newest thread or process that we can watch was given, or -1 if unknown. */
 long tc_proc_newest_id(void);
 

@@ -157,16 +157,22 @@ bool tc_quiet_settled(struct tc_quiet *quiet)
 	return quiet->settling && !tc_before(quiet->last_probe, tc_add(quiet->since, settle));
 }
 
+/* One thread is asleep again sooner than we could be; several are better off with our core. */
+static bool is_worth_spinning(const struct tc_quiet *quiet, tc_time waited)
+{
+	if (quiet->woken_together > 1)
+		return tc_before(waited, tc_nanos(20000));
+	return tc_before(waited, tc_nanos(100000)) ||
+	       (tc_before(tc_real_now(), tc_add(quiet->last_wake, QUICK_STOP)) &&
+		tc_proc_has_two_processors());
+}
+
 tc_time tc_quiet_pause(struct tc_quiet *quiet, tc_time since)
 {
-	/* One thread is asleep again sooner than we could be; several are better off with our core.
-	 */
-	tc_time spin = quiet->solo.invitation & TC_SOLO_SPINS
-			       ? QUICK_STOP
-			       : tc_nanos(quiet->woken_together > 1 ? 20000 : 100000);
 	tc_time waited = tc_sub(tc_real_now(), since);
 
-	return tc_before(waited, spin) ? TC_ZERO : tc_min(tc_scale(waited, 0.125), tc_millis(4));
+	return is_worth_spinning(quiet, waited) ? TC_ZERO
+						: tc_min(tc_scale(waited, 0.125), tc_millis(4));
 }
 
 json_t *tc_quiet_describe_busy(struct tc_quiet *quiet)

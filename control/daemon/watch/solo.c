@@ -1,8 +1,11 @@
 #include "daemon/watch/solo.h"
 
-#include <sched.h>
+#include <sys/param.h>
 
-enum { LEAST_PATIENCE = 4, MOST_PATIENCE = 4096, TO_BE_FORGIVEN = 16 };
+enum { LEAST_PATIENCE = 2, MOST_PATIENCE = 4096 };
+
+/* So many successes pay for a failure, and so many may be saved up. */
+enum { TO_BE_FORGIVEN = 16, MOST_SAVED = 256 };
 
 /* A soloist is left alone for this long, since its slot will say when it waits again. */
 #define HEAD_START tc_nanos(100000)
@@ -18,12 +21,12 @@ static void note_failure(struct tc_patience *patience)
 	else if (patience->span < MOST_PATIENCE)
 		patience->span *= 2;
 	patience->left = patience->span;
-	patience->successes = 0;
+	patience->successes -= MIN(patience->successes, TO_BE_FORGIVEN);
 }
 
 static void note_success(struct tc_patience *patience)
 {
-	patience->successes += patience->successes < TO_BE_FORGIVEN;
+	patience->successes += patience->successes < MOST_SAVED;
 }
 
 static bool is_time_to_try(struct tc_patience *patience)
@@ -62,20 +65,13 @@ void tc_solo_end(struct tc_solo *solo)
 	solo->is_awaited = false;
 }
 
-static bool has_two_processors(void)
-{
-	cpu_set_t allowed;
-
-	return sched_getaffinity(0, sizeof(allowed), &allowed) == 0 && CPU_COUNT(&allowed) > 1;
-}
-
 static void choose_whether_to_spin(struct tc_solo *solo)
 {
 	if (solo->invitation & TC_SOLO_SPINS) {
 		if (!has_spun_in_vain(solo))
 			note_success(&solo->to_spin);
 	} else if (is_time_to_try(&solo->to_spin)) {
-		if (has_two_processors())
+		if (tc_proc_has_two_processors())
 			invite(solo, solo->invitation | TC_SOLO_SPINS);
 		else
 			note_failure(&solo->to_spin);
@@ -108,7 +104,9 @@ void tc_solo_note_wake(struct tc_solo *solo, struct tc_waiter *waiter, bool is_f
 	solo->state = waiter->state;
 	if (!goes_on) {
 		tc_solo_end(solo);
-		solo->to_invite.left = solo->to_invite.span;
+		/* Not the whole span again, or runs that are shorter would never be tried. */
+		solo->to_invite.left =
+			MAX(solo->to_invite.left, MIN(solo->to_invite.span, LEAST_PATIENCE));
 		return;
 	}
 	if (!solo->invitation && !is_time_to_try(&solo->to_invite))
