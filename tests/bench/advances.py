@@ -1,5 +1,6 @@
 """The benchmark's sections on how fast an advance is, beside version 0.1.0."""
 import contextlib
+import os
 
 import rig
 from rig import RUN, clock, medians, program, row, running, tcctl
@@ -14,6 +15,19 @@ NODE_CLIENT = """
 const socket = require('net').connect('redis.sock', () => console.log('ready'));
 socket.on('data', () => Date.now());
 setInterval(() => socket.write('INCR n\\r\\n'), 10);
+"""
+
+# As many of those exchanges, each as soon as the last is over. It prints the microseconds a stop.
+NODE_CLIENT_IN_A_HURRY = """
+const ask = () => socket.write('INCR n\\r\\n');
+const socket = require('net').connect('redis.sock', ask), began = Date.now();
+let left = 6000;
+socket.on('data', () => {
+    const micros = (Date.now() - began) * 1000;
+    if (--left > 0) return setImmediate(ask);
+    console.log(micros / 6600);
+    socket.end();
+});
 """
 
 
@@ -61,12 +75,34 @@ def bystanders():
     row("The same, beside none", f"{alone:.2f} µs", crowded / alone, at_most=2, of="times that")
 
 
+def queue():
+    modules = f"{rig.BUILD}/apps/node_modules"
+    assert os.path.exists(f"{modules}/bullmq"), "`scripts/test apps` installs BullMQ"
+
+    def measure():
+        with clock(), rig.redis(RUN), running(*RUN, "node",
+                                              f"{rig.SOURCE}/tests/apps/programs/queue.js",
+                                              env={"NODE_PATH": modules}) as worker:
+            worker.stdout.readline()
+            return micros_a_stop("2h", "--exact")
+
+    compare("One stop of BullMQ and Redis", measure, 5, 0.5, "µs")
+
+
 def talking():
     def measure():
         with clock(), rig.redis(RUN), node(NODE_CLIENT):
             return micros_a_stop("1m", "--exact")
 
-    compare("One stop of Node and Redis, talking", measure, 5, 0.5, "µs")
+    def with_no_clock():
+        with rig.redis([]):
+            return float(rig.output("node", "-e", NODE_CLIENT_IN_A_HURRY))
+
+    theirs, ours, native = medians(7, rig.with_the_release(measure), measure, with_no_clock)
+    row("One stop of Node and Redis, talking, 0.1.0", f"{theirs:.2f} µs")
+    row("One stop of Node and Redis, talking", f"{ours:.2f} µs", ours / theirs, at_most=0.5,
+        of="of 0.1.0")
+    row("Their exchanges alone, with no clock", f"{native:.2f} µs", native / theirs, of="of 0.1.0")
 
 
 def release():

@@ -6,7 +6,7 @@ import tempfile
 import time
 
 import rig
-from advances import bystanders, month, release, talking, ticking
+from advances import bystanders, month, queue, release, talking, ticking
 from go import go
 from hub import hub
 from rig import ON_CLOCK, RUN, clock, medians, output, program, row, running, tcctl
@@ -161,8 +161,8 @@ def memory():
     row("The daemon's peak with 10,000 sleepers", f"{peak} KiB", peak / 1024, at_most=16, of="MiB")
 
 
-SECTIONS = [reads, stops, ticking, bystanders, talking, crowd, timers, month, release, throughput,
-            starts, idle, memory, go, hub]
+SECTIONS = [reads, stops, ticking, bystanders, queue, talking, crowd, timers, month, release,
+            throughput, starts, idle, memory, go, hub]
 
 with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
     os.chmod(scratch, 0o755)
