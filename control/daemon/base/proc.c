@@ -23,9 +23,14 @@ void tc_proc_set_budget(long descriptors)
 	budget = descriptors;
 }
 
+bool tc_proc_can_keep_fd(void)
+{
+	return budget > 0;
+}
+
 bool tc_proc_keep_fd(void)
 {
-	return budget > 0 && budget--;
+	return tc_proc_can_keep_fd() && budget--;
 }
 
 void tc_proc_close(int *fd)

@@ -11,6 +11,7 @@
 /* How many descriptors this process may keep open for speed. Past that, files are opened for each
  * read. tc_proc_keep_fd() counts one if there is room, and tc_proc_close() closes a counted one. */
 void tc_proc_set_budget(long descriptors);
+bool tc_proc_can_keep_fd(void);
 bool tc_proc_keep_fd(void);
 void tc_proc_close(int *fd);
 

@@ -63,7 +63,8 @@ static bool has_not_run(struct tc_process *process, struct tc_task *task)
 static bool is_still_off_run_queue(const struct tc_process *process, struct tc_task *task)
 {
 	return task->state == 'S' && !task->ran && !task->likely_ran && !task->in_wait &&
-	       task->asleep_fd >= 0 && !process->hides_sleep && tc_proc_counts_activity() &&
+	       (task->asleep_fd >= 0 || tc_proc_can_keep_fd()) && !process->hides_sleep &&
+	       tc_proc_counts_activity() &&
 	       tc_proc_shows_asleep(process->pid, task->tid, &task->asleep_fd);
 }
 
