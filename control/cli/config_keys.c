@@ -165,32 +165,38 @@ static json_t *read_hub(struct reader *reader, const config_setting_t *setting)
 	return read_value(reader, setting, TC_VALUE_TEXT);
 }
 
+static const char *nearest_key(const char *typed, const struct key *keys, uint64_t options)
+{
+	struct tc_nearest nearest = { .typed = typed };
+
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
+		if (options & TC_BIT(id))
+			tc_nearest_offer(&nearest, tc_options[id].key);
+	for (const struct key *key = keys; key && key->name; key++)
+		tc_nearest_offer(&nearest, key->name);
+	return nearest.best;
+}
+
 static json_t *read_member(struct reader *reader, const config_setting_t *setting,
 			   const struct key *keys, uint64_t options)
 {
-	struct tc_nearest nearest = { .typed = config_setting_name(setting) };
+	const char *name = config_setting_name(setting);
 
 	if (is_secret(setting))
 		return refuse(reader, setting,
 			      "'%s' looks like a secret, which does not belong in a file; set "
 			      "STRIPE_API_KEY or STRIPE_WEBHOOK_SECRET in the environment",
-			      nearest.typed);
-	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++) {
-		if (!(options & TC_BIT(id)))
-			continue;
-		if (strcmp(tc_options[id].key, nearest.typed) == 0)
+			      name);
+	for (enum tc_option_id id = 0; id < TC_OPTIONS; id++)
+		if (options & TC_BIT(id) && strcmp(tc_options[id].key, name) == 0)
 			return id == TC_OPT_HUB ? read_hub(reader, setting)
 						: read_value(reader, setting, tc_options[id].kind);
-		tc_nearest_offer(&nearest, tc_options[id].key);
-	}
-	for (const struct key *key = keys; key && key->name; key++) {
-		if (strcmp(key->name, nearest.typed) == 0)
+	for (const struct key *key = keys; key && key->name; key++)
+		if (strcmp(key->name, name) == 0)
 			return key->read ? key->read(reader, setting)
 					 : read_value(reader, setting, key->kind);
-		tc_nearest_offer(&nearest, key->name);
-	}
 	return refuse(reader, setting, "unknown key '%.100s'; the nearest valid key here is '%s'",
-		      nearest.typed, nearest.best);
+		      name, nearest_key(name, keys, options));
 }
 
 static const config_setting_t *member(const config_setting_t *group, int index)
