@@ -1,6 +1,6 @@
 #include "timeline/svg.h"
 
-#include <math.h>
+#include <sys/param.h>
 
 #include "command/shorthand.h"
 #include "text/moment.h"
@@ -103,7 +103,7 @@ static void draw_name(FILE *out, json_t *lane)
 
 static void draw_bar(FILE *out, const char *colour, double share)
 {
-	double width = COST_WIDTH * fmin(share, 1);
+	double width = COST_WIDTH * MIN(share, 1);
 
 	if (width > 0)
 		fprintf(out,
@@ -157,7 +157,7 @@ static void draw_lanes(const struct tc_plot *plot, const struct tc_chart *chart)
 		draw_name(plot->out, chart->lanes[i].json);
 		tc_plot_lane(plot, &chart->lanes[i]);
 		draw_totals(plot->out, &chart->lanes[i],
-			    fmax(tc_real_at(chart->lanes[0].json, "real_seconds"), 1e-9));
+			    MAX(tc_real_at(chart->lanes[0].json, "real_seconds"), 1e-9));
 		fputs("</g>\n", plot->out);
 	}
 	if (top == LANES_TOP)
@@ -188,13 +188,13 @@ static void draw_key(FILE *out, int top)
 
 void tc_svg_write(const struct tc_chart *chart, FILE *out)
 {
-	double length = fmax(tc_seconds_between(chart->from, chart->to), 1e-9);
+	double length = MAX(tc_seconds_between(chart->from, chart->to), 1e-9);
 	const struct tc_plot plot = { out,
 				      chart->from,
 				      PLOT_LEFT,
 				      PLOT_WIDTH,
 				      length / PLOT_WIDTH,
-				      fmax(0.05, tc_real_at(chart->json, "real_seconds") / 100) };
+				      MAX(0.05, tc_real_at(chart->json, "real_seconds") / 100) };
 	int rows = count_rows(&plot, chart);
 	int bottom = LANES_TOP + rows * TC_LANE_HEIGHT, height = bottom + KEY_HEIGHT;
 

@@ -1,7 +1,7 @@
 #include "timeline/svg_plot.h"
 
-#include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "text/moment.h"
 #include "timeline/words.h"
@@ -66,12 +66,22 @@ static void draw_coalesced(const struct tc_plot *plot, const struct tc_bands *ba
 static bool keeps_pace(const struct tc_band *band, const struct tc_band *next, double gap)
 {
 	double period = period_of(band);
-	double own = tc_seconds_between(band->to, next->to) / fmax((double)next->count, 1);
+	double own = tc_seconds_between(band->to, next->to) / MAX((double)next->count, 1);
 
 	if (!tc_bands_are_near(band, next, gap))
 		return false;
 	return band->count < STEADY ||
 	       (own <= 4 * period && (next->count < STEADY || period <= 4 * own));
+}
+
+/* A shade darker for each tenfold. */
+static double opacity_for(double wakeups_a_pixel)
+{
+	int percent = 40;
+
+	for (int64_t step = 3; percent < 68 && (double)step < wakeups_a_pixel; step *= 10)
+		percent += 7;
+	return percent / 100.0;
 }
 
 static void draw_dense(const struct tc_plot *plot, const struct tc_band *band)
@@ -80,8 +90,7 @@ static void draw_dense(const struct tc_plot *plot, const struct tc_band *band)
 	struct tc_text period = tc_words_roughly(period_of(band));
 
 	begin_box(plot, "dense", band);
-	fprintf(plot->out, " opacity=\"%.2f\"",
-		fmin(0.4 + 0.07 * log10((double)band->count / width), 0.7));
+	fprintf(plot->out, " opacity=\"%.2f\"", opacity_for((double)band->count / width));
 	end_with_title(plot, "rect", band, TC_BAND_EXACT);
 	if (width > LETTER_WIDTH * (double)(strlen(period.text) + strlen(" every ")))
 		fprintf(plot->out, "<text class=\"pace\" x=\"%.1f\" y=\"%d\">every %s</text>\n",
@@ -92,7 +101,7 @@ static void draw_dense(const struct tc_plot *plot, const struct tc_band *band)
 static void draw_marks(const struct tc_plot *plot, const struct tc_band *band)
 {
 	double width = width_of(plot, band);
-	int marks = (int)fmin((double)band->count, ceil(width) + 1);
+	int marks = (int)MIN((double)band->count, width + 2);
 	double step = marks > 1 ? width / (marks - 1) : 0;
 
 	fputs("<path class=\"mark\" d=\"", plot->out);

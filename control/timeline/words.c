@@ -1,7 +1,5 @@
 #include "timeline/words.h"
 
-#include <math.h>
-
 #include "command/shorthand.h"
 
 struct tc_shown tc_words_program(json_t *lane)
@@ -45,6 +43,12 @@ struct tc_text tc_words_number(int64_t number)
 	return words;
 }
 
+/* For one that is not negative. Loading libm for round() would slow every start of tcctl. */
+static double whole(double number)
+{
+	return number < 0x1p52 ? (double)(int64_t)(number + 0.5) : number;
+}
+
 struct tc_text tc_words_roughly(double seconds)
 {
 	static const struct {
@@ -56,14 +60,14 @@ struct tc_text tc_words_roughly(double seconds)
 	if (seconds >= 59.95) {
 		double unit = seconds < 3600 ? 1 : seconds < TC_DAY ? 60 : 3600;
 
-		return tc_span_format(tc_scale(tc_seconds(1), round(seconds / unit) * unit));
+		return tc_span_format(tc_scale(tc_seconds(1), whole(seconds / unit) * unit));
 	}
 	for (size_t i = 0; i < TC_LENGTH(small); i++) {
 		double amount = seconds / small[i].seconds;
 
 		if (amount >= 0.9995) {
 			snprintf(words.text, sizeof(words.text), "%g%s",
-				 amount < 100 ? round(amount * 10) / 10 : round(amount),
+				 amount < 100 ? whole(amount * 10) / 10 : whole(amount),
 				 small[i].name);
 			break;
 		}
