@@ -3,6 +3,7 @@
 
 #include "calls/forward.h"
 #include "calls/versions.h"
+#include "engine/cancellation.h"
 #include "engine/clock.h"
 
 #define SIGNALS(name, count)                 \
@@ -12,7 +13,12 @@
 		return TC_NEXT(name, count); \
 	}
 
-SIGNALS(pthread_cancel, 1)
+TC_EXPORT int pthread_cancel(pthread_t thread)
+{
+	tc_cancellation_relay(TC_REAL(pthread_cancel));
+	tc_note_thread_signal();
+	return TC_REAL(pthread_cancel)(thread);
+}
 
 #ifdef __GLIBC__
 SIGNALS(pthread_sigqueue, 3)

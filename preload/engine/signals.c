@@ -6,10 +6,8 @@
 #include "engine/sandbox.h"
 #include "engine/wait.h"
 
-typedef void handler_fn(int, siginfo_t *, void *);
-
 /* Every Linux ABI lets a handler of one argument be called with three, as the kernel does. */
-static handler_fn *_Atomic handlers[_NSIG];
+static tc_handler *_Atomic handlers[_NSIG];
 static _Atomic int handler_flags[_NSIG];
 
 /* The program's own action for the wake signal, if it uses that number in spite of SIGRTMAX. */
@@ -89,7 +87,7 @@ static void on_wake(int number, siginfo_t *info, void *context)
 #define LIBC_SIGACTION TC_REAL(sigaction)
 #endif
 
-static bool install(int number, handler_fn *handler, int flags, struct sigaction *old)
+static bool install(int number, tc_handler *handler, int flags, struct sigaction *old)
 {
 	struct sigaction action = { .sa_sigaction = handler, .sa_flags = flags };
 
@@ -103,7 +101,7 @@ static bool install_wake_handler(struct sigaction *old)
 	return install(TC_WAKE_SIGNAL, on_wake, SA_SIGINFO | SA_RESTART, old);
 }
 
-bool tc_signals_install_own(int number, handler_fn *handler)
+bool tc_signals_install_own(int number, tc_handler *handler)
 {
 	return install(number, handler, handler ? SA_SIGINFO | SA_RESTART : 0, NULL);
 }
@@ -132,24 +130,6 @@ bool tc_signals_expect_wake(void)
 		programs_wake_action = old;
 	wake_installed = true;
 	return true;
-}
-
-/* At its first thread, glibc takes the signal by which setuid() reaches every thread. A program
- * that does not use our libc, as Go does not, may have its own handler for that. */
-int tc_signals_create_thread(pthread_t *id, const pthread_attr_t *attributes, void *(*run)(void *),
-			     void *argument)
-{
-	static _Atomic bool has_created;
-	const int for_setuid = 33;
-	unsigned long action[8] = { 0 }; /* the kernel's, which begins with the handler */
-
-	if (!atomic_exchange(&has_created, true))
-		tc_sys(SYS_rt_sigaction, for_setuid, NULL, action, sizeof(tc_signals));
-
-	int error = pthread_create(id, attributes, run, argument);
-	if (action[0] > (uintptr_t)SIG_IGN)
-		tc_sys(SYS_rt_sigaction, for_setuid, action, NULL, sizeof(tc_signals));
-	return error;
 }
 
 long tc_signals_take(tc_signals wanted, tc_time span)
@@ -230,7 +210,7 @@ int tc_signals_action(int number, const struct sigaction *action, struct sigacti
 	if (number == TC_WAKE_SIGNAL && (wake_installed || (action && is_function(action))))
 		return wake_action(action, old);
 
-	handler_fn *old_handler = handlers[number];
+	tc_handler *old_handler = handlers[number];
 	int old_flags = handler_flags[number];
 
 	/* Only a function is noted, so that a vfork child can reset its signals to the default. */

@@ -8,14 +8,22 @@
 
 #include <signal.h>
 
-#include <pthread.h>
-
 #include "engine/lock.h"
 
 /* glibc's headers know this name only from 2.41 on. */
 #ifndef sigev_notify_thread_id
 #define sigev_notify_thread_id _sigev_un._tid
 #endif
+
+typedef void tc_handler(int, siginfo_t *, void *);
+
+/* What the rt_sigaction system call takes. */
+struct tc_kernel_action {
+	tc_handler *handler;
+	unsigned long flags;
+	void (*restorer)(void);
+	tc_signals mask;
+};
 
 /* sigaction() as the program sees it. Returns 0 or -errno. */
 int tc_signals_action(int number, const struct sigaction *action, struct sigaction *old);
@@ -31,15 +39,11 @@ bool tc_signals_in_use(void);
 bool tc_signals_all_relayed(int unused);
 
 /* Installs a handler of ours, which blocks all signals; or with NULL, the default action. */
-bool tc_signals_install_own(int number, void (*handler)(int, siginfo_t *, void *));
+bool tc_signals_install_own(int number, tc_handler *handler);
 
 /* Installs the wake signal's handler, unless that is done. Returns false if a sandbox forbids it.
  */
 bool tc_signals_expect_wake(void);
-
-/* pthread_create(), for a thread of ours. */
-int tc_signals_create_thread(pthread_t *id, const pthread_attr_t *attributes, void *(*run)(void *),
-			     void *argument);
 
 /* With all blocked: waits up to a real span for one of some signals. Returns it or -errno. */
 long tc_signals_take(tc_signals wanted, tc_time span);

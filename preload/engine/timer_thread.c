@@ -6,10 +6,10 @@
 
 #include "engine/attach.h"
 #include "engine/member.h"
+#include "engine/own_thread.h"
 #include "engine/procfs.h"
 #include "engine/program.h"
 #include "engine/sandbox.h"
-#include "engine/signals.h"
 #include "engine/timer.h"
 
 static struct timer_thread {
@@ -76,38 +76,6 @@ void tc_timer_thread_needed(struct tc_clock *clock, tc_time by)
 	}
 }
 
-/* With the flags that libc gives. */
-static bool sandbox_allows_threads(void)
-{
-	const long flags = CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD |
-			   CLONE_SYSVSEM | CLONE_SETTLS | CLONE_PARENT_SETTID |
-			   CLONE_CHILD_CLEARTID;
-	const long clone3 = 435;
-
-	return tc_sandbox_allows(SYS_clone, (long[6]){ flags }) &&
-	       tc_sandbox_allows(clone3, (long[6]){ 0 });
-}
-
-static int create_thread(struct timer_thread *thread, size_t stack_size)
-{
-	pthread_attr_t attributes;
-	pthread_t id;
-	sigset_t all, mask;
-
-	pthread_attr_init(&attributes);
-	pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-	if (stack_size)
-		pthread_attr_setstacksize(&attributes, stack_size);
-
-	/* Through libc, which keeps open the signal that setuid() sends to every thread. */
-	sigfillset(&all);
-	pthread_sigmask(SIG_SETMASK, &all, &mask);
-	int error = tc_signals_create_thread(&id, &attributes, run, thread);
-	pthread_sigmask(SIG_SETMASK, &mask, NULL);
-	pthread_attr_destroy(&attributes);
-	return error;
-}
-
 void tc_timer_threads_start(void)
 {
 	int saved = errno;
@@ -118,10 +86,10 @@ void tc_timer_threads_start(void)
 	for (struct timer_thread *thread = threads; thread->clock; thread++) {
 		if (thread->pid != tc_sys_pid() || !atomic_exchange(&thread->to_start, false))
 			continue;
-		/* A program's thread-local data comes out of the stack, and may not fit a small
-		 * one. */
-		if (!sandbox_allows_threads() ||
-		    (create_thread(thread, 256 * 1024) != 0 && create_thread(thread, 0) != 0)) {
+		pthread_t id;
+		if (tc_own_thread_start(&id, run, thread)) {
+			pthread_detach(id);
+		} else {
 			thread->pid = 0;
 			tc_warn("cannot start the thread that fires the timers of ",
 				tc_program_name(), NULL);

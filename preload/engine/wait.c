@@ -27,6 +27,7 @@ struct wait {
 	tc_time real_limit; /* when the real call should time out */
 	bool limit_is_grace;
 	bool woken, interrupted; /* during this attempt: a handler refreshed it; one ended it */
+	bool may_be_cancelled;	 /* since this attempt began */
 	tc_time left; /* when it was interrupted: the handler's own time does not count */
 };
 
@@ -270,6 +271,21 @@ void tc_wait_run_handler(void (*handler)(int, siginfo_t *, void *), bool restart
 	resume(&outer);
 }
 
+void tc_wait_on_cancel_signal(void)
+{
+	struct wait *wait = &self.wait;
+
+	/* The return from the signal restores the mask. */
+	tc_signals_block_all();
+	if (!wait->active) {
+		count_handler(true);
+	} else if (!wait->interrupted && interrupts(wait->call.interruption, true)) {
+		wait->left = tc_deadline_left(wait->clock, &wait->deadline);
+		wait->interrupted = wait->may_be_cancelled = true;
+		refresh_in_handler(true);
+	}
+}
+
 bool tc_wait_interrupt(void)
 {
 	self.interrupts_next = !self.wait.active;
@@ -303,6 +319,10 @@ static bool is_over(long *result)
 
 	if (*result != wait->call.timed_out && *result != -EINTR)
 		return true;
+	/* A cancellation point must not return EINTR, so it gets one more attempt in which to act.
+	 */
+	if (wait->may_be_cancelled)
+		return false;
 	if (wait->interrupted) {
 		*result = -EINTR;
 		return true;
@@ -391,7 +411,7 @@ static long attempt_until_over(const struct tc_call *call, tc_signals open)
 	if (ends_in_spin())
 		return call->timed_out;
 	do {
-		self.wait.woken = false;
+		self.wait.woken = self.wait.may_be_cancelled = false;
 		refresh();
 		if (self.signal_first)
 			tc_sys(SYS_tgkill, tc_sys_pid(), self.wait_slot.tid, self.signal_first);

@@ -62,6 +62,9 @@ bool tc_wait_interrupt(void);
 void tc_wait_signal_before_blocking(int number);
 void tc_wait_forget_interruption(void);
 
+/* For when our libc's handler of cancellation has returned. It has SA_RESTART. */
+void tc_wait_on_cancel_signal(void);
+
 /* For the wake signal's handler, which blocks all others. */
 void tc_wait_on_wake(bool from_daemon);
 

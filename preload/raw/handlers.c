@@ -2,26 +2,14 @@
 
 #include <string.h>
 
+#include "engine/cancellation.h"
 #include "engine/sandbox.h"
 #include "engine/signals.h"
 #include "engine/wait.h"
 #include "raw/threads.h"
 
-typedef void handler_fn(int, siginfo_t *, void *);
-
-/* The kernel's. */
-struct action {
-	handler_fn *handler;
-	unsigned long flags;
-	void (*restorer)(void);
-	tc_signals mask;
-};
-
-/* The signals of pthread_cancel(). */
-enum { GLIBC_CANCEL = 32, MUSL_CANCEL = 33 };
-
-static struct action actions[_NSIG];
-static handler_fn *engines_wake_handler;
+static struct tc_kernel_action actions[_NSIG];
+static tc_handler *engines_wake_handler;
 
 /* With one of our libc's pointers, which may be the program's too. */
 TC_OUTSIDE static void run_programs(int number, siginfo_t *info, void *context)
@@ -62,8 +50,8 @@ static void relay_in_call(int number, siginfo_t *info, ucontext_t *context)
 	const struct tc_raw_place place = thread->place;
 	const size_t kernels_size = offsetof(ucontext_t, uc_sigmask) + sizeof(tc_signals);
 	greg_t *registers = context->uc_mcontext.gregs;
-	const bool is_shown =
-		number == MUSL_CANCEL || place.is_signalled_again || was_blocked(registers);
+	const bool is_shown = number == TC_MUSL_CANCEL_SIGNAL || place.is_signalled_again ||
+			      was_blocked(registers);
 	ucontext_t shown;
 
 	memcpy(&shown, context, kernels_size);
@@ -85,7 +73,7 @@ static void relay_in_call(int number, siginfo_t *info, ucontext_t *context)
 static __attribute__((noinline)) void relay_in_library(int number, siginfo_t *info, void *context)
 {
 	const struct tc_raw_thread *thread = tc_raw_thread_here();
-	const bool may_cancel = number == GLIBC_CANCEL || number == MUSL_CANCEL;
+	const bool may_cancel = number == TC_GLIBC_CANCEL_SIGNAL || number == TC_MUSL_CANCEL_SIGNAL;
 
 	if (number == SIGSYS && tc_sandbox_on_signal(info, context))
 		return;
@@ -121,7 +109,7 @@ TC_OUTSIDE static void on_wake(int number, siginfo_t *info, void *context)
 
 void tc_raw_handlers_begin(bool has_small_stacks)
 {
-	struct action action;
+	struct tc_kernel_action action;
 
 	if (engines_wake_handler || !tc_signals_expect_wake() ||
 	    tc_sys(SYS_rt_sigaction, TC_WAKE_SIGNAL, NULL, &action, sizeof(tc_signals)) < 0)
@@ -132,15 +120,15 @@ void tc_raw_handlers_begin(bool has_small_stacks)
 	tc_sys(SYS_rt_sigaction, TC_WAKE_SIGNAL, &action, NULL, sizeof(tc_signals));
 }
 
-static bool is_function(const struct action *action)
+static bool is_function(const struct tc_kernel_action *action)
 {
 	return (uintptr_t)action->handler > (uintptr_t)SIG_IGN;
 }
 
 /* The engine keeps its own handler installed, and passes on what is not the daemon's. */
-static long set_wake_action(const struct action *asked, struct action *old)
+static long set_wake_action(const struct tc_kernel_action *asked, struct tc_kernel_action *old)
 {
-	struct action before = actions[TC_WAKE_SIGNAL];
+	struct tc_kernel_action before = actions[TC_WAKE_SIGNAL];
 
 	/* A child of vfork resets its handlers, but this memory is its parent's. */
 	if (asked && tc_raw_thread_here()->tid == tc_sys_tid()) {
@@ -160,15 +148,15 @@ static long set_wake_action(const struct action *asked, struct action *old)
 long tc_raw_sigaction(const long args[6])
 {
 	const int number = (int)args[0];
-	const struct action *asked = (const void *)args[1];
-	struct action *old = (void *)args[2], wrapped;
+	const struct tc_kernel_action *asked = (const void *)args[1];
+	struct tc_kernel_action *old = (void *)args[2], wrapped;
 
 	if (number <= 0 || number >= _NSIG || args[3] != sizeof(tc_signals))
 		return tc_sys_with(SYS_rt_sigaction, args);
 	if (number == TC_WAKE_SIGNAL)
 		return set_wake_action(asked, old);
 
-	const struct action before = actions[number];
+	const struct tc_kernel_action before = actions[number];
 	const bool is_relayed = asked && is_function(asked);
 	if (is_relayed) {
 		actions[number] = wrapped = *asked;

@@ -4,8 +4,8 @@
 #include <sys/mman.h>
 
 #include "engine/lock.h"
+#include "engine/own_thread.h"
 #include "engine/program.h"
-#include "engine/signals.h"
 #include "engine/wait.h"
 
 enum { PAGE = 4096, AREA = 1024 * 1024 };
@@ -181,7 +181,7 @@ static bool borrow_for(struct tc_raw_thread *thread)
 	pthread_attr_init(&attributes);
 	pthread_attr_setsigmask_np(&attributes, &every);
 	pthread_attr_setstack(&attributes, (char *)thread - AREA + 2 * PAGE, AREA - 2 * PAGE);
-	int error = tc_signals_create_thread(&thread->lender, &attributes, lend, thread);
+	int error = tc_own_thread_create(&thread->lender, &attributes, lend, thread);
 	pthread_attr_destroy(&attributes);
 	if (error) {
 		thread->lender = 0;

@@ -28,21 +28,39 @@ START_TEST(event_at_the_deadline_is_never_lost)
 }
 END_TEST
 
-START_TEST(changes_of_mode_wake_nobody)
+static void run_while_mode_changes(const char *step, const char *way, int rounds)
 {
-	const char *way = *CROSSED_ROW(families);
 	struct tc_client client;
 	struct tc_problem problem;
 
 	create_clock("--grace 0");
 	ck_assert_int_eq(tc_client_open(&client, "default"), 0);
-	struct job job = job_start("exec $PROBE race_with_changes %s %d", way, rounds_for(_i));
+	struct job job = job_start("exec $PROBE %s %s %d", step, way, rounds);
 	for (int i = 0; !job_has_output(&job); i++) {
 		json_t *request = json_pack("{s:s}", "op", i % 2 ? "freeze" : "resume");
 		ck_assert(tc_client_call(&client, request, &problem));
 	}
 	ck_assert_str_eq(job_line(&job), "done");
 	ck_assert_int_eq(job_finish(&job), 0);
+}
+
+START_TEST(changes_of_mode_wake_nobody)
+{
+	run_while_mode_changes("race_with_changes", *CROSSED_ROW(families), rounds_for(_i));
+}
+END_TEST
+
+static const char *const cancelled[] = { "futex_for", "nanosleep", "poll", "sem_timedwait" };
+
+START_TEST(changes_of_mode_hide_no_cancellation)
+{
+	const char *way = *CROSSED_ROW(cancelled);
+	const enum target target = _i / TC_LENGTH(cancelled);
+
+	/* An older glibc sends no signal to a thread that is not at a cancellation point. */
+	if (way == cancelled[0] && target != MUSL && target != STATIC_MUSL)
+		require_glibc(41);
+	run_while_mode_changes("race_cancellation_with_changes", way, 500);
 }
 END_TEST
 
@@ -78,4 +96,5 @@ void test_cases(TCase *tests)
 	add_crossed_test(tests, event_at_the_deadline_is_never_lost, families);
 	add_target_test(tests, timers_never_miss_a_tick);
 	add_crossed_test(tests, changes_of_mode_wake_nobody, families);
+	add_crossed_test(tests, changes_of_mode_hide_no_cancellation, cancelled);
 }

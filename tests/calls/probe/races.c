@@ -1,5 +1,6 @@
 /* Round after round of one way to wait, in search of a lost or a spurious wake-up. */
 #include <poll.h>
+#include <sched.h>
 
 #include "ways.h"
 
@@ -82,6 +83,49 @@ STEP(race_with_deadline)
 {
 	at_deadline = true;
 	race();
+}
+
+static _Atomic pid_t waiter_tid;
+
+static void *wait_for_cancellation(void *outcome)
+{
+	struct timeout timeout = timeout_for(way, HOUR);
+
+	waiter_tid = gettid();
+	way->wait(&timeout);
+	*(int *)outcome = errno;
+	return NULL;
+}
+
+/* A process's first cancellation is not like the rest: libc installs its handler then. */
+static void cancel_twice(void)
+{
+	const int was_cancelled = -1;
+
+	way->subject->create();
+	way->subject->withhold();
+	for (int i = 0; i < 2; i++) {
+		int outcome = was_cancelled;
+
+		waiter_tid = 0;
+		the.waiter = start_thread(wait_for_cancellation, &outcome);
+		while (!waiter_tid)
+			sched_yield();
+		await_blocked(waiter_tid);
+		EQUAL(pthread_cancel(the.waiter), 0);
+		EQUAL(pthread_join(the.waiter, NULL), 0);
+		EQUAL(outcome, way->subject == &a_futex ? EINTR : was_cancelled);
+	}
+}
+
+/* `WAY ROUNDS`: the waiter is cancelled, while the test keeps changing the clock's mode. A futex is
+ * no cancellation point, so there the signal of cancellation only interrupts. */
+STEP(race_cancellation_with_changes)
+{
+	way = way_named(arguments[0]);
+	for (rounds = atol(arguments[1]); rounds > 0; rounds--)
+		EQUAL(status_of(start_child(cancel_twice)), 0);
+	say("done");
 }
 
 /* `WAY ROUNDS`: the event comes at once, while the test keeps changing the clock's mode. */
