@@ -230,6 +230,34 @@ START_TEST(says_early_that_an_advance_will_be_slow)
 }
 END_TEST
 
+/* The program is busy for more than the first second, which says nothing of the pace. */
+START_TEST(forecasts_from_a_second_of_stops)
+{
+	double last_with_no_stop = 0, seconds = 0;
+
+	create_clock("");
+	start_ready("sh -c 'echo ready; until [ -e go ]; do :; done; exec %s poll 100 99999999'",
+		    PROGRAM("ticker"));
+	const int fd = connect_to_clock();
+	send_text(fd, "{\"op\":\"advance\",\"by\":\"1y\",\"exact\":true,\"progress\":true}\n");
+	for (bool has_forecast = false; !has_forecast;) {
+		json_t *event = read_json(fd);
+
+		ck_assert_ptr_nonnull(json_object_get(event, "event"));
+		if (!json_object_get(event, "fraction"))
+			continue;
+		seconds = json_number_value(json_object_get(event, "real_seconds"));
+		if (json_integer_value(json_object_get(event, "stops")) == 0)
+			last_with_no_stop = seconds;
+		if (last_with_no_stop > 1)
+			write_file("go", "");
+		has_forecast = json_object_get(event, "forecast");
+	}
+	ck_assert_double_gt(last_with_no_stop, 1);
+	ck_assert_double_ge(seconds, last_with_no_stop + 1);
+}
+END_TEST
+
 static const struct {
 	const char *config, *options, *command, *woke_at;
 } lags[] = {
@@ -325,6 +353,7 @@ void test_cases(TCase *tests)
 	tcase_add_test(tests, keeps_options_and_profiles_across_a_restart);
 	add_table_test(tests, auto_mode_says_once_that_it_coalesces, in_auto_mode);
 	add_table_test(tests, says_early_that_an_advance_will_be_slow, slow_programs);
+	tcase_add_test(tests, forecasts_from_a_second_of_stops);
 	add_table_test(tests, ends_waits_late_by_the_lag, lags);
 	tcase_add_test(tests, gives_a_program_its_own_grace);
 	tcase_add_test(tests, doctor_shows_the_profiles_that_apply);

@@ -37,16 +37,17 @@ static void on_wake(void *context, const struct tc_waiter *waiter)
 	advance->on_event(advance->context, "wake", event);
 }
 
-/* From the stops that are over. A wait in vain for a reply is not going to be repeated. */
-static json_t *forecast(const struct tc_advance *advance, tc_time real)
+/* From at least a second of stops that are over. Neither the wait for the first one nor a wait in
+ * vain for a reply is going to be repeated. */
+static json_t *forecast(const struct tc_advance *advance)
 {
-	if (stops(advance) == 0 || advance->options.jump ||
-	    tc_before(real, tc_add(advance->began, tc_seconds(1))))
-		return NULL;
-	return tc_forecast_report(
-		&advance->forecast, advance->stepper, wakeups(advance),
+	const tc_time took =
 		tc_until(tc_add(advance->first_stop, advance->stepper->watch->replies.time_lost),
-			 advance->last_progress));
+			 advance->last_progress);
+
+	if (stops(advance) == 0 || advance->options.jump || tc_before(took, tc_seconds(1)))
+		return NULL;
+	return tc_forecast_report(&advance->forecast, advance->stepper, wakeups(advance), took);
 }
 
 static void report_progress(struct tc_advance *advance)
@@ -66,7 +67,7 @@ static void report_progress(struct tc_advance *advance)
 			  tc_json_time(advance->target), "fraction", whole > 0 ? done / whole : 1.0,
 			  "stops", (json_int_t)stops(advance), "real_seconds",
 			  tc_to_double(tc_sub(real, advance->began)), "forecast",
-			  forecast(advance, real)));
+			  forecast(advance)));
 	/* A forecast looks at every waiter, and must not slow a crowd down. */
 	advance->next_report = tc_add(
 		real, tc_min(tc_max(tc_millis(100), tc_multiply(tc_sub(tc_real_now(), real), 200)),
