@@ -43,7 +43,7 @@ static void have_handler_installed(int (*cancel)(pthread_t))
 		return;
 	cancel(thread);
 	tc_futex_notify(&released);
-	pthread_join(thread, NULL);
+	tc_own_thread_join(thread);
 }
 
 /* By system calls, since libc's sigaction() refuses this signal. */

@@ -2,6 +2,7 @@
 
 #include <sched.h>
 
+#include "engine/real.h"
 #include "engine/sandbox.h"
 #include "engine/signals.h"
 
@@ -35,23 +36,40 @@ static bool sandbox_allows_threads(void)
 	       tc_sandbox_allows(clone3, (long[6]){ 0 });
 }
 
+static bool start_with_stack(size_t size, pthread_t *id, void *(*run)(void *), void *argument)
+{
+	pthread_attr_t attributes;
+	pthread_t unused;
+
+	pthread_attr_init(&attributes);
+	if (!id)
+		pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+	if (size)
+		pthread_attr_setstacksize(&attributes, size);
+
+	const int error = tc_own_thread_create(id ? id : &unused, &attributes, run, argument);
+	pthread_attr_destroy(&attributes);
+	return error == 0;
+}
+
 bool tc_own_thread_start(pthread_t *id, void *(*run)(void *), void *argument)
 {
-	pthread_attr_t small;
 	sigset_t all, mask;
 
 	if (!sandbox_allows_threads())
 		return false;
-	pthread_attr_init(&small);
-	pthread_attr_setstacksize(&small, (size_t)256 * 1024);
 
 	/* Through libc, which keeps open the signal that setuid() sends to every thread. */
 	sigfillset(&all);
 	pthread_sigmask(SIG_SETMASK, &all, &mask);
 	/* A program's thread-local data comes out of the stack, and may not fit a small one. */
-	const bool has_started = tc_own_thread_create(id, &small, run, argument) == 0 ||
-				 tc_own_thread_create(id, NULL, run, argument) == 0;
+	const bool has_started = start_with_stack((size_t)256 * 1024, id, run, argument) ||
+				 start_with_stack(0, id, run, argument);
 	pthread_sigmask(SIG_SETMASK, &mask, NULL);
-	pthread_attr_destroy(&small);
 	return has_started;
+}
+
+void tc_own_thread_join(pthread_t id)
+{
+	TC_REAL_LAZY(pthread_join)(id, NULL);
 }

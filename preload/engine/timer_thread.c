@@ -86,10 +86,7 @@ void tc_timer_threads_start(void)
 	for (struct timer_thread *thread = threads; thread->clock; thread++) {
 		if (thread->pid != tc_sys_pid() || !atomic_exchange(&thread->to_start, false))
 			continue;
-		pthread_t id;
-		if (tc_own_thread_start(&id, run, thread)) {
-			pthread_detach(id);
-		} else {
+		if (!tc_own_thread_start(NULL, run, thread)) {
 			thread->pid = 0;
 			tc_warn("cannot start the thread that fires the timers of ",
 				tc_program_name(), NULL);

@@ -26,6 +26,13 @@ static void *wait_on_condition(void *unused)
 	return unused;
 }
 
+static void *sleep_for_ever(void *unused)
+{
+	for (;;)
+		sleep(3600);
+	return unused;
+}
+
 static void ignore(int number)
 {
 	(void)number;
@@ -44,6 +51,9 @@ int main(void)
 	pthread_create(&thread, NULL, wait_on_condition, NULL);
 	pthread_join(thread, NULL);
 	print_time();
+	pthread_create(&thread, NULL, sleep_for_ever, NULL);
+	pthread_cancel(thread);
+	pthread_join(thread, NULL);
 	signal(SIGALRM, ignore);
 	alarm(3600);
 	sleep(7200);
