@@ -1,6 +1,6 @@
-"""A Celery application. Each task appends its name and the time to the file `log`."""
-import datetime
+"""A Celery application. Each task appends its name and the Unix time to the file `log`."""
 import os
+import time
 
 from celery import Celery
 from celery.schedules import crontab
@@ -11,7 +11,7 @@ app.conf.beat_schedule = {"report": {"task": "shop.report", "schedule": crontab(
 
 def note(name):
     with open("log", "a") as log:
-        print(name, datetime.datetime.utcnow().isoformat(" ", "seconds"), file=log)
+        print(name, time.time(), file=log)
 
 
 @app.task
