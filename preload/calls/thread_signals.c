@@ -15,9 +15,11 @@
 
 TC_EXPORT int pthread_cancel(pthread_t thread)
 {
-	tc_cancellation_relay(TC_REAL(pthread_cancel));
+	int (*const cancel)(pthread_t) = TC_REAL(pthread_cancel);
+
+	tc_cancellation_relay(cancel);
 	tc_note_thread_signal();
-	return TC_REAL(pthread_cancel)(thread);
+	return cancel(thread);
 }
 
 #ifdef __GLIBC__

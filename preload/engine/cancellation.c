@@ -52,7 +52,7 @@ static bool put_relay_in_front(void)
 	struct tc_kernel_action action = { 0 };
 
 	tc_sys(SYS_rt_sigaction, CANCEL_SIGNAL, NULL, &action, sizeof(tc_signals));
-	if ((uintptr_t)action.handler <= (uintptr_t)SIG_IGN)
+	if (!tc_action_is_function(&action))
 		return false;
 	if (action.handler == relay)
 		return true;

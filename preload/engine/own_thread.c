@@ -19,7 +19,7 @@ int tc_own_thread_create(pthread_t *id, const pthread_attr_t *attributes, void *
 		tc_sys(SYS_rt_sigaction, for_setuid, NULL, &action, sizeof(tc_signals));
 
 	int error = pthread_create(id, attributes, run, argument);
-	if ((uintptr_t)action.handler > (uintptr_t)SIG_IGN)
+	if (tc_action_is_function(&action))
 		tc_sys(SYS_rt_sigaction, for_setuid, &action, NULL, sizeof(tc_signals));
 	return error;
 }

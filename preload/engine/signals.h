@@ -25,6 +25,11 @@ struct tc_kernel_action {
 	tc_signals mask;
 };
 
+static inline bool tc_action_is_function(const struct tc_kernel_action *action)
+{
+	return (uintptr_t)action->handler > (uintptr_t)SIG_IGN;
+}
+
 /* sigaction() as the program sees it. Returns 0 or -errno. */
 int tc_signals_action(int number, const struct sigaction *action, struct sigaction *old);
 

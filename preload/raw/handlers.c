@@ -120,11 +120,6 @@ void tc_raw_handlers_begin(bool has_small_stacks)
 	tc_sys(SYS_rt_sigaction, TC_WAKE_SIGNAL, &action, NULL, sizeof(tc_signals));
 }
 
-static bool is_function(const struct tc_kernel_action *action)
-{
-	return (uintptr_t)action->handler > (uintptr_t)SIG_IGN;
-}
-
 /* The engine keeps its own handler installed, and passes on what is not the daemon's. */
 static long set_wake_action(const struct tc_kernel_action *asked, struct tc_kernel_action *old)
 {
@@ -132,8 +127,9 @@ static long set_wake_action(const struct tc_kernel_action *asked, struct tc_kern
 
 	/* A child of vfork resets its handlers, but this memory is its parent's. */
 	if (asked && tc_raw_thread_here()->tid == tc_sys_tid()) {
-		struct sigaction action = { .sa_sigaction = is_function(asked) ? run_programs
-									       : asked->handler,
+		struct sigaction action = { .sa_sigaction = tc_action_is_function(asked)
+								    ? run_programs
+								    : asked->handler,
 					    .sa_flags = (int)asked->flags };
 
 		memcpy(&action.sa_mask, &asked->mask, sizeof(asked->mask));
@@ -157,7 +153,7 @@ long tc_raw_sigaction(const long args[6])
 		return set_wake_action(asked, old);
 
 	const struct tc_kernel_action before = actions[number];
-	const bool is_relayed = asked && is_function(asked);
+	const bool is_relayed = asked && tc_action_is_function(asked);
 	if (is_relayed) {
 		actions[number] = wrapped = *asked;
 		wrapped.handler = relay;
