@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -94,7 +95,7 @@ static char *after_name(char *stat)
 
 bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts)
 {
-	enum { PARENT = 4, THREADS = 20, STARTED = 22 };
+	enum { PARENT = 4, CHILDREN_FAULTS = 11, THREADS = 20, STARTED = 22 };
 	char stat[1024], *next;
 
 	if (pid <= 0 || !read_of_thread(pid, pid, "stat", NULL, stat, sizeof(stat)) ||
@@ -109,6 +110,8 @@ bool tc_proc_facts(pid_t pid, struct tc_proc_facts *facts)
 
 		if (field == PARENT)
 			facts->parent = tc_id_beside(pid, (pid_t)value);
+		else if (field == CHILDREN_FAULTS)
+			facts->reaped = (uint64_t)value;
 		else if (field == THREADS)
 			facts->threads = (long)value;
 		else if (field == STARTED)
@@ -193,6 +196,11 @@ bool tc_proc_counts_activity(void)
 	return *activity_file();
 }
 
+bool tc_proc_counts_arrivals(void)
+{
+	return strcmp(activity_file(), "schedstat") == 0;
+}
+
 uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd)
 {
 	return tc_proc_counts_activity() ? counters_in(activity_file(), pid, tid, fd) : 1;
@@ -262,14 +270,31 @@ enum tc_proc_call tc_proc_blocked_in(pid_t pid, pid_t tid)
 	return fields[TIMEOUT] ? TC_TIMED_PRIVATE_FUTEX : TC_PRIVATE_FUTEX;
 }
 
+static uint64_t arrivals_of(pid_t pid, pid_t tid)
+{
+	char text[80];
+
+	if (!tc_proc_counts_arrivals() ||
+	    !read_of_thread(pid, tid, "schedstat", NULL, text, sizeof(text)))
+		return 0;
+
+	const char *last_field = strrchr(text, ' ');
+	return last_field ? strtoull(last_field, NULL, 10) : 0;
+}
+
+/* In this order, a thread that runs meanwhile can only seem busier than it is. */
 struct tc_proc_switches tc_proc_switches(pid_t pid, pid_t tid)
 {
+	struct tc_proc_switches counts;
+	struct tc_proc_facts facts;
 	char status[8192] = "";
 
 	read_of_thread(pid, tid, "status", NULL, status, sizeof(status));
-	return (struct tc_proc_switches){ tc_proc_field(status, "voluntary_ctxt_switches", 10, 0),
-					  tc_proc_field(status, "nonvoluntary_ctxt_switches", 10,
-							0) };
+	counts.voluntary = tc_proc_field(status, "voluntary_ctxt_switches", 10, 0);
+	counts.forced = tc_proc_field(status, "nonvoluntary_ctxt_switches", 10, 0);
+	counts.arrivals = arrivals_of(pid, tid);
+	counts.reaped = tc_proc_facts(pid, &facts) ? facts.reaped : 0;
+	return counts;
 }
 
 uint64_t tc_proc_status(pid_t pid, pid_t tid, const char *field, int base)
@@ -331,6 +356,21 @@ bool tc_proc_has_two_processors(void)
 	cpu_set_t allowed;
 
 	return sched_getaffinity(0, sizeof(allowed), &allowed) == 0 && CPU_COUNT(&allowed) > 1;
+}
+
+long tc_proc_queue_length(void)
+{
+	const long processors = MAX(sysconf(_SC_NPROCESSORS_ONLN), 1);
+	const int fd = open("/proc/loadavg", O_RDONLY | O_CLOEXEC);
+	char text[80] = { 0 }, *next = text;
+
+	if (fd < 0)
+		return 1;
+	if (read(fd, text, sizeof(text) - 1) > 0)
+		for (int averages = 3; averages > 0; averages--)
+			strtod(next, &next);
+	close(fd);
+	return MAX(howmany(strtol(next, NULL, 10), processors), 1);
 }
 
 long tc_proc_newest_id(void)

@@ -19,6 +19,7 @@ struct tc_proc_facts {
 	char state, name[16];
 	pid_t parent;
 	long threads;
+	uint64_t reaped; /* the page faults of the children that it has reaped */
 	tc_time started; /* real CLOCK_BOOTTIME, rounded down */
 };
 
@@ -34,9 +35,11 @@ tc_time tc_proc_cpu_time(pid_t pid);
 char tc_proc_state(pid_t pid, pid_t tid, int *fd);
 
 /* A number that changes whenever the thread has been on a processor; or 0 if it is gone. Where
- * the kernel counts nothing, as under gVisor, it never changes. */
+ * the kernel counts no arrivals, it changes only when the thread leaves. Where it counts nothing,
+ * as under gVisor, it never changes. */
 uint64_t tc_proc_activity(pid_t pid, pid_t tid, int *fd);
 bool tc_proc_counts_activity(void);
+bool tc_proc_counts_arrivals(void);
 
 /* A number that changes whenever any thread of a process writes; or 0 if we may not know. */
 uint64_t tc_proc_writes(pid_t pid, int *fd);
@@ -51,9 +54,11 @@ enum tc_proc_call tc_proc_blocked_in(pid_t pid, pid_t tid);
 
 struct tc_proc_switches {
 	uint64_t voluntary, forced;
+	uint64_t arrivals; /* zero if the kernel counts none */
+	uint64_t reaped;   /* of its process, as in the facts */
 };
 
-/* How often a thread has left its processor. */
+/* How often a thread has left a processor, and then how often it has come onto one. */
 struct tc_proc_switches tc_proc_switches(pid_t pid, pid_t tid);
 
 /* The last number on a line of a thread's status, such as "NSpid" or "SigCgt"; or 0. */
@@ -70,6 +75,9 @@ bool tc_proc_each_child(pid_t pid, pid_t tid, tc_pid_fn *visit, void *context);
 
 /* Whether the daemon may run on more than one. */
 bool tc_proc_has_two_processors(void);
+
+/* How many threads of the whole machine want each processor just now, rounded up; at least one. */
+long tc_proc_queue_length(void);
 
 /* The id that the newest thread or process that we can watch was given, or -1 if unknown. */
 long tc_proc_newest_id(void);

@@ -8,6 +8,8 @@
 
 /* How long a parent may be kept from finishing a wait4, where nothing shows whether it has. */
 #define TO_REAP tc_millis(20)
+/* One that is marked asleep may stay on the run queue for a while, but not for this long. */
+#define TO_LEAVE_QUEUE tc_millis(500)
 
 void tc_idle_mark_changed(struct tc_process *process, struct tc_task *task)
 {
@@ -205,7 +207,7 @@ static bool has_no_new_tasks(struct tc_idle *idle, struct tc_process *process)
 
 		if (may_have_new_child(process, task) &&
 		    tc_proc_each_child(process->pid, task->tid, watch_child, idle->processes))
-			task->has_had_child = true;
+			task->has_had_child = process->has_had_child = true;
 	}
 	return !found && idle->processes->count == known;
 }
@@ -222,8 +224,7 @@ static bool is_suspect_for_less(struct tc_task *task, tc_time span)
 static bool has_left_run_queue(struct tc_idle *idle, struct tc_process *process,
 			       struct tc_task *task)
 {
-	/* The scheduler may keep a sleeping thread queued for a while, but not for this long. */
-	tc_time patience = tc_millis(idle->shows_sleep ? 500 : 20);
+	tc_time patience = idle->shows_sleep ? TO_LEAVE_QUEUE : TO_REAP;
 
 	if (tc_proc_shows_asleep(process->pid, task->tid, &task->asleep_fd))
 		return idle->shows_sleep = true;
@@ -234,24 +235,37 @@ static bool has_left_run_queue(struct tc_idle *idle, struct tc_process *process,
 	return true;
 }
 
-/* Where it does not show that, its switches may: a sleep counts as a voluntary one. If there are
- * both kinds since it was last asleep, and it may be reaping, it gets time to show that it is. */
-static bool last_switch_was_a_sleep(struct tc_idle *idle, struct tc_process *process,
-				    struct tc_task *task)
+/* One that may have been preempted while it reaped gets time to show it, by running again. */
+static tc_time patience_for(const struct tc_idle *idle, enum tc_sleep_verdict verdict)
 {
-	struct tc_proc_switches now = tc_proc_switches(process->pid, task->tid);
-	bool has_slept = now.voluntary != task->asleep_with.voluntary;
-	/* One that keeps waking is never still for long enough, but shows it this way. */
-	bool only_slept_lately = now.voluntary != task->last_seen_with.voluntary &&
-				 now.forced == task->last_seen_with.forced;
+	if (verdict == TC_AT_WORK)
+		return TO_LEAVE_QUEUE;
+	if (verdict == TC_IN_DOUBT_AFTER_REAPING)
+		return tc_min(tc_multiply(TO_REAP, tc_proc_queue_length()), TO_LEAVE_QUEUE);
+	return verdict == TC_IN_DOUBT && idle->had_turnover ? TO_REAP : TC_ZERO;
+}
 
-	task->last_seen_with = now;
-	if (!only_slept_lately && now.forced != task->asleep_with.forced &&
-	    (!has_slept || idle->had_turnover) &&
-	    is_suspect_for_less(task, has_slept ? TO_REAP : tc_millis(500)))
+/* Where the kernel does not show that it has left the run queue, its switches may. */
+static bool switches_show_sleep(struct tc_idle *idle, struct tc_process *process,
+				struct tc_task *task)
+{
+	const tc_time patience =
+		patience_for(idle, tc_switches_judge(&task->switches,
+						     tc_proc_switches(process->pid, task->tid)));
+
+	if (tc_positive(patience) && is_suspect_for_less(task, patience))
 		return false;
-	task->asleep_with = now;
+	tc_switches_note_asleep(&task->switches);
 	return true;
+}
+
+/* Where arrivals are not counted, a parent that has only just been woken seems not to have run. */
+static bool may_have_run(const struct tc_idle *idle, const struct tc_process *process,
+			 const struct tc_task *task)
+{
+	return task->ran ||
+	       (process->has_had_child && !tc_equal(idle->last_end, idle->processes->last_end) &&
+		tc_proc_counts_activity() && !tc_proc_counts_arrivals());
 }
 
 /* With neither, it is read again, and more often the longer it was at work. */
@@ -259,11 +273,11 @@ static bool stays_blocked(struct tc_idle *idle, struct tc_process *process, stru
 {
 	unsigned again = task->seen_running < 56 ? 2 + task->seen_running / 4 : 16;
 
-	if (!task->ran || task->in_wait || task->state != 'S')
+	if (!may_have_run(idle, process, task) || task->in_wait || task->state != 'S')
 		return true;
 	if (!process->hides_sleep && !has_left_run_queue(idle, process, task))
 		return found_busy(idle, process, task);
-	if (process->hides_sleep && !last_switch_was_a_sleep(idle, process, task))
+	if (process->hides_sleep && !switches_show_sleep(idle, process, task))
 		return found_busy(idle, process, task);
 	while (process->hides_sleep && again-- > 0)
 		if (!is_blocked(idle, process, task))

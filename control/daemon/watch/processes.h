@@ -7,6 +7,7 @@
 #include "daemon/base/events.h"
 #include "daemon/base/lists.h"
 #include "daemon/base/proc.h"
+#include "daemon/watch/switches.h"
 
 /* Who can wake a blocked thread, apart from the daemon and signals. */
 enum tc_wakers { TC_ANYONE, TC_OWN_PROCESS, TC_NOBODY };
@@ -18,8 +19,7 @@ struct tc_task {
 	/* For idle.c. */
 	uint64_t activity;
 	uint64_t activity_when_running;
-	struct tc_proc_switches asleep_with;
-	struct tc_proc_switches last_seen_with;
+	struct tc_switch_history switches;
 	unsigned seen_running;
 	tc_time suspect_since;
 	char state;
@@ -47,7 +47,7 @@ struct tc_process {
 	TC_ARRAY(struct tc_task) tasks; /* the main thread first; empty until listed */
 	size_t front; /* the tasks from here on are plain sleepers that nothing has touched */
 	/* For idle.c. */
-	bool is_new, changed, lost_task, hides_sleep;
+	bool is_new, changed, lost_task, hides_sleep, has_had_child;
 	bool signals_go_to_main; /* its main thread's mask is known, and so which threads it speaks
 				    for */
 	bool only_main_is_open;	 /* no other thread needs reading unless the process has run */
